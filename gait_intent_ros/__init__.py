@@ -1,0 +1,1 @@
+"""Gait phase, locomotion mode and perturbation alarm from wearable sensors."""

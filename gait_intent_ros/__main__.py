@@ -1,0 +1,5 @@
+import sys
+
+from gait_intent_ros.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The gait-intent command."""

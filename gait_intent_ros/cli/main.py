@@ -1,0 +1,61 @@
+"""Picks the subcommand, and turns bad input into one message and a non-zero exit."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.terminal import printable
+
+# Each is a module here with `add_arguments(parser)` and `run(arguments) -> int`. Only the
+# chosen one is imported, so that offline commands need no ROS and live ones no scikit-learn.
+_COMMANDS = {
+    "demo": "show a simulated wearer on emulated devices, through the real nodes",
+    "check": "check each sensor's rate, loss, units and channels",
+    "run": "start the nodes, on hardware or on a recording",
+    "monitor": "watch the sensors and the three outputs in the terminal",
+    "record": "record the sensors to a labelled bag",
+    "train": "fit a model to labelled recordings",
+    "evaluate": "score a model, a recipe or the training-free estimators",
+    "predict": "write the states that recordings give, as tables",
+    "convert": "convert a recording, or a capture of a device's bytes, to CSV or a bag",
+    "emulate": "stand in for a rig's devices",
+}
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="gait-intent",
+        description="Gait phase, locomotion mode and slip alarms from wearable sensors. "
+        "Research software, not a medical device.",
+    )
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if name in words[:1]:
+            command = importlib.import_module(f"{__package__}.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(command=command.run)
+    return parser.parse_args(words)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        arguments = _parse(sys.argv[1:] if words is None else words)
+        return int(arguments.command(arguments))
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except InputError as error:
+        message = str(error)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        message = f"{where}{error.strerror or error}. Check the path, permissions and free space."
+    print(f"gait-intent: {printable(message)}", file=sys.stderr)
+    return 1

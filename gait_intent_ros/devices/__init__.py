@@ -1,0 +1,1 @@
+"""Bytes from hardware to sample blocks, and emulators that send such bytes."""

@@ -1,0 +1,15 @@
+"""The one exception that users are meant to read."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(Exception):
+    """Bad input. The message names the cause and the mend, and is shown with no traceback."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that names the nearest valid word, or all of them if none is near."""
+    options = sorted(choices)
+    nearest = difflib.get_close_matches(word, options, n=1, cutoff=0.5)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(options)}."

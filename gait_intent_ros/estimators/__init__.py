@@ -1,0 +1,1 @@
+"""Phase, mode and slip: push blocks, get states. No ROS, ports or files."""

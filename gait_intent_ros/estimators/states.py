@@ -1,0 +1,92 @@
+"""What the estimators say. The enums' values are those of the `.msg` files.
+
+`time_ns` is the time of the newest sample read when the decision was made. For stale input it is
+the last sample's time plus the stream's timeout.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from gait_intent_ros.signals.block import Samples
+from gait_intent_ros.signals.streams import Side
+
+UNKNOWN_MODE = "unknown"
+
+
+class Reason(IntEnum):
+    """Why a state is unknown."""
+
+    NONE = 0
+    WARMING_UP = 1
+    STALE_INPUT = 2
+    SENSOR_FAULT = 3
+    LOW_CONFIDENCE = 4
+    NO_MODEL = 5
+    NO_SENSOR = 6
+    UNFAMILIAR_INPUT = 7
+    PUBLISHER_SILENT = 8
+    SOURCE_REFUSED = 9
+
+
+class Phase(IntEnum):
+    UNKNOWN = 0
+    HEEL_STRIKE = 1
+    EARLY_FOOT_FLAT = 2
+    LATE_FOOT_FLAT = 3
+    HEEL_OFF = 4
+    SWING = 5
+    STANCE = 6
+
+
+class Alarm(IntEnum):
+    UNKNOWN = 0
+    CLEAR = 1
+    SLIP = 2
+
+
+class PhaseState(NamedTuple):
+    """One leg's phase. `percent` runs from 0 at heel strike to below 100; NaN marks the unknown."""
+
+    time_ns: int
+    side: Side
+    phase: Phase = Phase.UNKNOWN
+    reason: Reason = Reason.NONE
+    percent: float = math.nan
+    stride_duration_s: float = math.nan
+    stride_count: int = 0
+
+
+class AlarmState(NamedTuple):
+    """One leg's alarm. `score` is the evidence for a slip, scaled so that the alarm trips at 1."""
+
+    time_ns: int
+    side: Side
+    state: Alarm = Alarm.UNKNOWN
+    reason: Reason = Reason.NONE
+    score: float = math.nan
+    onset_ns: int | None = None
+    event_count: int = 0
+
+
+class FeatureFrame(NamedTuple):
+    """The features of all the model's streams at one instant, or why there are none.
+
+    `index_in_run` counts the frames since the last interruption, so 0 follows a gap and a skipped
+    number reveals loss.
+    """
+
+    time_ns: int
+    values: Samples | None
+    reason: Reason = Reason.NONE
+    index_in_run: int = 0
+
+
+class ModeState(NamedTuple):
+    """`confidence` is the probability of `mode`; `probabilities` follow the model's classes."""
+
+    time_ns: int
+    mode: str = UNKNOWN_MODE
+    reason: Reason = Reason.NONE
+    confidence: float = 0.0
+    probabilities: tuple[float, ...] = ()

@@ -1,0 +1,1 @@
+"""Windows of samples to vectors of numbers."""

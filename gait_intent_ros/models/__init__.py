@@ -1,0 +1,1 @@
+"""Fitted maps, held as plain arrays."""

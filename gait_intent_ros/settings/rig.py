@@ -1,0 +1,63 @@
+"""A rig: the sensors, the devices that they come from, and the estimators' settings."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.settings.column_map import ColumnMap
+from gait_intent_ros.settings.device import DeviceSettings, StreamOrigin
+from gait_intent_ros.signals.streams import IMU_CHANNELS, Mounting, StreamSpec, kind_of
+
+RIG_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StreamSettings(StreamOrigin):
+    """A recording supplies its own rate and channels, so those are needed only with a device."""
+
+    rate_hz: float | None = None
+    channels: tuple[str, ...] | None = None
+    cell_positions: tuple[tuple[float, float], ...] | None = None
+    mounting: Mounting | None = None
+
+
+@dataclass(frozen=True)
+class PhaseSettings:
+    method: Literal["default", "gao"] = "default"
+
+
+@dataclass(frozen=True)
+class SlipSettings:
+    sensitivity: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.sensitivity <= 1:
+            raise InputError("sensitivity must lie between 0 (fewest alarms) and 1 (most).")
+
+
+@dataclass(frozen=True)
+class Rig:
+    format_version: int = RIG_FORMAT_VERSION
+    source: Literal["live", "simulated"] = "live"
+    streams: dict[str, StreamSettings] = field(default_factory=dict)
+    devices: dict[str, DeviceSettings] = field(default_factory=dict)
+    phase: PhaseSettings = PhaseSettings()
+    slip: SlipSettings = SlipSettings()
+    table: ColumnMap | None = None
+
+    def __post_init__(self) -> None:
+        for name in self.streams:
+            kind_of(name)
+
+    def live_streams(self) -> tuple[StreamSpec, ...]:
+        """The streams as drivers publish them."""
+        specs = []
+        for name, stream in self.streams.items():
+            channels = stream.channels or (IMU_CHANNELS if kind_of(name) == "imu" else None)
+            if channels is None or stream.rate_hz is None:
+                key = "channels" if channels is None else "rate_hz"
+                raise InputError(f"streams.{name}: the key '{key}' is missing. Add it.")
+            specs.append(
+                StreamSpec(name, channels, stream.rate_hz, stream.cell_positions, stream.mounting)
+            )
+        return tuple(specs)

@@ -1,0 +1,1 @@
+"""Streams, sample blocks, clocks, causal filters and body frames."""

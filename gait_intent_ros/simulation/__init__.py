@@ -1,0 +1,1 @@
+"""A synthetic wearer. It proves plumbing, never accuracy."""

@@ -1,0 +1,1 @@
+"""Fitting, search and recipes."""
