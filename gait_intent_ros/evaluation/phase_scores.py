@@ -1,0 +1,178 @@
+"""Scores gait phase against the contact labels."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gait_intent_ros.estimators.states import Phase, PhaseState
+from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, share
+from gait_intent_ros.evaluation.timing import Span, held, state_times_ns, unbroken_spans
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.labels import Label
+from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import SIDES, Side
+
+_TOLERANCE_NS = 100 * NS_PER_MS
+_CALIBRATION_NS = 5 * NS_PER_S
+_CALIBRATION_STRIKES = 2
+_STRIDE_RANGE_NS = (600 * NS_PER_MS, 2 * NS_PER_S)
+_PERCENT_STEP_NS = 10 * NS_PER_MS
+_FIVE_IN_ORDER = [
+    Phase.HEEL_STRIKE,
+    Phase.EARLY_FOOT_FLAT,
+    Phase.LATE_FOOT_FLAT,
+    Phase.HEEL_OFF,
+    Phase.SWING,
+]
+_GROUND, _AIR = "1", "0"
+_CONTACT = {**dict.fromkeys(Phase, _GROUND), Phase.SWING: _AIR, Phase.UNKNOWN: ""}
+
+
+@dataclass(frozen=True)
+class PhaseScores(Tally):
+    """The errors are signed, and positive where the estimate is late."""
+
+    strike_errors_ms: tuple[float, ...] = ()
+    toe_off_errors_ms: tuple[float, ...] = ()
+    missed_events: int = 0
+    false_events: int = 0
+    strides: int = 0
+    strides_in_order: int = 0
+    instants: int = 0
+    known_instants: int = 0
+    squared_percent_error: float = 0.0
+
+    def figures(self) -> dict[str, Figure]:
+        matched = 2 * (len(self.strike_errors_ms) + len(self.toe_off_errors_ms))
+        known = self.known_instants
+        rms = math.sqrt(self.squared_percent_error / known) if known else None
+        return {
+            "event_f1": share(matched, matched + self.missed_events + self.false_events),
+            "strike_error": median_ms([abs(error) for error in self.strike_errors_ms]),
+            "toe_off_error": median_ms([abs(error) for error in self.toe_off_errors_ms]),
+            "five_in_order": share(self.strides_in_order, self.strides),
+            "percent_error": Figure(rms, "points", known),
+            "percent_known": share(known, self.instants),
+        }
+
+
+def score_phase(trial: Trial, states: Sequence[PhaseState]) -> PhaseScores:
+    """Each leg's states must be in time order. A leg with no sensor or no label is left out."""
+    legs = ((side, [state for state in states if state.side == side]) for side in SIDES)
+    return sum((_score_leg(trial, side, leg) for side, leg in legs if leg), PhaseScores())
+
+
+def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseScores:
+    labels = trial.labels.named(f"{side}_contact")
+    stretches = _labelled_stretches(trial, side, labels)
+    truth = [(label.time_ns, label.value) for label in labels]
+    estimate = [(state.time_ns, _CONTACT[state.phase]) for state in states]
+    true_ns = {
+        contact: [t for t in _changes_to(contact, truth) if _in_one(stretches, t - 1, t)]
+        for contact in (_GROUND, _AIR)
+    }
+    from_ns = max(
+        [
+            trial.start_ns + _CALIBRATION_NS,
+            *(t + 1 for t in true_ns[_GROUND][:_CALIBRATION_STRIKES]),
+        ]
+    )
+    errors_ms, matches, missed, false = {}, {}, 0, 0
+    for contact, events_ns in true_ns.items():
+        found_ns = _changes_to(contact, estimate)
+        matches[contact] = match = _match(events_ns, found_ns)
+        scored_ns = [t for t in events_ns if t >= from_ns]
+        errors_ms[contact] = tuple((match[t] - t) / NS_PER_MS for t in scored_ns if t in match)
+        missed += len(scored_ns) - len(errors_ms[contact])
+        # Near the edge of the labels, an event's true partner may lie just outside them.
+        false += sum(
+            t >= from_ns and _in_one(stretches, t - _TOLERANCE_NS, t + _TOLERANCE_NS)
+            for t in set(found_ns) - set(match.values())
+        )
+    shortest_ns, longest_ns = _STRIDE_RANGE_NS
+    strides = [
+        (start, end)
+        for start, end in itertools.pairwise(true_ns[_GROUND])
+        if start >= from_ns
+        and shortest_ns <= end - start <= longest_ns
+        and _in_one(stretches, start, end)
+    ]
+    events = PhaseScores(errors_ms[_GROUND], errors_ms[_AIR], missed, false)
+    return events + _score_strides(strides, matches[_GROUND], states)
+
+
+def _labelled_stretches(trial: Trial, side: Side, labels: Sequence[Label]) -> list[Span]:
+    """Where the leg has both samples and a contact label."""
+    stretches = []
+    edges = [next(run) for _, run in itertools.groupby(labels, key=lambda label: not label.value)]
+    ends_ns = [*(edge.time_ns - 1 for edge in edges[1:]), trial.end_ns]
+    spans = unbroken_spans(trial, (spec for spec in trial.streams if spec.side == side))
+    for edge, end_ns in zip(edges, ends_ns, strict=False):
+        if edge.value:
+            overlaps = ((max(edge.time_ns, start), min(end_ns, end)) for start, end in spans)
+            stretches += [(start, end) for start, end in overlaps if start < end]
+    return stretches
+
+
+def _in_one(stretches: Sequence[Span], start_ns: int, end_ns: int) -> bool:
+    index = bisect.bisect_right(stretches, start_ns, key=lambda stretch: stretch[0])
+    return index > 0 and end_ns <= stretches[index - 1][1]
+
+
+def _changes_to(contact: str, series: Sequence[tuple[int, str]]) -> list[int]:
+    """Coming out of the unknown is no event: nothing says when the foot landed or left."""
+    pairs = itertools.pairwise(series)
+    return [
+        t for (_, before), (t, after) in pairs if after == contact and before not in ("", after)
+    ]
+
+
+def _match(true_ns: Sequence[int], found_ns: Sequence[int]) -> dict[int, int]:
+    """Pair events one to one, the closest first."""
+    candidates = sorted(
+        (abs(found - true), true, found)
+        for true in true_ns
+        for found in found_ns[
+            bisect.bisect_left(found_ns, true - _TOLERANCE_NS) : bisect.bisect_right(
+                found_ns, true + _TOLERANCE_NS
+            )
+        ]
+    )
+    match: dict[int, int] = {}
+    taken = set()
+    for _, true, found in candidates:
+        if true not in match and found not in taken:
+            match[true] = found
+            taken.add(found)
+    return match
+
+
+def _score_strides(
+    strides: Sequence[Span], found_strikes_ns: dict[int, int], states: Sequence[PhaseState]
+) -> PhaseScores:
+    if not strides:
+        return PhaseScores()
+    times_ns = state_times_ns(states)
+    in_order = 0
+    for start, end in strides:
+        if start in found_strikes_ns and end in found_strikes_ns:
+            first, last = np.searchsorted(times_ns, [found_strikes_ns[t] for t in (start, end)])
+            shown = itertools.groupby(state.phase for state in states[first:last])
+            in_order += [phase for phase, _ in shown] == _FIVE_IN_ORDER
+    offsets_ns = [np.arange(0, end - start, _PERCENT_STEP_NS) for start, end in strides]
+    pairs = list(zip(strides, offsets_ns, strict=True))
+    instants_ns = np.concatenate([start + offsets for (start, _), offsets in pairs])
+    line = np.concatenate([100 * offsets / (end - start) for (start, end), offsets in pairs])
+    percent = held(times_ns, [state.percent for state in states], math.nan, instants_ns)
+    errors = ((percent - line)[~np.isnan(percent)] + 50) % 100 - 50
+    return PhaseScores(
+        strides=len(strides),
+        strides_in_order=in_order,
+        instants=len(line),
+        known_instants=len(errors),
+        squared_percent_error=float(errors @ errors),
+    )

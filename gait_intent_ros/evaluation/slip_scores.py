@@ -1,0 +1,112 @@
+"""Scores slip alarms against the labelled onsets."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gait_intent_ros.estimators.states import Alarm, AlarmState
+from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
+from gait_intent_ros.evaluation.timing import held, instants_in, state_times_ns, unbroken_spans
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
+
+_EARLIEST_NS = 30 * NS_PER_MS
+_LATEST_NS = 500 * NS_PER_MS
+_WRONG_LEG_NS = 150 * NS_PER_MS
+# Both legs move wildly while the wearer recovers. After that, an alarm is false again.
+_RECOVERY_NS = 3 * NS_PER_S
+_MERGE_NS = NS_PER_S
+_CALIBRATION_NS = 2500 * NS_PER_MS
+_KNOWN_STEP_NS = 10 * NS_PER_MS
+# Slow walking swings the shank faster than this; shifting weight does not.
+_SWING_RAD_S = 2.0
+_SITES = ("ankle", "shank", "foot")
+
+
+@dataclass(frozen=True)
+class SlipScores(Tally):
+    """`delays_ms` has an entry for each slip, infinite for a miss."""
+
+    delays_ms: tuple[float, ...] = ()
+    wrong_leg: int = 0
+    false_alarms: int = 0
+    duration_s: float = 0.0
+    instants: int = 0
+    known_instants: int = 0
+
+    def figures(self) -> dict[str, Figure]:
+        slips = len(self.delays_ms)
+        return {
+            "found": share(sum(map(math.isfinite, self.delays_ms)), slips),
+            "delay": median_ms(self.delays_ms),
+            "false_alarms": per_minute(self.false_alarms, self.duration_s),
+            "wrong_leg": share(self.wrong_leg, slips),
+            "known": share(self.known_instants, self.instants),
+        }
+
+
+def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
+    """Each leg's states must be in time order. A recording with no events is taken to have none."""
+    changes = {side: _changes(state for state in states if state.side == side) for side in SIDES}
+    alarms = sorted(
+        (state.time_ns, side)
+        for side in SIDES
+        for state in changes[side]
+        if state.state == Alarm.SLIP
+    )
+    delays_ms, wrong_leg, excused = [], 0, set()
+    for side in SIDES:
+        for onset_ns in trial.labels.slip_onsets_ns(side):
+            near = [(t - onset_ns, leg) for t, leg in alarms if t >= onset_ns - _EARLIEST_NS]
+            hits = (lag / NS_PER_MS for lag, leg in near if leg == side and lag <= _LATEST_NS)
+            delays_ms.append(next(hits, math.inf))
+            wrong_leg += any(leg != side and lag <= _WRONG_LEG_NS for lag, leg in near)
+            excused |= {
+                (onset_ns + lag, leg)
+                for lag, leg in near
+                if lag <= _RECOVERY_NS and (leg == side or lag >= 0)
+            }
+    false_alarms = _count_merged(alarm[0] for alarm in alarms if alarm not in excused)
+    scores = SlipScores(tuple(delays_ms), wrong_leg, false_alarms, _watched_s(trial))
+    return sum((_score_known(trial, side, changes[side]) for side in SIDES), scores)
+
+
+def _changes(states: Iterable[AlarmState]) -> list[AlarmState]:
+    return [next(run) for _, run in itertools.groupby(states, key=lambda state: state.state)]
+
+
+def _count_merged(alarms_ns: Iterable[int]) -> int:
+    """Merging runs from the alarm last counted, so that endless chatter never counts as one."""
+    counted_ns: list[int] = []
+    for time_ns in alarms_ns:
+        if not counted_ns or time_ns - counted_ns[-1] > _MERGE_NS:
+            counted_ns.append(time_ns)
+    return len(counted_ns)
+
+
+def _watched_s(trial: Trial) -> float:
+    """The time for which the longer-lived leg's IMU has samples: a gap dilutes no rate."""
+    specs = filter(None, (leg_stream(trial.streams, side, _SITES) for side in SIDES))
+    lengths_ns = [sum(end - start for start, end in unbroken_spans(trial, [s])) for s in specs]
+    return max(lengths_ns, default=0) / NS_PER_S
+
+
+def _score_known(trial: Trial, side: Side, changes: Sequence[AlarmState]) -> SlipScores:
+    spec = leg_stream(trial.streams, side, _SITES)
+    if spec is None:
+        return SlipScores()
+    block = trial.blocks[spec.name]
+    swings = np.flatnonzero(
+        np.linalg.norm(block.values[:, 3:].astype(float), axis=1) > _SWING_RAD_S
+    )
+    if not len(swings):
+        return SlipScores()
+    instants_ns = instants_in(unbroken_spans(trial, [spec]), _KNOWN_STEP_NS)
+    instants_ns = instants_ns[instants_ns >= block.times_ns[swings[0]] + _CALIBRATION_NS]
+    is_known = [state.state != Alarm.UNKNOWN for state in changes]
+    known = held(state_times_ns(changes), is_known, False, instants_ns)
+    return SlipScores(instants=len(known), known_instants=int(known.sum()))
