@@ -1,0 +1,132 @@
+"""What an insole, an IMU and a set of electrodes would read on the simulated legs."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gait_intent_ros.signals.streams import GRAVITY_M_S2, SIDES, Axis, Mounting, Side, StreamSpec
+from gait_intent_ros.simulation.gaits import MUSCLES, SOLE_REGIONS
+from gait_intent_ros.simulation.leg import Leg, Series
+
+Legs = Mapping[Side, Leg]
+
+_BODY_WEIGHT_N = 700.0
+_LEAST_SUPPORT = 0.8
+_REGION_WIDTH = 0.16
+_SWAY_HZ = 0.3
+_SWAY_SHARE = 0.04
+_CELL_GAIN_SPREAD = 0.08
+_CELL_NOISE_N = 0.7
+
+# The way from the ankle to each site: (segment, metres ahead, metres up) in the standing pose.
+_CHAINS = {
+    "foot": (("foot", 0.07, -0.02),),
+    "ankle": (("shank", 0.0, 0.04),),
+    "shank": (("shank", 0.0, 0.22),),
+    "thigh": (("shank", 0.0, 0.42), ("thigh", 0.0, 0.2)),
+}
+_DERIVATIVE_STEP_S = 0.004
+_TWIST_PER_THIGH_ANGLE = 0.2
+_IMPACT_M_S, _IMPACT_HZ, _IMPACT_DECAY_S = 0.12, 22.0, 0.025
+_IMU_NOISE = np.repeat([0.05, 0.006], 3)
+_IMU_BIAS = np.repeat([0.04, 0.004], 3)
+_IMU_RANGE = np.repeat([15.9 * GRAVITY_M_S2, np.radians(1990)], 3)
+
+_STRONG_CONTRACTION_V = 0.4e-3
+_ELECTRODE_NOISE_V = 5e-6
+
+
+def read_insole(
+    spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator
+) -> Series:
+    """Newtons. Each region of the sole spreads its load over the cells near it."""
+    regions = {
+        side: np.column_stack([leg.curves[name](times_s) for name in SOLE_REGIONS])
+        for side, leg in legs.items()
+    }
+    # A leg that has not yet started to walk, or has stopped, still carries the other's share.
+    support = sum(loads.sum(axis=1) for loads in regions.values())
+    scale = np.maximum(1, _LEAST_SUPPORT / np.maximum(support, _LEAST_SUPPORT / 2))
+    scale *= 1 + _mirror(spec) * _SWAY_SHARE * np.sin(2 * np.pi * _SWAY_HZ * times_s)
+
+    cells = len(spec.channels)
+    toeward = np.array(spec.cell_positions)[:, 1] if spec.cell_positions else np.arange(cells)
+    toeward = (toeward - toeward.min()) / (np.ptp(toeward) or 1)
+    distances = np.linspace(0, 1, len(SOLE_REGIONS))[:, None] - toeward
+    shares = np.exp(-0.5 * (distances / _REGION_WIDTH) ** 2)
+    shares /= shares.sum(axis=1, keepdims=True)
+    gains = _BODY_WEIGHT_N * (1 + _CELL_GAIN_SPREAD * random.uniform(-1, 1, cells))
+    loads = regions[spec.side or "left"] @ shares * gains * scale[:, None]
+    return np.abs(loads + random.normal(0, _CELL_NOISE_N, loads.shape))
+
+
+def read_imu(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator) -> Series:
+    """m/s² with gravity and rad/s, both derived from one motion. Unmounted: x forward, z up."""
+    leg, chain = legs[spec.side or "left"], _CHAINS[spec.site]
+    around_s = times_s + _DERIVATIVE_STEP_S * np.array([[-1], [0], [1]])
+    angles = {
+        name: np.radians(leg.curves[name](around_s))
+        for name in {"thigh", *(segment for segment, _, _ in chain)}
+    }
+    # Vectors in the sagittal plane are complex: forward + 1j * up. An angle then is a product.
+    velocity = leg.curves["forward"](around_s) + 1j * leg.curves["upward"](around_s)
+    velocity += (1j - 0.5) * _impact_m_s(leg, around_s)
+    offset = sum(complex(ahead, up) * np.exp(1j * angles[name]) for name, ahead, up in chain)
+    force = _rate(velocity) + np.diff(offset, 2, axis=0)[0] / _DERIVATIVE_STEP_S**2
+    force += 1j * GRAVITY_M_S2
+
+    pitch, twist = angles[chain[-1][0]], _mirror(spec) * _TWIST_PER_THIGH_ANGLE * angles["thigh"]
+    untilt = np.exp(-1j * pitch[1])
+    sagittal = (force.real * np.cos(twist[1]) + 1j * force.imag) * untilt
+    sideways = -force.real * np.sin(twist[1])
+    turn = 1j * _rate(twist) * untilt
+    vectors = np.array(
+        [[sagittal.real, sideways, sagittal.imag], [turn.real, -_rate(pitch), turn.imag]]
+    )
+    axes = _body_axes(spec.mounting or Mounting("+x", "+z"))
+    readings = (vectors.transpose(2, 0, 1) @ axes).reshape(-1, 6)
+    readings += _IMU_BIAS * random.normal(size=6) + _IMU_NOISE * random.normal(size=readings.shape)
+    return np.clip(readings, -_IMU_RANGE, _IMU_RANGE)
+
+
+def read_emg(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator) -> Series:
+    """Volts. Channels take the four muscles in turn, first of the right leg and then the left."""
+    envelopes = np.column_stack(
+        [
+            legs[SIDES[1 - column // len(MUSCLES) % 2]].curves[MUSCLES[column % len(MUSCLES)]](
+                times_s
+            )
+            for column in range(len(spec.channels))
+        ]
+    )
+    # Smoothing and differencing white noise leaves a band in the middle, as in real sEMG.
+    white = random.normal(size=(len(times_s) + 3, len(spec.channels)))
+    carrier = (white[3:] + white[2:-1] - white[1:-2] - white[:-3]) / 2
+    noise = random.normal(0, _ELECTRODE_NOISE_V, carrier.shape)
+    return _STRONG_CONTRACTION_V * envelopes * carrier + noise
+
+
+def _mirror(spec: StreamSpec) -> int:
+    return 1 if spec.side == "left" else -1
+
+
+def _rate(around: np.ndarray) -> np.ndarray:
+    return (around[2] - around[0]) / (2 * _DERIVATIVE_STEP_S)
+
+
+def _impact_m_s(leg: Leg, times_s: Series) -> Series:
+    """The ringing of soft tissue after each strike."""
+    strikes_s = np.concatenate([[-10.0], leg.strikes_s])
+    since_s = times_s - strikes_s[np.searchsorted(strikes_s, times_s) - 1]
+    decay = np.exp(-since_s / _IMPACT_DECAY_S)
+    return _IMPACT_M_S * decay * np.sin(2 * np.pi * _IMPACT_HZ * since_s)
+
+
+def _body_axes(mounting: Mounting) -> Series:
+    """Rows: forward, left and up, in the sensor's axes."""
+
+    def direction(axis: Axis) -> Series:
+        return float(f"{axis[0]}1") * np.eye(3)["xyz".index(axis[1])]
+
+    forward, up = direction(mounting.forward), direction(mounting.up)
+    return np.array([forward, np.cross(up, forward), up])
