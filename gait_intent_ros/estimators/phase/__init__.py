@@ -1,0 +1,1 @@
+"""Gait phase from an insole or an IMU, with no training."""
