@@ -1,0 +1,3 @@
+format_version: 1
+slip:
+  inputs: lagged_acceleration
