@@ -1,0 +1,49 @@
+"""Which features a model takes, from which streams, and how often."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.features.extractor import Extractor
+from gait_intent_ros.features.sets import FeatureSet
+from gait_intent_ros.signals.streams import StreamSpec
+
+_SHORTEST_HOP_MS = 1
+_LONGEST_HOP_MS = 2000
+
+
+@dataclass(frozen=True)
+class FeatureLayout:
+    """A vector holds the streams in order, and within a stream the sets that cover it."""
+
+    streams: tuple[StreamSpec, ...]
+    sets: tuple[FeatureSet, ...]
+    hop_ms: float
+
+    def __post_init__(self) -> None:
+        names = [spec.name for spec in self.streams]
+        if len(set(names)) < len(names):
+            raise InputError(f"A stream occurs twice in {', '.join(names)}. Name each once.")
+        if not _SHORTEST_HOP_MS <= self.hop_ms <= _LONGEST_HOP_MS:
+            raise InputError(
+                f"hop_ms is {self.hop_ms:g}. Give {_SHORTEST_HOP_MS} to {_LONGEST_HOP_MS}."
+            )
+        if not self.needed_streams:
+            raise InputError(
+                f"The recipe's features ({', '.join(each.kind for each in self.sets) or 'none'}) "
+                f"suit none of the streams ({', '.join(names) or 'none'}). "
+                "Use a recipe for these sensors, such as the default."
+            )
+
+    @cached_property
+    def needed_streams(self) -> tuple[StreamSpec, ...]:
+        """The streams that some set covers."""
+        return tuple(spec for spec in self.streams if self.extractors(spec))
+
+    @cached_property
+    def size(self) -> int:
+        return sum(extractor.size for spec in self.streams for extractor in self.extractors(spec))
+
+    def extractors(self, spec: StreamSpec) -> list[Extractor]:
+        """New extractors for one stream."""
+        return [made for each in self.sets if (made := each.extractor(spec)) is not None]

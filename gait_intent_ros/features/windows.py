@@ -1,0 +1,69 @@
+"""Sliding windows of several lengths over one stream."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.features.low_pass import LowPass
+from gait_intent_ros.signals.block import Samples
+
+_LONGEST_WINDOW_MS = 10_000
+_MOST_WINDOWS = 8
+# The differences within a window need this many samples to have a spread.
+_LEAST_SAMPLES = 3
+
+
+def require_windows(name: str, lengths: Sequence[float], most: float = _LONGEST_WINDOW_MS) -> None:
+    if not 0 < len(lengths) <= _MOST_WINDOWS or not all(0 < length <= most for length in lengths):
+        raise InputError(
+            f"{name} is {list(lengths)}. "
+            f"Give 1 to {_MOST_WINDOWS} lengths, each above 0 and at most {most}."
+        )
+
+
+def in_samples(windows_ms: Sequence[float], rate_hz: float) -> list[int]:
+    return [max(_LEAST_SAMPLES, round(window_ms * rate_hz / 1000)) for window_ms in windows_ms]
+
+
+class WindowExtractor:
+    """Describes each window by itself, so that no bit depends on how the stream was cut.
+
+    It is warm once the shortest window is full. Until a longer one is, that holds what there is.
+    `describe` takes (samples, channels) and fills in an array of `shape`.
+    """
+
+    def __init__(
+        self,
+        lengths: Sequence[int],
+        shape: tuple[int, int],
+        describe: Callable[[np.ndarray, Samples], None],
+        low_pass: LowPass | None = None,
+    ) -> None:
+        self.size = len(lengths) * shape[0] * shape[1]
+        self.warm_up_samples = min(lengths)
+        self._lengths = lengths
+        self._longest = max(lengths)
+        self._shape = shape
+        self._describe = describe
+        self._low_pass = low_pass
+        self._recent: np.ndarray | None = None
+
+    def push(self, values: Samples, ends: NDArray[np.intp]) -> Samples:
+        samples = values if self._low_pass is None else self._low_pass.push(values)
+        if self._recent is not None:
+            samples = np.concatenate((self._recent, samples))
+        self._recent = samples[-self._longest :]
+        first_stop = len(samples) - len(values) + 1
+        features = np.empty((len(ends), len(self._lengths), *self._shape), np.float32)
+        for row, end in enumerate(ends.tolist()):
+            stop = first_stop + end
+            for column, length in enumerate(self._lengths):
+                self._describe(samples[max(0, stop - length) : stop], features[row, column])
+        return features.reshape(len(ends), self.size)
+
+    def interrupt(self) -> None:
+        self._recent = None
+        if self._low_pass is not None:
+            self._low_pass.interrupt()
