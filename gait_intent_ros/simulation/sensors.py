@@ -1,6 +1,7 @@
 """What an insole, an IMU and a set of electrodes would read on the simulated legs."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 
@@ -25,7 +26,10 @@ _CHAINS = {
     "shank": (("shank", 0.0, 0.22),),
     "thigh": (("shank", 0.0, 0.42), ("thigh", 0.0, 0.2)),
 }
-_DERIVATIVE_STEP_S = 0.004
+_STENCIL = np.array([[-1], [0], [1]])
+_NEAR_STEP_S = 0.004
+# A second derivative jumps at each key frame, so it is taken over a wider span.
+_WIDE_STEP_S = 0.05
 _TWIST_PER_THIGH_ANGLE = 0.2
 _IMPACT_M_S, _IMPACT_HZ, _IMPACT_DECAY_S = 0.12, 22.0, 0.025
 _IMU_NOISE = np.repeat([0.05, 0.006], 3)
@@ -63,19 +67,19 @@ def read_insole(
 def read_imu(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator) -> Series:
     """m/s² with gravity and rad/s, both derived from one motion. Unmounted: x forward, z up."""
     leg, chain = legs[spec.side or "left"], _CHAINS[spec.site]
-    around_s = times_s + _DERIVATIVE_STEP_S * np.array([[-1], [0], [1]])
-    angles = {
-        name: np.radians(leg.curves[name](around_s))
-        for name in {"thigh", *(segment for segment, _, _ in chain)}
-    }
-    # Vectors in the sagittal plane are complex: forward + 1j * up. An angle then is a product.
-    velocity = leg.curves["forward"](around_s) + 1j * leg.curves["upward"](around_s)
-    velocity += (1j - 0.5) * _impact_m_s(leg, around_s)
-    offset = sum(complex(ahead, up) * np.exp(1j * angles[name]) for name, ahead, up in chain)
-    force = _rate(velocity) + np.diff(offset, 2, axis=0)[0] / _DERIVATIVE_STEP_S**2
-    force += 1j * GRAVITY_M_S2
+    near_s, wide_s = (times_s + step_s * _STENCIL for step_s in (_NEAR_STEP_S, _WIDE_STEP_S))
 
-    pitch, twist = angles[chain[-1][0]], _mirror(spec) * _TWIST_PER_THIGH_ANGLE * angles["thigh"]
+    def angle(segment: str, at_s: Series) -> Series:
+        return np.radians(leg.curves[segment](at_s))
+
+    # Vectors in the sagittal plane are complex: forward + 1j * up. A rotation then is a product.
+    velocity = leg.curves["forward"](near_s) + 1j * leg.curves["upward"](near_s)
+    velocity += (1j - 0.5) * _impact_m_s(leg, near_s)
+    offset = sum(complex(ahead, up) * np.exp(1j * angle(name, wide_s)) for name, ahead, up in chain)
+    force = _rate(velocity) + np.diff(offset, 2, axis=0)[0] / _WIDE_STEP_S**2 + 1j * GRAVITY_M_S2
+
+    pitch = angle(chain[-1][0], near_s)
+    twist = _mirror(spec) * _TWIST_PER_THIGH_ANGLE * angle("thigh", near_s)
     untilt = np.exp(-1j * pitch[1])
     sagittal = (force.real * np.cos(twist[1]) + 1j * force.imag) * untilt
     sideways = -force.real * np.sin(twist[1])
@@ -91,14 +95,8 @@ def read_imu(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Ge
 
 def read_emg(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator) -> Series:
     """Volts. Channels take the four muscles in turn, first of the right leg and then the left."""
-    envelopes = np.column_stack(
-        [
-            legs[SIDES[1 - column // len(MUSCLES) % 2]].curves[MUSCLES[column % len(MUSCLES)]](
-                times_s
-            )
-            for column in range(len(spec.channels))
-        ]
-    )
+    muscles = cycle(legs[side].curves[name] for side in reversed(SIDES) for name in MUSCLES)
+    envelopes = np.column_stack([next(muscles)(times_s) for _ in spec.channels])
     # Smoothing and differencing white noise leaves a band in the middle, as in real sEMG.
     white = random.normal(size=(len(times_s) + 3, len(spec.channels)))
     carrier = (white[3:] + white[2:-1] - white[1:-2] - white[:-3]) / 2
@@ -111,7 +109,7 @@ def _mirror(spec: StreamSpec) -> int:
 
 
 def _rate(around: np.ndarray) -> np.ndarray:
-    return (around[2] - around[0]) / (2 * _DERIVATIVE_STEP_S)
+    return (around[2] - around[0]) / (2 * _NEAR_STEP_S)
 
 
 def _impact_m_s(leg: Leg, times_s: Series) -> Series:
