@@ -5,8 +5,11 @@ variable `kind`, and the data picks one with its `kind` key. Ranges are checked 
 which raises InputError; the key's path is put in front here.
 """
 
+import contextlib
 import dataclasses
+import functools
 import math
+import re
 import types
 import typing
 from collections.abc import Mapping
@@ -19,6 +22,34 @@ from gait_intent_ros.errors import InputError, suggest
 Built = TypeVar("Built")
 
 _SCALAR_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+_type_hints = functools.cache(typing.get_type_hints)
+
+
+class Word(str):
+    """A value as typed in a file. Its key's type says whether it is text, a number or a truth.
+
+    YAML's own guesses would make text of 1e3, 8 of 010, and false of a label named "no".
+    """
+
+
+class SchemaError(InputError):
+    def __init__(self, path: str, problem: str) -> None:
+        super().__init__(path, problem)
+        self.path = path
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, self.args))
+
+
+def as_key(text: str) -> str:
+    """A key or a choice, whatever its letter case and whether spaces or hyphens join its words."""
+    return re.sub(r"[\s_-]+", "_", text.strip().lower())
+
+
+def child_path(path: str, key: object) -> str:
+    return f"{path}.{key}" if path else str(key)
 
 
 def structure(cls: type[Built], data: object, path: str = "") -> Built:
@@ -40,12 +71,8 @@ def unstructure(value: object) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _fail(path: str, problem: str) -> InputError:
-    return InputError(f"{path}: {problem}" if path else problem)
-
-
 def _expected(path: str, what: str, data: object) -> InputError:
-    return _fail(path, f"expected {what}, but found {repr(data)[:60]}.")
+    return SchemaError(path, f"expected {what}, but found {repr(data)[:60]}.")
 
 
 def _build(hint: Any, data: object, path: str) -> Any:
@@ -55,14 +82,12 @@ def _build(hint: Any, data: object, path: str) -> Any:
     if origin in (typing.Union, types.UnionType):
         return _build_union(arguments, data, path)
     if origin is Literal:
-        if data in arguments:
-            return data
-        raise _fail(path, f"'{data}' is not valid. {suggest(str(data), map(str, arguments))}")
+        return _build_choice(arguments, data, path)
     if origin is tuple:
         return _build_tuple(arguments, data, path)
     if origin in (dict, Mapping):
         return {
-            _build(arguments[0], key, path): _build(arguments[1], item, _child(path, key))
+            _build(arguments[0], key, path): _build(arguments[1], item, child_path(path, key))
             for key, item in _mapping(data, path).items()
         }
     if dataclasses.is_dataclass(hint):
@@ -74,8 +99,13 @@ def _build(hint: Any, data: object, path: str) -> Any:
     raise _expected(path, "an array", data)
 
 
-def _child(path: str, key: object) -> str:
-    return f"{path}.{key}" if path else str(key)
+def _build_choice(choices: tuple[Any, ...], data: object, path: str) -> Any:
+    if isinstance(data, str | int | float):
+        for choice in choices:
+            if data == choice or as_key(str(data)) == as_key(str(choice)):
+                return choice
+    shown = str(data)[:60]
+    raise SchemaError(path, f"'{shown}' is not valid. {suggest(shown, map(str, choices))}")
 
 
 def _mapping(data: object, path: str) -> dict[Any, Any]:
@@ -86,7 +116,23 @@ def _mapping(data: object, path: str) -> dict[Any, Any]:
     return data
 
 
+def _read_word(hint: type, word: str) -> object:
+    """The word as the hinted type, or as text if it is not one."""
+    if hint is bool:
+        return _TRUTHS.get(word.lower(), str(word))
+    for read in () if hint is str else (int, float, functools.partial(int, base=0)):
+        with contextlib.suppress(ValueError):
+            return read(word)
+    return str(word)
+
+
 def _build_scalar(hint: type, data: object, path: str) -> object:
+    if isinstance(data, Word):
+        data = _read_word(hint, data)
+        if hint is not str and isinstance(data, str) and re.fullmatch(r"[-+\d.]+,[\d.,]+", data):
+            raise SchemaError(path, f"'{data}' is ambiguous. Use a decimal point and no comma.")
+        if isinstance(data, int | float) and not abs(data) < 2**64:
+            raise _expected(path, f"{_SCALAR_WORDS[hint]} of ordinary size", data)
     if hint is float and type(data) is int:
         return float(data)
     if hint is int and isinstance(data, float) and data.is_integer():
@@ -108,11 +154,12 @@ def _build_tuple(arguments: tuple[Any, ...], data: object, path: str) -> tuple[A
 def _build_union(members: tuple[Any, ...], data: object, path: str) -> Any:
     if data is None and type(None) in members:
         return None
-    choices = [member for member in members if member is not type(None)]
+    # Any word is valid text, so text is tried last.
+    choices = sorted((m for m in members if m is not type(None)), key=lambda member: member is str)
     if len(choices) > 1 and all(map(dataclasses.is_dataclass, choices)):
         by_kind = {choice.kind: choice for choice in choices}
         kind = _mapping(data, path).get("kind", "")
-        choices = [by_kind[_build(Literal[tuple(by_kind)], kind, _child(path, "kind"))]]
+        choices = [by_kind[_build(Literal[tuple(by_kind)], kind, child_path(path, "kind"))]]
     for choice in choices[:-1]:
         try:
             return _build(choice, data, path)
@@ -122,19 +169,25 @@ def _build_union(members: tuple[Any, ...], data: object, path: str) -> Any:
 
 
 def _build_dataclass(cls: Any, data: object, path: str) -> Any:
-    given = dict(_mapping(data, path))
     fields = {field.name: field for field in dataclasses.fields(cls) if field.init}
+    spellings = {as_key(name): name for name in fields}
+    given: dict[str, Any] = {}
+    for key, item in _mapping(data, path).items():
+        name = spellings.get(as_key(str(key)), str(key))
+        if name in given:
+            raise SchemaError(child_path(path, key), "this key comes twice. Remove one.")
+        given[name] = item
     if isinstance(getattr(cls, "kind", None), str) and "kind" in given:
-        _build(Literal[cls.kind], given.pop("kind"), _child(path, "kind"))
+        _build(Literal[cls.kind], given.pop("kind"), child_path(path, "kind"))
     for key in given:
         if key not in fields:
-            raise _fail(_child(path, key), f"unknown key. {suggest(str(key), fields)}")
+            raise SchemaError(child_path(path, key), f"unknown key. {suggest(str(key), fields)}")
     for name, field in fields.items():
         if name not in given and field.default is field.default_factory is dataclasses.MISSING:
-            raise _fail(path, f"the key '{name}' is missing. Add it.")
-    hints = typing.get_type_hints(cls)
-    values = {key: _build(hints[key], item, _child(path, key)) for key, item in given.items()}
+            raise SchemaError(path, f"the key '{name}' is missing. Add it.")
+    hints = _type_hints(cls)
+    values = {key: _build(hints[key], item, child_path(path, key)) for key, item in given.items()}
     try:
         return cls(**values)
     except InputError as error:
-        raise _fail(path, str(error)) from None
+        raise SchemaError(path, str(error)) from None

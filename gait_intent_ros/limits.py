@@ -1,0 +1,18 @@
+"""Limits on what is read from files. Each lies well above real use, and keeps memory bounded."""
+
+TABLE_BYTES = 32 * 2**30  # a text recording, unpacked
+GZIP_RATIO = 500  # unpacked to packed; noise keeps real recordings far below it
+LINE_CHARACTERS = 2**18
+LINES_ABOVE_HEADER = 200
+COLUMNS = 4096
+CHANNELS = 1024  # of one stream
+STREAMS = 64
+NAME_CHARACTERS = 200  # a channel's name or a label
+
+BAG_RECORD_BYTES = 256 * 2**20  # one message or MCAP chunk, unpacked
+
+YAML_BYTES = 2**18
+YAML_NESTING = 32
+YAML_VALUES = 100_000  # with aliases written out
+
+MODEL_UNPACKED_BYTES = 256 * 2**20
