@@ -2,7 +2,7 @@
 
 uint8 NONE = 0              # the state is known
 uint8 WARMING_UP = 1        # too few samples or strides so far
-uint8 STALE_INPUT = 2       # samples stopped, came late, or their clock jumped
+uint8 STALE_INPUT = 2       # samples are absent or late, or their clock jumped
 uint8 SENSOR_FAULT = 3      # NaN, or a stuck sensor
 uint8 LOW_CONFIDENCE = 4    # the evidence is too weak to name a state
 uint8 NO_MODEL = 5          # this output needs a trained model
