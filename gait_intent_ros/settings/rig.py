@@ -1,14 +1,18 @@
 """A rig: the sensors, the devices that they come from, and the estimators' settings."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gait_intent_ros.errors import InputError
+from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.column_map import ColumnMap
 from gait_intent_ros.settings.device import DeviceSettings, StreamOrigin
 from gait_intent_ros.signals.streams import IMU_CHANNELS, Mounting, StreamSpec, kind_of
 
 RIG_FORMAT_VERSION = 1
+
+# A device's name becomes that of its node.
+_DEVICE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,19 @@ class Rig:
     table: ColumnMap | None = None
 
     def __post_init__(self) -> None:
-        for name in self.streams:
+        for name in self.devices:
+            if not _DEVICE_NAME.fullmatch(name):
+                raise InputError(
+                    f"devices: '{name}' cannot name a node. Start with a letter, "
+                    "and use only letters, digits and underscores."
+                )
+        for name, stream in self.streams.items():
             kind_of(name)
+            if stream.device is not None and stream.device not in self.devices:
+                mend = suggest(stream.device, self.devices) if self.devices else "Add it there."
+                raise InputError(
+                    f"streams.{name}.device: '{stream.device}' is not under 'devices'. {mend}"
+                )
 
     def live_streams(self) -> tuple[StreamSpec, ...]:
         """The streams as drivers publish them."""

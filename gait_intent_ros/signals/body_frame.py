@@ -13,6 +13,8 @@ _MOVING_RAD_S = 0.5
 _AXES_MEMORY_S = 15.0
 # The integral of the squared swing rate. A short first step gives several times as much.
 _ENOUGH_SWINGING_RAD2_S = 0.5
+_SOUND_VARIANCE_M2_S2 = 0.03
+_ROLLING_RADIUS_M = 0.3
 
 
 class BodyStep(NamedTuple):
@@ -37,6 +39,8 @@ class BodyStep(NamedTuple):
     upward_m_s2: float
     forward_m_s: float
     upward_m_s: float
+    speed_error_m_s: float
+    turning_rad_s: float
 
 
 class _GivenAxes:
@@ -81,8 +85,10 @@ class _LearntAxes:
             kept * xz + step_s * x * z,
             kept * yz + step_s * y * z,
         )
-        travel = _cross(motion.velocity, up)
-        x, y, z = self._right_of_travel = _blend(kept, self._right_of_travel, step_s, travel)
+        # Just after a stance the velocity is still sound, and the limb rolls forward over the foot.
+        trust = step_s / (_SOUND_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
+        vote = _blend(1.0, _cross(motion.velocity, up), -_ROLLING_RADIUS_M, (x, y, z))
+        x, y, z = self._right_of_travel = _blend(kept, self._right_of_travel, trust, vote)
         # Power iteration draws the rough axis from the travel onto the main axis, sign and all.
         for _ in range(2):
             x, y, z = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
@@ -144,6 +150,8 @@ class BodyFrame:
             _dot(force, up) - GRAVITY_M_S2,
             _dot(motion.velocity, forward),
             _dot(motion.velocity, up),
+            math.sqrt(motion.velocity_variance),
+            math.hypot(*motion.rate),
         )
 
 

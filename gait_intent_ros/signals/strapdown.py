@@ -83,6 +83,11 @@ class Strapdown:
         self._unrest: float | None = None
         self._covariance = (_FIRST_VELOCITY_VARIANCE, 0.0, _FIRST_GRAVITY_VARIANCE)
 
+    @property
+    def velocity_variance(self) -> float:
+        """Small in each stance. It keeps growing while the leg is never planted, as in running."""
+        return self._covariance[0]
+
     def step(self, row: Sequence[float], step_s: float) -> None:
         self._bias.step(row, step_s)
         ax, ay, az, wx, wy, wz = row

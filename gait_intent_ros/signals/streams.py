@@ -118,6 +118,10 @@ def leg_stream(
     return next((by_site[site] for site in sites if site in by_site), None)
 
 
+def rates_agree(rate_hz: float, expected_hz: float) -> bool:
+    return abs(rate_hz / expected_hz - 1) <= _RATE_TOLERANCE
+
+
 def match_channels(needed: StreamSpec, offered: Iterable[StreamSpec]) -> list[int]:
     """The columns of the offered stream that hold a model's channels, in the model's order."""
     by_name = {spec.name: spec for spec in offered}
@@ -133,7 +137,7 @@ def match_channels(needed: StreamSpec, offered: Iterable[StreamSpec]) -> list[in
             f"The model needs {', '.join(missing)} of {needed.name}, "
             f"which has {', '.join(found.channels)}. {mend}"
         )
-    if abs(found.rate_hz / needed.rate_hz - 1) > _RATE_TOLERANCE:
+    if not rates_agree(found.rate_hz, needed.rate_hz):
         raise InputError(
             f"The model needs {needed.name} at {needed.rate_hz:.5g} Hz, "
             f"but it comes at {found.rate_hz:.5g} Hz. {mend}"

@@ -1,0 +1,144 @@
+"""Maps a device's count of samples to the host's time.
+
+A sample arrives some time after it was taken, and never before. So the true line of time against
+count runs just under the arrivals, and the promptest arrival of each short window is a point on it.
+Bursts and stalls only add delay, and leave that lower envelope where it was.
+"""
+
+import math
+import statistics
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gait_intent_ros.signals.block import NS_PER_MS
+
+_WINDOW_NS = 100 * NS_PER_MS
+_LEAST_ARRIVALS = 3
+_POINTS_KEPT = 128
+_POINTS_FOR_A_RATE = 6
+# Drift that amounts to less than this, over all the points kept, is put down to jitter.
+_JITTER_NS = 4 * NS_PER_MS
+_SLEW_NS = 250 * NS_PER_MS
+# Windows that must all be late before the device is believed to have fallen behind for good. With
+# no counter that is how loss shows. With one, it is more likely a queue, so we wait longer.
+_PATIENCE_WITH_COUNTER, _PATIENCE_WITHOUT = 10, 2
+_LEAST_JUMP_NS, _LEAST_EARLY_JUMP_NS = 20 * NS_PER_MS, 60 * NS_PER_MS
+_LEEWAY_NS, _LEEWAY_SHARE = 100 * NS_PER_MS, 0.02
+_HOST_STEP_NS = NS_PER_MS // 2
+
+
+class _Point(NamedTuple):
+    position: float
+    time_ns: float
+
+
+class Span(NamedTuple):
+    """Where the positions since the last arrival lie in time."""
+
+    position: float
+    time_ns: float
+    period_ns: float
+    jump_ns: float  # time that went by with no count of it
+
+
+class DeviceClock:
+    """Positions count nominal periods. Times are those of a steady clock."""
+
+    def __init__(self, period_ns: float, has_counter: bool) -> None:
+        self._nominal_ns = self._period_ns = period_ns
+        self._history: deque[_Point] = deque(maxlen=_POINTS_KEPT)
+        self._recent: deque[_Point] = deque(
+            maxlen=_PATIENCE_WITH_COUNTER if has_counter else _PATIENCE_WITHOUT
+        )
+        self._floor: _Point | None = None
+        self._position = self._time_ns = 0.0
+        self._window_start_ns = self._window_arrivals = 0
+        self._best, self._best_delay_ns = _Point(0, 0), math.inf
+
+    def could_have_reached(self, position: float, now_ns: int) -> bool:
+        """False if the device cannot have counted so far by now, and so must have restarted."""
+        ahead_ns = (position - self._position) * self._period_ns
+        if self._floor is None:
+            return ahead_ns < 100 * _LEEWAY_NS
+        return self._time_ns + ahead_ns * (1 - _LEEWAY_SHARE) - _LEEWAY_NS <= now_ns
+
+    def advance(self, position: float, arrival_ns: int) -> Span:
+        """Take in the newest position that has arrived. No time given is after `arrival_ns`."""
+        if self._floor is None:
+            self._floor = _Point(position, arrival_ns)
+            self._position, self._time_ns = position, arrival_ns
+            return Span(position, arrival_ns, self._period_ns, 0)
+        delay_ns = arrival_ns - self._floor.time_ns
+        delay_ns -= (position - self._floor.position) * self._period_ns
+        if delay_ns < self._best_delay_ns:
+            self._best, self._best_delay_ns = _Point(position, arrival_ns), delay_ns
+
+        steps = position - self._position
+        elapsed_ns = steps * self._period_ns
+        time_ns = self._time_ns + elapsed_ns
+        time_ns += (arrival_ns - delay_ns - time_ns) * elapsed_ns / (elapsed_ns + _SLEW_NS)
+        time_ns = min(time_ns, arrival_ns)
+        period_ns = (time_ns - self._time_ns) / steps
+        self._position, self._time_ns = position, time_ns
+
+        jump_ns = 0.0
+        if not self._window_arrivals:
+            self._window_start_ns = arrival_ns
+        self._window_arrivals += 1
+        if (
+            arrival_ns - self._window_start_ns >= _WINDOW_NS
+            and self._window_arrivals >= _LEAST_ARRIVALS
+        ):
+            jump_ns = min(self._close_window(self._floor), arrival_ns - time_ns)
+            self._time_ns += jump_ns
+        return Span(position, self._time_ns, period_ns, jump_ns)
+
+    def _close_window(self, old_floor: _Point) -> float:
+        point = self._best
+        self._window_arrivals, self._best_delay_ns = 0, math.inf
+        # While a backlog drains, each window is prompter than the last, and is no point on the line.
+        if self._recent and self._height(point) < self._height(self._recent[-1]) - _JITTER_NS:
+            self._recent.pop()
+        self._recent.append(point)
+        self._floor = min(self._recent, key=self._height)
+        rise_ns = self._height(self._floor) - self._height(old_floor)
+        knows_rate = len(self._history) > 2 * _POINTS_FOR_A_RATE
+        least_jump_ns = _LEAST_JUMP_NS if knows_rate else _LEAST_EARLY_JUMP_NS
+        self._history.append(point)
+        if len(self._history) >= _POINTS_FOR_A_RATE:
+            self._period_ns = self._measured_period_ns()
+        return rise_ns if rise_ns > max(least_jump_ns, 1.5 * self._period_ns) else 0.0
+
+    def _height(self, point: _Point) -> float:
+        return point.time_ns - point.position * self._period_ns
+
+    def _measured_period_ns(self) -> float:
+        """A median of slopes, since a step in the envelope bends only those that span it."""
+        points = list(self._history)
+        period_ns = statistics.median(
+            (late.time_ns - early.time_ns) / (late.position - early.position)
+            for early, late in zip(points, points[max(1, len(points) // 5) :], strict=False)
+        )
+        doubt_ns = _JITTER_NS / (points[-1].position - points[0].position)
+        return min(max(self._nominal_ns, period_ns - doubt_ns), period_ns + doubt_ns)
+
+
+class HostClock:
+    """The offset from the steady clock to the host's, which changes only when the host's is set."""
+
+    def __init__(self, host_ns: Callable[[], int]) -> None:
+        self._host_ns = host_ns
+        self._offset_ns = self._measure()
+
+    def offset_ns(self) -> int:
+        if abs(self._host_ns() - time.monotonic_ns() - self._offset_ns) > _HOST_STEP_NS:
+            measured_ns = self._measure()
+            if abs(measured_ns - self._offset_ns) > _HOST_STEP_NS:
+                self._offset_ns = measured_ns
+        return self._offset_ns
+
+    def _measure(self) -> int:
+        # A pause between the two readings can only lower their difference.
+        return max(self._host_ns() - time.monotonic_ns() for _ in range(3))

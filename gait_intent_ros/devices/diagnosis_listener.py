@@ -1,0 +1,126 @@
+"""Listens to all of a rig's devices at once, and keeps what came for the diagnosis."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from gait_intent_ros.devices.feed import DriverBlock
+from gait_intent_ros.devices.health import DeviceStatus, StreamStatus
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
+from gait_intent_ros.signals.streams import StreamSpec
+
+_POLL_S = 0.05
+_TOLERATED_LOSS = 0.01
+
+
+class Reader(Protocol):
+    """A `Driver`, or what stands in its place for a topic."""
+
+    @property
+    def streams(self) -> tuple[StreamSpec, ...]: ...
+
+    def poll(self, timeout_s: float) -> list[DriverBlock]: ...
+
+    def status(self) -> DeviceStatus: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Reception:
+    """How one stream came through. `status` is the driver's view at the end."""
+
+    spec: StreamSpec
+    block: SampleBlock | None
+    lost: int
+    status: StreamStatus
+
+    @property
+    def lost_share(self) -> float:
+        return self.lost / (self.lost + len(self.block)) if self.block else 0.0
+
+    @property
+    def rate_hz(self) -> float:
+        span_ns = int(self.block.times_ns[-1] - self.block.times_ns[0]) if self.block else 0
+        return (len(self.block) - 1) * NS_PER_S / span_ns if self.block and span_ns else 0.0
+
+    @property
+    def fault(self) -> str | None:
+        """The driver judges only the last second, so earlier trouble is added here."""
+        if self.status.problem:
+            return self.status.problem
+        if self.block is None:
+            return "No sample arrived. Check the device's power and cable."
+        if self.status.restarts:
+            return "The device restarted or dropped out. Check its power and cable."
+        if self.lost_share > _TOLERATED_LOSS:
+            return (
+                f"{self.lost_share:.1%} of the samples were lost. "
+                "Check the cable or radio, the baud rate and the computer's load."
+            )
+        return None
+
+
+class Listener:
+    """A context manager, with a thread for each device, since each blocks on its own port."""
+
+    def __init__(self, readers: Sequence[Reader]) -> None:
+        self._readers = readers
+        self._heard: dict[str, list[DriverBlock]] = {}
+        self._statuses: dict[str, StreamStatus] = {}
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._threads = [threading.Thread(target=self._read, args=(it,)) for it in readers]
+
+    def __enter__(self) -> "Listener":
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        for thread in self._threads:
+            thread.join()
+
+    def await_samples(self, timeout_s: float) -> bool:
+        """Wait until every stream has begun. Returns whether any has."""
+        streams = sum(len(reader.streams) for reader in self._readers)
+        deadline_s = time.monotonic() + timeout_s
+        while len(self._heard) < streams and time.monotonic() < deadline_s:
+            time.sleep(_POLL_S)
+        return bool(self._heard)
+
+    def listen(self, duration_s: float) -> dict[str, Reception]:
+        """What arrives from now until the time is up."""
+        with self._lock:
+            self._heard = {}
+        time.sleep(duration_s)
+        with self._lock:
+            return {
+                spec.name: self._reception(spec)
+                for reader in self._readers
+                for spec in reader.streams
+            }
+
+    def _reception(self, spec: StreamSpec) -> Reception:
+        status, parts = self._statuses.get(spec.name, StreamStatus()), self._heard.get(spec.name)
+        if not parts:
+            return Reception(spec, None, 0, status)
+        block = join_blocks([part.block for part in parts])
+        sent = parts[-1].first_index + len(parts[-1].block) - parts[0].first_index
+        return Reception(spec, block, sent - len(block), status)
+
+    def _read(self, reader: Reader) -> None:
+        asked_s = 0.0
+        with contextlib.closing(reader):
+            while not self._closing.is_set():
+                parts = reader.poll(_POLL_S)
+                with self._lock:
+                    for part in parts:
+                        self._heard.setdefault(part.block.stream, []).append(part)
+                    if time.monotonic() - asked_s > _POLL_S:
+                        asked_s = time.monotonic()
+                        self._statuses.update(reader.status().streams)

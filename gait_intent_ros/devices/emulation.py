@@ -1,0 +1,241 @@
+"""Stands in for a rig's devices: a recording goes out as their bytes, in real time."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from gait_intent_ros.devices.emulated_ports import (
+    DatagramPort,
+    EmulatedPort,
+    ServerPort,
+    TerminalPort,
+    TrignoPort,
+)
+from gait_intent_ros.devices.protocol import RELAY_PROTOCOL, Protocol, find_protocol
+from gait_intent_ros.devices.protocols.trigno import Trigno
+from gait_intent_ros.devices.wiring import Tap, taps_of
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.settings.device import DeviceSettings, network_address
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.settings.schema import unstructure
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Samples
+from gait_intent_ros.signals.recording import Recording, Trial
+from gait_intent_ros.signals.streams import RATE_TOLERANCE, StreamSpec
+
+_SERVE_NS = 10 * NS_PER_MS
+
+
+class RigEmulator:
+    """A context manager. Inside it, `rig` and the file `rig_path` lead to the emulated ports.
+
+    That rig says `source: simulated`, and none of its ports is one that the original names.
+    """
+
+    def __init__(self, rig: Rig, recording: Recording | Trial, folder: Path) -> None:
+        if not rig.devices:
+            raise InputError("The rig has no devices to emulate. Start from one in config/rigs.")
+        self.rig = _with_frames_for_topics(replace(rig, source="simulated"))
+        self.rig_path = folder.resolve() / "emulated.yaml"
+        # The host's time of the recording's start, once playing.
+        self.start_ns = 0
+        trial = recording if isinstance(recording, Trial) else recording.load()
+        if not trial.blocks:
+            raise InputError(f"{trial.name} holds no samples. Use another recording.")
+        self._sensors = [
+            _Sensor(name, _protocol(self.rig, name), taps, trial)
+            for name in self.rig.devices
+            for taps in _by_sensor(taps_of(self.rig, name))
+        ]
+        self._ports: dict[str, EmulatedPort] = {}
+        self._lock = threading.Lock()
+        self._thread = threading.Thread(target=self._run, name="emulator", daemon=True)
+        self._closing = False
+        self._finished = threading.Event()
+        self._origin_ns: int | None = None
+        self._loop = False
+        self._exits = contextlib.ExitStack()
+
+    def __enter__(self) -> "RigEmulator":
+        with contextlib.ExitStack() as exits:
+            self.rig_path.parent.mkdir(parents=True, exist_ok=True)
+            for name in self.rig.devices:
+                self._ports[name] = self._open_port(name)
+                exits.callback(self._ports[name].unplug)
+            devices = {
+                name: port.settings(self.rig.devices[name]) for name, port in self._ports.items()
+            }
+            self.rig = replace(self.rig, devices=devices)
+            self.rig_path.write_text(yaml.safe_dump(_plain(unstructure(self.rig)), sort_keys=False))
+            self._thread.start()
+            self._exits = exits.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing = True
+        self._thread.join()
+        self._exits.close()
+
+    def play(self, loop: bool = False) -> None:
+        """Send the recording from its start. Returns at once; a loop has no pause at its seam."""
+        with self._lock:
+            for sensor in self._sensors:
+                sensor.index = 0
+            self._finished.clear()
+            self._loop = loop
+            self._origin_ns = time.monotonic_ns() + _SERVE_NS
+            self.start_ns = time.time_ns() + _SERVE_NS
+
+    def wait(self, timeout_s: float | None = None) -> bool:
+        """Whether the recording came to its end within the time."""
+        return self._finished.wait(timeout_s)
+
+    def unplug(self, device: str) -> None:
+        with self._lock:
+            self._ports[device].unplug()
+
+    def plug(self, device: str) -> None:
+        with self._lock:
+            self._ports[device].plug()
+
+    def commands(self, device: str) -> bytes:
+        """The newest bytes that a driver has sent to the device."""
+        with self._lock:
+            self._ports[device].serve()
+            return self._ports[device].commands
+
+    def _open_port(self, name: str) -> EmulatedPort:
+        protocol = _protocol(self.rig, name)
+        address = network_address(protocol.port)
+        if address is None:
+            return TerminalPort(self.rig_path.with_name(f"{name}.port"))
+        if isinstance(protocol, Trigno):
+            return TrignoPort(taps_of(self.rig, name)[0].spec.rate_hz)
+        return ServerPort() if address.scheme == "tcp" else DatagramPort()
+
+    def _run(self) -> None:
+        serve_ns = 0
+        while not self._closing:
+            with self._lock:
+                now_ns = time.monotonic_ns()
+                due_ns = self._send(now_ns)
+                if now_ns >= serve_ns:
+                    serve_ns = now_ns + _SERVE_NS
+                    for port in self._ports.values():
+                        port.serve()
+            time.sleep(max(0, min(due_ns or serve_ns, serve_ns) - time.monotonic_ns()) / NS_PER_S)
+
+    def _send(self, now_ns: int) -> int | None:
+        """Send all that is due, and say when more will be."""
+        if self._origin_ns is None:
+            return None
+        dues_ns = []
+        for sensor in self._sensors:
+            while self._loop or not sensor.has_ended:
+                due_ns = self._origin_ns + sensor.due_ns
+                if due_ns > now_ns:
+                    dues_ns.append(due_ns)
+                    break
+                if data := sensor.next_packet():
+                    self._ports[sensor.device].write(data)
+        if not dues_ns:
+            self._origin_ns = None
+            self._finished.set()
+        return min(dues_ns, default=None)
+
+
+class _Sensor:
+    """The samples of one sensor, on an even grid at the rig's rate. A gap is left unsent."""
+
+    def __init__(self, device: str, protocol: Protocol, taps: Sequence[Tap], trial: Trial) -> None:
+        self.device = device
+        self.index = 0
+        self._protocol = protocol
+        self._id, self._rate_hz = taps[0].sensor_id, taps[0].spec.rate_hz
+        self._packet_size = max(1, round(self._rate_hz * protocol.packet_s))
+        period_ns = NS_PER_S / self._rate_hz
+        packets = -(-(round((trial.end_ns - trial.start_ns) / period_ns) + 1) // self._packet_size)
+        grid_ns = np.arange(packets * self._packet_size) * period_ns
+        columns = [tap.columns or range(len(tap.spec.channels)) for tap in taps]
+        width = protocol.width or 1 + max(map(max, columns))
+        self._values = np.zeros((len(grid_ns), width), np.float32)
+        self._present = np.ones(len(grid_ns), np.bool_)
+        for tap, its_columns in zip(taps, columns, strict=True):
+            values = _recorded_values(tap.spec, trial)
+            times_ns = trial.blocks[tap.spec.name].times_ns - trial.start_ns
+            nearest = np.searchsorted((times_ns[1:] + times_ns[:-1]) / 2, grid_ns)
+            self._present &= np.abs(times_ns[nearest] - grid_ns) < 0.99 * period_ns
+            self._values[:, its_columns] = values[nearest] / (1 if tap.scale is None else tap.scale)
+        # So that the last packet of a loop is whole, and its seam shows no loss.
+        self._present[-self._packet_size :] |= self._present[-2 * self._packet_size :].any()
+        protocol.encode(self._values[:1], 0, self._rate_hz, self._id)
+
+    @property
+    def has_ended(self) -> bool:
+        return self.index >= len(self._values)
+
+    @property
+    def due_ns(self) -> int:
+        """When the next packet's last sample is taken."""
+        return round((self.index + self._packet_size - 1) * NS_PER_S / self._rate_hz)
+
+    def next_packet(self) -> bytes:
+        index, first = self.index, self.index % len(self._values)
+        self.index += self._packet_size
+        rows = slice(first, first + self._packet_size)
+        if not self._present[rows].all():
+            return b""
+        return self._protocol.encode(self._values[rows], index, self._rate_hz, self._id)
+
+
+def _protocol(rig: Rig, device_name: str) -> Protocol:
+    device = rig.devices[device_name]
+    return find_protocol(device.protocol)(device)
+
+
+def _by_sensor(taps: Sequence[Tap]) -> list[list[Tap]]:
+    ids = dict.fromkeys(tap.sensor_id for tap in taps)
+    return [[tap for tap in taps if tap.sensor_id == sensor_id] for sensor_id in ids]
+
+
+def _with_frames_for_topics(rig: Rig) -> Rig:
+    """Emulated samples on a real driver's topic could pass as live, so they go as our frames."""
+    devices, streams = dict(rig.devices), dict(rig.streams)
+    for name, device in rig.devices.items():
+        taps = taps_of(rig, name)
+        if device.protocol == RELAY_PROTOCOL:
+            devices[name] = DeviceSettings("frame", name, least_interval_ms=device.least_interval_ms)
+            for number, stream in enumerate(tap.spec.name for tap in taps):
+                streams[stream] = replace(streams[stream], topic=None, id=number)
+    return replace(rig, devices=devices, streams=streams)
+
+
+def _recorded_values(spec: StreamSpec, trial: Trial) -> Samples:
+    """Channels are matched by name, or else in order."""
+    found = next((stream for stream in trial.streams if stream.name == spec.name), None)
+    mend = "Use a rig and a recording that match."
+    if found is None:
+        names = ", ".join(stream.name for stream in trial.streams)
+        raise InputError(f"The rig has {spec.name}, but {trial.name} has only {names}. {mend}")
+    values = trial.blocks[spec.name].values
+    if set(spec.channels) <= set(found.channels):
+        values = values[:, [found.channels.index(channel) for channel in spec.channels]]
+    fits_rate = abs(found.rate_hz / spec.rate_hz - 1) <= RATE_TOLERANCE
+    if values.shape[1] != len(spec.channels) or not fits_rate:
+        raise InputError(
+            f"{spec.name} has {len(spec.channels)} channels at {spec.rate_hz:.5g} Hz in the rig, "
+            f"but {len(found.channels)} at {found.rate_hz:.5g} Hz in {trial.name}. {mend}"
+        )
+    return values
+
+
+def _plain(data: object) -> object:
+    """Without the keys that are not set."""
+    if isinstance(data, dict):
+        return {key: _plain(value) for key, value in data.items() if value is not None}
+    return data

@@ -1,0 +1,189 @@
+"""One stream's way from packets to stamped blocks, with every lost sample counted."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gait_intent_ros.devices.clock import DeviceClock
+from gait_intent_ros.devices.health import StreamHealth, StreamStatus
+from gait_intent_ros.devices.protocol import Packet, Ticker
+from gait_intent_ros.devices.wiring import Tap
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samples, join_blocks
+
+# Longer than a busy computer stalls. An older sample would only delay the fresh ones behind it.
+_OLDEST_NS = 500 * NS_PER_MS
+_REORDERING_NS = 50 * NS_PER_MS
+_SILENCE_NS = NS_PER_S
+_RATE_TOLERANCE = 0.05
+_TOLERATED_LOSS = 0.01
+
+
+class DriverBlock(NamedTuple):
+    """`first_index` numbers the stream's samples. It jumps by the number that were lost."""
+
+    block: SampleBlock
+    first_index: int
+
+
+class _Run(NamedTuple):
+    position: float
+    index: int
+    values: Samples
+
+
+class Feed:
+    """Takes times on the steady clock, and gives blocks on the host's."""
+
+    def __init__(self, tap: Tap, least_interval_ms: float, lag_samples: int = 0) -> None:
+        self.tap = tap
+        self.misfit: str | None = None
+        self.heard_ns: int | None = None
+        self.due_ns = 0
+        self.held: list[DriverBlock] = []
+        self._spec = tap.spec
+        self._period_ns = NS_PER_S / tap.spec.rate_hz
+        self._interval_ns = round(least_interval_ms * NS_PER_MS)
+        self._lag_ns = round(lag_samples * self._period_ns)
+        self._health = StreamHealth(tap.spec)
+        self._clock = DeviceClock(self._period_ns, has_counter=False)
+        self._ticker: Ticker | None = None
+        self._samples_per_tick = 1.0
+        # Of the newest packet: its tick and length, and its last sample's position and index.
+        self._tick, self._length, self._position, self._index = 0, 0, 0.0, -1
+        self._sent_ns: int | None = None
+        self._sent_index = -1
+        self._resume_ns = 0
+        self._was_cut_off = False
+        self._received = self._lost = self._restarts = 0
+
+    def cut_off(self) -> None:
+        """The link has gone. What comes next may be another device."""
+        self._ticker, self._was_cut_off = None, True
+
+    def push(
+        self, packets: Sequence[Packet], arrival_ns: int, host_offset_ns: int, maybe_old: bool = False
+    ) -> None:
+        """Take in one read. Packets that may have lain in the port cannot set a new clock."""
+        runs: list[_Run] = []
+        for values, tick, ticker, sensor_id in packets:
+            if sensor_id != self.tap.sensor_id:
+                continue
+            self.misfit = self.tap.misfit(values.shape[1])
+            if self.misfit is not None:
+                continue
+            step = self._step(tick, ticker, arrival_ns)
+            if step is None:
+                # What came before in this read cannot be dated, and shows as lost.
+                runs.clear()
+                if maybe_old:
+                    self._ticker = None
+                    continue
+                self._restart(ticker)
+                step = 1
+            elif step <= 0:
+                continue
+            self._tick, self._length, self.heard_ns = tick, len(values), arrival_ns
+            position, index = self._position + step, self._index + max(1, round(step))
+            runs.append(_Run(position, index, values))
+            self._position, self._index = position + len(values) - 1, index + len(values) - 1
+        if runs:
+            self._stamp(runs, arrival_ns - self._lag_ns, host_offset_ns)
+
+    def take(self, now_ns: int) -> list[DriverBlock]:
+        """The blocks that are held, unless the last went out within the least interval."""
+        if not self.held or now_ns < self.due_ns:
+            return []
+        held, self.held, self.due_ns = self.held, [], now_ns + self._interval_ns
+        if len(held) == 1:
+            return held
+        ends = [first_index + len(block) for block, first_index in held]
+        starts = [0, *(at for at in range(1, len(held)) if held[at].first_index != ends[at - 1])]
+        return [
+            DriverBlock(join_blocks([part.block for part in held[a:b]]), held[a].first_index)
+            for a, b in zip(starts, [*starts[1:], len(held)], strict=True)
+        ]
+
+    def is_silent(self, now_ns: int, since_ns: int) -> bool:
+        quiet_ns = now_ns - (since_ns if self.heard_ns is None else self.heard_ns)
+        return quiet_ns > max(_SILENCE_NS, self._spec.timeout_ns)
+
+    def status(self, now_ns: int, bad_frames: int, flat_mend: str) -> StreamStatus:
+        counts = (self._received, self._lost, bad_frames, self._restarts)
+        if self.is_silent(now_ns, since_ns=0) or self._was_cut_off:
+            return StreamStatus(0.0, *counts)
+        health = self._health
+        problem = self._problem(flat_mend)
+        return StreamStatus(health.rate_hz, *counts, health.flat, health.saturated, problem)
+
+    def _problem(self, flat_mend: str) -> str | None:
+        health, spec = self._health, self._spec
+        if health.lost_share > _TOLERATED_LOSS:
+            return (
+                f"lost {health.lost_share:.0%} of its samples in the last second. Check the cable "
+                f"or radio, the baud rate, the computer's load and rate_hz (now {spec.rate_hz:g})."
+            )
+        if health.rate_hz and abs(health.rate_hz / spec.rate_hz - 1) > _RATE_TOLERANCE:
+            return (
+                f"arrives at {health.rate_hz:.4g} Hz, but the rig says {spec.rate_hz:g}. "
+                "Mend rate_hz, or the device's setting."
+            )
+        # An unloaded cell and a still gyro are flat too, but a muscle's signal always has noise.
+        if health.flat and spec.kind == "emg":
+            return f"is flat on {', '.join(health.flat)}. {flat_mend}"
+        return None
+
+    def _step(self, tick: int, ticker: Ticker, arrival_ns: int) -> float | None:
+        """Periods since the last sample: 0 or less for a repeat, and None after a restart."""
+        if ticker is not self._ticker:
+            return None
+        step = ticker.step(self._tick, tick) * self._samples_per_tick - (self._length - 1)
+        if step <= 0:
+            back_ns = max(-step * self._period_ns, arrival_ns - (self.heard_ns or 0))
+            return step if back_ns < _REORDERING_NS else None
+        if step > 1.5 and not self._clock.could_have_reached(self._position + step, arrival_ns):
+            return None
+        return step
+
+    def _restart(self, ticker: Ticker) -> None:
+        self._ticker, self._position = ticker, 0.0
+        self._samples_per_tick = self._spec.rate_hz / (ticker.rate_hz or self._spec.rate_hz)
+        self._clock = DeviceClock(self._period_ns, ticker.on_device)
+        self._health.forget()
+        if self._sent_ns is not None:
+            self._restarts += 1
+            # However quick the restart, no window downstream may span it.
+            self._resume_ns = self._sent_ns + self._spec.timeout_ns + NS_PER_MS
+
+    def _stamp(self, runs: Sequence[_Run], arrival_ns: int, host_offset_ns: int) -> None:
+        span = self._clock.advance(self._position, arrival_ns)
+        period_ns = max(1, int(span.period_ns))
+        oldest_ns = max(arrival_ns - _OLDEST_NS, self._resume_ns)
+        uncounted = 0
+        if span.jump_ns and self._ticker is not None and not self._ticker.on_device:
+            uncounted = round(span.jump_ns / self._period_ns)
+        for position, index, values in runs:
+            first_ns = int(span.time_ns - (span.position - position) * span.period_ns)
+            if self._was_cut_off and self._sent_ns is not None:
+                missed = round((first_ns - self._sent_ns) / self._period_ns) - 1
+                uncounted = max(0, missed - (index - self._sent_index - 1))
+            self._was_cut_off = False
+            too_old = max(0, -((first_ns - oldest_ns) // period_ns))
+            if too_old < len(values):
+                first_ns += too_old * period_ns
+                values = self.tap.draw(values[too_old:] if too_old else values)
+                self._hold(values, index + uncounted + too_old, first_ns, period_ns, host_offset_ns)
+        self._index += uncounted
+
+    def _hold(
+        self, values: Samples, index: int, first_ns: int, period_ns: int, host_offset_ns: int
+    ) -> None:
+        count = len(values)
+        start_ns = first_ns + host_offset_ns
+        times_ns = np.arange(start_ns, start_ns + count * period_ns, period_ns, np.int64)
+        self.held.append(DriverBlock(SampleBlock(self._spec.name, times_ns, values), index))
+        lost = 0 if self._sent_ns is None else index - self._sent_index - 1
+        self._received += count
+        self._lost += lost
+        self._sent_ns, self._sent_index = first_ns + (count - 1) * period_ns, index + count - 1
+        self._health.push(values, self._sent_ns, lost)
