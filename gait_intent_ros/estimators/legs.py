@@ -39,6 +39,10 @@ class LegsEstimator(Generic[LegState]):
         }
         self._guard = InputGuard(self.streams.values())
 
+    def opening_reason(self, side: Side) -> Reason:
+        """Why the leg is unknown before any sample."""
+        return Reason.WARMING_UP if side in self.streams else Reason.NO_SENSOR
+
     def push(self, *blocks: SampleBlock) -> list[LegState]:
         """Each leg's states come in time order; the two legs are not interleaved."""
         return self._track(self._guard.push(*blocks))

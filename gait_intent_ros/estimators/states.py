@@ -56,6 +56,14 @@ class PhaseState(NamedTuple):
     stride_duration_s: float = math.nan
     stride_count: int = 0
 
+    @property
+    def verdict(self) -> tuple[Phase, Reason]:
+        """What must differ for there to be a change of state."""
+        return self.phase, self.reason
+
+    def unknown(self, time_ns: int, reason: Reason) -> "PhaseState":
+        return PhaseState(time_ns, self.side, reason=reason, stride_count=self.stride_count)
+
 
 class AlarmState(NamedTuple):
     """One leg's alarm. `score` is the evidence for a slip, scaled so that the alarm trips at 1."""
@@ -67,6 +75,13 @@ class AlarmState(NamedTuple):
     score: float = math.nan
     onset_ns: int | None = None
     event_count: int = 0
+
+    @property
+    def verdict(self) -> tuple[Alarm, Reason]:
+        return self.state, self.reason
+
+    def unknown(self, time_ns: int, reason: Reason) -> "AlarmState":
+        return self._replace(time_ns=time_ns, state=Alarm.UNKNOWN, reason=reason, score=math.nan)
 
 
 class FeatureFrame(NamedTuple):

@@ -1,6 +1,5 @@
 """Scores the locomotion mode against the mode labels."""
 
-import itertools
 import math
 import statistics
 from collections import Counter
@@ -14,6 +13,7 @@ from gait_intent_ros.estimators.states import UNKNOWN_MODE, ModeState
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
 from gait_intent_ros.evaluation.timing import (
     Span,
+    changes_of,
     held,
     instants_in,
     state_times_ns,
@@ -74,7 +74,7 @@ def score_mode(
         for start, end in unbroken_spans(trial, specs)
         if start + settling_ns <= end
     ]
-    switches = [next(run) for _, run in itertools.groupby(states, key=lambda state: state.mode)]
+    switches = changes_of(states, lambda state: state.mode)
     switches_ns, outputs = state_times_ns(switches), [switch.mode for switch in switches]
     changes = _label_changes(trial)
     changes_ns = np.array([time_ns for time_ns, _, _ in changes], dtype=np.int64)

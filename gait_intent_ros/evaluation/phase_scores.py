@@ -10,7 +10,7 @@ import numpy as np
 
 from gait_intent_ros.estimators.states import Phase, PhaseState
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, share
-from gait_intent_ros.evaluation.timing import Span, held, state_times_ns, unbroken_spans
+from gait_intent_ros.evaluation.timing import Span, changes_of, held, state_times_ns, unbroken_spans
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Trial
@@ -108,7 +108,7 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
 def _labelled_stretches(trial: Trial, side: Side, labels: Sequence[Label]) -> list[Span]:
     """Where the leg has both samples and a contact label."""
     stretches = []
-    edges = [next(run) for _, run in itertools.groupby(labels, key=lambda label: not label.value)]
+    edges = changes_of(labels, lambda label: not label.value)
     ends_ns = [*(edge.time_ns - 1 for edge in edges[1:]), trial.end_ns]
     spans = unbroken_spans(trial, (spec for spec in trial.streams if spec.side == side))
     for edge, end_ns in zip(edges, ends_ns, strict=False):

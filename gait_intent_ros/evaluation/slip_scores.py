@@ -1,6 +1,5 @@
 """Scores slip alarms against the labelled onsets."""
 
-import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,7 +8,8 @@ import numpy as np
 
 from gait_intent_ros.estimators.states import Alarm, AlarmState
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
-from gait_intent_ros.evaluation.timing import held, instants_in, state_times_ns, unbroken_spans
+from gait_intent_ros.evaluation.timing import changes_of, held, instants_in, state_times_ns, unbroken_spans
+from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
@@ -24,7 +24,6 @@ _CALIBRATION_NS = 2500 * NS_PER_MS
 _KNOWN_STEP_NS = 10 * NS_PER_MS
 # Slow walking swings the shank faster than this; shifting weight does not.
 _SWING_RAD_S = 2.0
-_SITES = ("ankle", "shank", "foot")
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class SlipScores(Tally):
 
 def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
     """Each leg's states must be in time order. A recording with no events is taken to have none."""
-    changes = {side: _changes(state for state in states if state.side == side) for side in SIDES}
+    changes = {side: changes_of((s for s in states if s.side == side), lambda s: s.state) for side in SIDES}
     alarms = sorted(
         (state.time_ns, side)
         for side in SIDES
@@ -75,10 +74,6 @@ def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
     return sum((_score_known(trial, side, changes[side]) for side in SIDES), scores)
 
 
-def _changes(states: Iterable[AlarmState]) -> list[AlarmState]:
-    return [next(run) for _, run in itertools.groupby(states, key=lambda state: state.state)]
-
-
 def _count_merged(alarms_ns: Iterable[int]) -> int:
     """Merging runs from the alarm last counted, so that endless chatter never counts as one."""
     counted_ns: list[int] = []
@@ -90,13 +85,13 @@ def _count_merged(alarms_ns: Iterable[int]) -> int:
 
 def _watched_s(trial: Trial) -> float:
     """The time for which the longer-lived leg's IMU has samples: a gap dilutes no rate."""
-    specs = filter(None, (leg_stream(trial.streams, side, _SITES) for side in SIDES))
+    specs = filter(None, (leg_stream(trial.streams, side, SLIP_SITES) for side in SIDES))
     lengths_ns = [sum(end - start for start, end in unbroken_spans(trial, [s])) for s in specs]
     return max(lengths_ns, default=0) / NS_PER_S
 
 
 def _score_known(trial: Trial, side: Side, changes: Sequence[AlarmState]) -> SlipScores:
-    spec = leg_stream(trial.streams, side, _SITES)
+    spec = leg_stream(trial.streams, side, SLIP_SITES)
     if spec is None:
         return SlipScores()
     block = trial.blocks[spec.name]

@@ -1,6 +1,8 @@
 """When a recording has samples, and which state holds at an instant."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,12 @@ from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import StreamSpec
 
 Span = tuple[int, int]
+Item = TypeVar("Item")
+
+
+def changes_of(items: Iterable[Item], key: Callable[[Item], object]) -> list[Item]:
+    """The first item, and each whose key differs from the one before."""
+    return [next(run) for _, run in itertools.groupby(items, key)]
 
 
 def state_times_ns(states: Sequence[PhaseState | ModeState | AlarmState]) -> Times:

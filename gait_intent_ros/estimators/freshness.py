@@ -1,0 +1,35 @@
+"""The live watchdog for one input. Offline runs have no need of it: their samples are never late."""
+
+from gait_intent_ros.signals.block import NS_PER_MS
+
+# A little older than the timeout, input is still fed in, so that a brief stall clears no window.
+_SKIP_AFTER_NS = 400 * NS_PER_MS
+
+
+class Freshness:
+    """Age is judged by the data's own stamp, and then runs on by the steady clock."""
+
+    def __init__(self, timeout_ns: int, interval_ns: int = 0) -> None:
+        """`interval_ns` is the silence that is normal on top of the timeout."""
+        self._timeout_ns = timeout_ns
+        self._lifetime_ns = timeout_ns + interval_ns
+        self._deadline_steady_ns = 0
+        self._newest_ns: int | None = None
+
+    def note(self, newest_ns: int, now_ns: int, steady_ns: int) -> bool:
+        """Take note of an arrival. False if it is so far from now that it should be skipped."""
+        age_ns = now_ns - newest_ns
+        usable = abs(age_ns) <= self._timeout_ns + _SKIP_AFTER_NS
+        on_time = abs(age_ns) <= self._timeout_ns
+        self._deadline_steady_ns = steady_ns + self._lifetime_ns - max(age_ns, 0) if on_time else 0
+        if usable:
+            self._newest_ns = newest_ns
+        return usable
+
+    def is_fresh(self, steady_ns: int) -> bool:
+        return steady_ns <= self._deadline_steady_ns
+
+    @property
+    def stale_since_ns(self) -> int:
+        """On the data's clock; zero if nothing has come yet."""
+        return 0 if self._newest_ns is None else self._newest_ns + self._timeout_ns

@@ -1,0 +1,86 @@
+"""All three estimators over a recording: the offline twin of the ROS graph."""
+
+from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+from gait_intent_ros.estimators.feature_windower import FeatureWindower
+from gait_intent_ros.estimators.legs import LegsEstimator, LegState
+from gait_intent_ros.estimators.mode_classifier import ModeClassifier
+from gait_intent_ros.estimators.phase.estimator import phase_estimator
+from gait_intent_ros.estimators.slip.estimator import slip_estimator
+from gait_intent_ros.estimators.states import AlarmState, ModeState, PhaseState, Reason
+from gait_intent_ros.models.model import Model
+from gait_intent_ros.signals.recording import Chunk
+from gait_intent_ros.signals.streams import SIDES, StreamSpec
+
+JOBS = ("phase", "mode", "alarm")
+
+
+class States(NamedTuple):
+    phase: list[PhaseState]
+    mode: list[ModeState]
+    alarm: list[AlarmState]
+
+
+class Pipeline:
+    """Refuses at once a model that does not fit the streams. Each output starts as unknown."""
+
+    def __init__(
+        self,
+        streams: Sequence[StreamSpec],
+        model: Model | None = None,
+        phase_method: str = "default",
+        slip_sensitivity: float = 0.5,
+        jobs: Collection[str] = JOBS,
+    ) -> None:
+        mode_model = model.mode if model and "mode" in jobs else None
+        self._phase = phase_estimator(streams, phase_method) if "phase" in jobs else None
+        self._slip = (
+            slip_estimator(streams, model.slip if model else None, slip_sensitivity)
+            if "alarm" in jobs
+            else None
+        )
+        self._mode = mode_model and (
+            FeatureWindower(mode_model.layout, streams),
+            ModeClassifier(mode_model),
+        )
+        self._reports_mode = "mode" in jobs
+        self._started = False
+
+    def push(self, chunk: Chunk) -> States:
+        """The states that this slice of time gives, each list in time order."""
+        first, self._started = not self._started, True
+        modes = []
+        if first and self._reports_mode:
+            reason = Reason.WARMING_UP if self._mode else Reason.NO_MODEL
+            modes.append(ModeState(chunk.start_ns, reason=reason))
+        if self._mode:
+            windower, classifier = self._mode
+            modes += classifier.push(windower.push(*chunk.blocks) + windower.expire(chunk.end_ns))
+        return States(
+            _leg_states(self._phase, PhaseState, chunk, first),
+            modes,
+            _leg_states(self._slip, AlarmState, chunk, first),
+        )
+
+    def run(self, chunks: Iterable[Chunk]) -> States:
+        states = States([], [], [])
+        for phase, mode, alarm in map(self.push, chunks):
+            states.phase.extend(phase)
+            states.mode.extend(mode)
+            states.alarm.extend(alarm)
+        return states
+
+
+def _leg_states(
+    estimator: LegsEstimator[LegState] | None, state_type: type[LegState], chunk: Chunk, first: bool
+) -> list[LegState]:
+    if estimator is None:
+        return []
+    opening = [
+        state_type(chunk.start_ns, side, reason=estimator.opening_reason(side))
+        for side in (SIDES if first else ())
+    ]
+    states = opening + estimator.push(*chunk.blocks) + estimator.expire(chunk.end_ns)
+    return sorted(states, key=attrgetter("time_ns", "side"))

@@ -1,0 +1,172 @@
+"""Pushes recordings through the estimators, and scores what comes out."""
+
+import itertools
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import NamedTuple
+
+from joblib import Parallel, delayed
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.estimators.pipeline import JOBS, Pipeline, States
+from gait_intent_ros.estimators.states import UNKNOWN_MODE, Alarm, Phase
+from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
+from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
+from gait_intent_ros.evaluation.slip_scores import SlipScores, score_slip
+from gait_intent_ros.evaluation.tally import Figure, Tally, per_minute
+from gait_intent_ros.evaluation.timing import changes_of, unbroken_spans
+from gait_intent_ros.models.model import Model
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.terminal import Progress
+
+SWEPT_SENSITIVITIES = (0.0, 0.25, 0.5, 0.75, 1.0)
+
+# Below this, starting worker processes takes longer than the work.
+_WORTH_WORKERS_NS = 1200 * NS_PER_S
+
+
+@dataclass(frozen=True)
+class OutputCounts(Tally):
+    """What the estimators said, right or wrong. It needs no labels."""
+
+    recordings: int = 0
+    duration_s: float = 0.0
+    heel_strikes: int = 0
+    mode_switches: int = 0
+    alarms: int = 0
+
+    def figures(self) -> dict[str, Figure]:
+        names = ("heel_strikes", "mode_switches", "alarms")
+        return {name: per_minute(getattr(self, name), self.duration_s) for name in names}
+
+
+@dataclass(frozen=True)
+class Scores(Tally):
+    phase: PhaseScores = field(default_factory=PhaseScores)
+    mode: ModeScores = field(default_factory=ModeScores)
+    slip: SlipScores = field(default_factory=SlipScores)
+    output: OutputCounts = field(default_factory=OutputCounts)
+
+    def figures(self) -> dict[str, Figure]:
+        """By dotted names, such as `mode.accuracy`."""
+        return {
+            f"{job}.{name}": figure
+            for job, tally in vars(self).items()
+            for name, figure in tally.figures().items()
+        }
+
+
+class Result(NamedTuple):
+    """`changes` holds the states that differ from the one before; `sweep` is by sensitivity."""
+
+    trial: Trial
+    scores: Scores
+    changes: States
+    sweep: dict[float, SlipScores]
+
+
+def pooled(results: Iterable[Result]) -> Scores:
+    return sum((result.scores for result in results), Scores())
+
+
+def pooled_sweep(results: Iterable[Result]) -> dict[float, SlipScores]:
+    sweep: dict[float, SlipScores] = {}
+    for result in results:
+        for sensitivity, scores in result.sweep.items():
+            sweep[sensitivity] = sweep.get(sensitivity, SlipScores()) + scores
+    return dict(sorted(sweep.items()))
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """`sweeps` asks for the slip figures at each of SWEPT_SENSITIVITIES too."""
+
+    rig: Rig = field(default_factory=Rig)
+    workers: int = 1
+    sweeps: bool = False
+
+    def score(
+        self, trials: Sequence[Trial], model: Model | None = None, jobs: Collection[str] = JOBS
+    ) -> list[Result]:
+        """A model that does not fit one of the trials is refused before any is scored."""
+        for trial in trials:
+            try:
+                self._pipeline(trial, model, jobs, self.rig.slip.sensitivity)
+            except InputError as error:
+                raise InputError(f"{trial.person}/{trial.name}: {error}") from None
+        is_long = sum(trial.end_ns - trial.start_ns for trial in trials) > _WORTH_WORKERS_NS
+        parallel = Parallel(self.workers if is_long else 1, return_as="generator", max_nbytes=None)
+        outcomes = parallel(delayed(self._score_one)(trial, model, jobs) for trial in trials)
+        results: list[Result] = []
+        with Progress("Scoring") as progress:
+            for outcome, trial in zip(outcomes, trials, strict=True):
+                results.append(Result(trial, *outcome))
+                progress.show(f"{len(results)} of {len(trials)} recordings")
+        return results
+
+    def _pipeline(
+        self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
+    ) -> Pipeline:
+        return Pipeline(trial.streams, model, self.rig.phase.method, sensitivity, jobs)
+
+    def _states(
+        self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
+    ) -> States:
+        """Only the changes are kept, but for a phase whose percent there are labels to score."""
+        pipeline = self._pipeline(trial, model, jobs, sensitivity)
+        has_contact = any(trial.labels.named(f"{side}_contact") for side in SIDES)
+        kept = States([], [], [])
+        for states in map(pipeline.push, trial.chunks()):
+            changes = _changes(states)
+            kept.phase.extend(states.phase if has_contact else changes.phase)
+            kept.mode.extend(changes.mode)
+            kept.alarm.extend(changes.alarm)
+        return kept
+
+    def _score_one(
+        self, trial: Trial, model: Model | None, jobs: Collection[str]
+    ) -> tuple[Scores, States, dict[float, SlipScores]]:
+        own_sensitivity = self.rig.slip.sensitivity
+        states = self._states(trial, model, jobs, own_sensitivity)
+        changes = _changes(states)
+        mode, slip, sweep = ModeScores(), SlipScores(), {}
+        if model and model.mode and "mode" in jobs:
+            names = [spec.name for spec in model.mode.layout.needed_streams]
+            mode = score_mode(trial, changes.mode, names)
+        if "alarm" in jobs:
+            slip = sweep[own_sensitivity] = score_slip(trial, changes.alarm)
+            for sensitivity in set(SWEPT_SENSITIVITIES if self.sweeps else ()) - {own_sensitivity}:
+                alarms = self._states(trial, model, ["alarm"], sensitivity).alarm
+                sweep[sensitivity] = score_slip(trial, alarms)
+        scores = Scores(score_phase(trial, states.phase), mode, slip, _count_output(trial, changes))
+        return scores, changes, sweep
+
+
+def _changes(states: States) -> States:
+    """One leg's changes come before the other's."""
+    changes = States([], changes_of(states.mode, attrgetter("mode")), [])
+    for side in SIDES:
+        phases = (state for state in states.phase if state.side == side)
+        alarms = (state for state in states.alarm if state.side == side)
+        changes.phase.extend(changes_of(phases, attrgetter("phase")))
+        changes.alarm.extend(changes_of(alarms, attrgetter("state")))
+    return changes
+
+
+def _count_output(trial: Trial, changes: States) -> OutputCounts:
+    spans = unbroken_spans(trial, trial.streams)
+    modes = (state.mode for state in changes.mode if state.mode != UNKNOWN_MODE)
+    return OutputCounts(
+        recordings=1,
+        duration_s=sum(end - start for start, end in spans) / NS_PER_S,
+        heel_strikes=sum(
+            before.phase == Phase.SWING and after.phase != Phase.UNKNOWN and before.side == after.side
+            for before, after in itertools.pairwise(changes.phase)
+        ),
+        mode_switches=sum(before != after for before, after in itertools.pairwise(modes)),
+        alarms=sum(state.state == Alarm.SLIP for state in changes.alarm),
+    )

@@ -1,0 +1,111 @@
+"""Fits the parts of a model that the labels and the recipe allow."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.models.model import Model, Provenance, TrainedOn
+from gait_intent_ros.models.slip_model import SLIP_SITES
+from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import SIDES, leg_stream
+from gait_intent_ros.training.mode import fit_mode
+from gait_intent_ros.training.recipe import Recipe
+from gait_intent_ros.training.slip import fit_slip
+
+Part = Literal["mode", "slip"]
+
+
+class PartPlan(NamedTuple):
+    """The trials that a part is fitted to, none if it is left out, and the same in words."""
+
+    trials: list[Trial]
+    account: str
+
+
+def plan_training(
+    trials: Sequence[Trial], recipe: Recipe, base: Model | None = None
+) -> dict[Part, PartPlan]:
+    """Refuses a plan that would fit nothing."""
+    plan: dict[Part, PartPlan] = {
+        "mode": _plan_mode(trials, recipe, base),
+        "slip": _plan_slip(trials, recipe, base),
+    }
+    if not any(part.trials for part in plan.values()):
+        raise InputError(
+            "There is nothing to fit. "
+            + " ".join(f"{name.capitalize()}: {part.account}" for name, part in plan.items())
+        )
+    return plan
+
+
+def train(
+    trials: Sequence[Trial], recipe: Recipe, jobs: int = 1, base: Model | None = None
+) -> Model:
+    """With `base`, the trials are added to its mode part, and its other parts are kept."""
+    plan = plan_training(trials, recipe, base)
+    mode, slip = (base.mode, base.slip) if base else (None, None)
+    if recipe.mode and plan["mode"].trials:
+        mode = fit_mode(plan["mode"].trials, recipe.mode, jobs, mode)
+    if recipe.slip and plan["slip"].trials:
+        slip = fit_slip(plan["slip"].trials, recipe.slip, jobs)
+    earlier = base.provenance if base else Provenance()
+    used = (TrainedOn(t.name, t.person, t.fingerprint) for p in plan.values() for t in p.trials)
+    still_true = {
+        key: value
+        for name, part in plan.items()
+        for key, value in earlier.score.items()
+        if key.startswith(f"{name}.") and not part.trials
+    }
+    trained_on = tuple(dict.fromkeys((*earlier.trained_on, *used)))
+    return Model(mode, slip, Provenance(recipe.name, trained_on, still_true))
+
+
+def visible_slips_ns(trial: Trial) -> list[int]:
+    """The onsets on legs that have an IMU to see them, in order."""
+    legs = (side for side in SIDES if leg_stream(trial.streams, side, SLIP_SITES))
+    return sorted(onset_ns for side in legs for onset_ns in trial.labels.slip_onsets_ns(side))
+
+
+def _plan_mode(trials: Sequence[Trial], recipe: Recipe, base: Model | None) -> PartPlan:
+    known = base.mode.classes if base and base.mode else ()
+    outcome = "kept from the base model" if known else "left out"
+    labelled = [trial for trial in trials if trial.labels.modes]
+    modes = sorted({mode for trial in labelled for mode in trial.labels.modes})
+    if recipe.mode is None:
+        return PartPlan([], f"{outcome}, as the recipe has no mode part.")
+    if not modes:
+        return PartPlan([], f"{outcome}, as no recording has a 'mode' label.")
+    if len({*modes, *known}) < 2:
+        return PartPlan([], f"{outcome}, as '{modes[0]}' is the only mode. Record a second one.")
+    added = ", added to the base model" if known else ""
+    return PartPlan(labelled, f"{', '.join(modes)} from {_amount(labelled, trials)}{added}.")
+
+
+def _plan_slip(trials: Sequence[Trial], recipe: Recipe, base: Model | None) -> PartPlan:
+    marked = [
+        trial
+        for trial in trials
+        if trial.labels.marks_slips
+        and any(leg_stream(trial.streams, side, SLIP_SITES) for side in SIDES)
+    ]
+    slips = sum(len(visible_slips_ns(trial)) for trial in marked)
+    if base and base.slip:
+        # A network refitted to one wearer's few slips would be worse than the one it replaced.
+        mend = " To learn from these slips too, train on all the recordings." if slips else ""
+        return PartPlan([], f"kept from the base model.{mend}")
+    if recipe.slip is None:
+        reason = "the recipe has no slip part"
+    elif not slips:
+        reason = "no 'event' label marks a slip on a leg with a foot, ankle or shank IMU"
+    else:
+        return PartPlan(marked, f"{slips} labelled in {_amount(marked, trials)}.")
+    return PartPlan([], f"left out, as {reason}. The training-free detector serves.")
+
+
+def _amount(used: Sequence[Trial], given: Sequence[Trial]) -> str:
+    people = len({trial.person for trial in used})
+    share = f"{len(used)} of the {len(given)}" if len(used) < len(given) else len(used)
+    return (
+        f"{share} recording{'s' * (len(given) > 1)} "
+        f"of {people} {'people' if people > 1 else 'person'}"
+    )
