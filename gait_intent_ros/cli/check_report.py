@@ -1,0 +1,64 @@
+"""The text that `check` prints."""
+
+import textwrap
+from collections.abc import Iterable, Mapping
+
+from gait_intent_ros.devices.diagnosis import SIDE_UNJUDGED
+from gait_intent_ros.devices.diagnosis_findings import Findings
+from gait_intent_ros.devices.diagnosis_listener import Reception
+
+_HEADINGS = ("sensor", "rate (rig) Hz", "lost", "reading", "dead", "verdict")
+
+
+def report(
+    receptions: Mapping[str, Reception], findings: Mapping[str, Findings], width: int
+) -> str:
+    """A table, then each fault with its mend, then what could not be judged."""
+    rows = [_HEADINGS, *(_row(receptions[name], found) for name, found in findings.items())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+    faults = _group((name, fault) for name, found in findings.items() for fault in found.faults)
+    open_points = _group((name, it) for name, found in findings.items() for it in found.unjudged)
+    paragraphs = [
+        fault if fault.startswith(tuple(names)) else f"{', '.join(names)}: {fault}"
+        for fault, names in faults.items()
+    ]
+    paragraphs += [
+        f"Not judged for {', '.join(names)}: {point}." for point, names in open_points.items()
+    ]
+    if any(found.unjudged and not found.stepping for found in findings.values()):
+        paragraphs.append("To judge more, check again while the wearer walks.")
+    elif SIDE_UNJUDGED in open_points:
+        paragraphs.append("To judge the sides, check again with --guided, and follow its prompts.")
+    faulty = sum(bool(found.faults) for found in findings.values())
+    paragraphs.append(
+        f"Faults in {faulty} of {len(findings)} sensors." if faulty else "No fault found."
+    )
+    wrapped = (
+        textwrap.fill(
+            text, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+        for text in paragraphs
+    )
+    return "\n".join([*table, "", *wrapped])
+
+
+def _row(reception: Reception, found: Findings) -> tuple[str, ...]:
+    spec, heard = reception.spec, reception.block is not None
+    return (
+        spec.name,
+        f"{reception.rate_hz:.1f} ({spec.rate_hz:.5g})",
+        f"{reception.lost_share:.1%}" if heard else "-",
+        found.level or "-",
+        f"{len(found.dead_channels)}/{len(spec.channels)}" if heard else "-",
+        "FAULT" if found.faults else "ok",
+    )
+
+
+def _group(remarks: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """The sensors that each remark is about, so that a shared port's trouble is told once."""
+    names: dict[str, list[str]] = {}
+    for name, remark in remarks:
+        names.setdefault(remark, []).append(name)
+    return names

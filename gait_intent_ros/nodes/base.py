@@ -1,0 +1,43 @@
+"""What every node of the package shares."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.timer import Timer
+
+from gait_intent_ros.terminal import printable
+
+_WARNING_INTERVAL_S = 5.0
+
+
+class GaitNode(Node):
+    """Subclasses take `**options` for rclpy's Node, so that several can share a process."""
+
+    def __init__(self, node_name: str, **options: Any) -> None:
+        super().__init__(node_name, **options)
+        self.finished = False
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+
+    def setting(self, name: str, default: Any, description: str) -> Any:
+        """Declare a parameter that is read once, and give its value."""
+        descriptor = ParameterDescriptor(description=description, read_only=True)
+        return self.declare_parameter(name, default, descriptor).value
+
+    def path_setting(self, name: str, description: str) -> Path | None:
+        text = self.setting(name, "", description)
+        return Path(text) if text else None
+
+    def create_steady_timer(self, period_s: float, callback: Callable[[], None]) -> Timer:
+        """A timer that runs on while simulated time stands still."""
+        return self.create_timer(period_s, callback, clock=self._steady_clock)
+
+    def warn_throttled(self, text: str) -> None:
+        self.get_logger().warning(
+            printable(text),
+            throttle_duration_sec=_WARNING_INTERVAL_S,
+            throttle_time_source_type=self._steady_clock,
+        )

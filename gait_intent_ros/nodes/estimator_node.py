@@ -1,0 +1,85 @@
+"""What the four estimating nodes share: parameters, the source filter, and diagnostics."""
+
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from gait_intent_ros import topics
+from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.estimators.freshness import Freshness
+from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.signals.block import NS_PER_S, Source
+from gait_intent_ros.storage.rig_file import load_rig
+
+# Outputs repeat at 50 Hz or more, and stale input must show within 25 ms of its timeout.
+HEARTBEAT_S = 0.015
+
+_SOURCES = {source.name.lower(): source for source in Source if source != Source.UNKNOWN}
+
+
+class EstimatorNode(GaitNode):
+    """It takes input of one source only, so a replay on the same topics cannot leak into a live run."""
+
+    def __init__(self, node_name: str, **options: Any) -> None:
+        super().__init__(node_name, **options)
+        self.rig = load_rig(self.path_setting("rig", "The rig file."))
+        self.model_path = self.path_setting("model", "The model file.")
+        self.recording_path = self.path_setting(
+            "recording", "Take the streams from this recording, not from the rig."
+        )
+        source = self.setting(
+            "source",
+            "replay" if self.recording_path else self.rig.source,
+            "The one source to take input from: live, replay or simulated.",
+        )
+        if source not in _SOURCES:
+            raise InputError(f"source: '{source}' is not valid. {suggest(source, _SOURCES)}")
+        self.source = _SOURCES[source]
+        self.watches: dict[str, Freshness] = {}
+        self.lost = 0
+        self._skipped = 0
+        self._uses_sim_time = self.get_parameter("use_sim_time").value
+        self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, OUTPUT_DEPTH)
+        self.create_steady_timer(1.0, self._publish_diagnostics)
+
+    def now_ns(self) -> int:
+        return int(self.get_clock().now().nanoseconds) if self._uses_sim_time else time.time_ns()
+
+    def accepts(self, source: int) -> bool:
+        if source != self.source:
+            self.warn_throttled(
+                f"Ignoring input whose source is not {self.source.name.lower()}. "
+                "If it is meant for this node, set the 'source' parameter."
+            )
+        return source == self.source
+
+    def is_usable(self, name: str, newest_ns: int, count: int) -> bool:
+        """Tell the input's watchdog of an arrival. What is far too old is skipped and counted."""
+        now_ns = self.now_ns()
+        if self.watches[name].note(newest_ns, now_ns, time.monotonic_ns()):
+            return True
+        self._skipped += count
+        self.warn_throttled(
+            f"{name}: skipping input stamped {(now_ns - newest_ns) / NS_PER_S:.2f} s ago "
+            f"({self._skipped} skipped so far). Free the CPU or synchronise the clocks; "
+            "with 'ros2 bag play', use --clock and use_sim_time."
+        )
+        return False
+
+    def _publish_diagnostics(self) -> None:
+        steady_ns = time.monotonic_ns()
+        stale = [name for name, watch in self.watches.items() if not watch.is_fresh(steady_ns)]
+        status = DiagnosticStatus(
+            name=self.get_fully_qualified_name(),
+            level=DiagnosticStatus.ERROR if stale else DiagnosticStatus.OK,
+            message=f"no fresh input from {', '.join(stale)}" if stale else "ok",
+            values=[
+                KeyValue(key="lost", value=str(self.lost)),
+                KeyValue(key="skipped", value=str(self._skipped)),
+            ],
+        )
+        report = DiagnosticArray(status=[status])
+        report.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(report)

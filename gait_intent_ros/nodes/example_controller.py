@@ -1,0 +1,100 @@
+"""A finite-state controller to copy. It publishes its state and drives no motor."""
+
+import math
+import time
+from typing import Any
+
+from std_msgs.msg import String
+
+from gait_intent_ros.client import GaitIntentClient
+from gait_intent_ros.msg import (
+    GaitPhase,
+    LegAlarm,
+    LegPhase,
+    LocomotionMode,
+    PerturbationAlarm,
+    Source,
+)
+from gait_intent_ros.nodes.base import GaitNode
+
+STATE_TOPIC = "controller_state"
+
+# Some alarms are false, so the response is short, and alarms in a row cannot keep it up.
+BRACE_S = 0.6
+REST_AFTER_BRACE_S = 1.0
+# Longer than any double support of walking.
+STANDING_AFTER_S = 0.7
+
+_SIDES = ("left", "right")
+
+
+class StateMachine:
+    """Each leg is in `brace`, `safe/support`, `safe/free`, or MODE/`stance`, `push_off`, `swing`."""
+
+    def __init__(self) -> None:
+        self._modes = dict.fromkeys(_SIDES, "")
+        self._was_swinging = dict.fromkeys(_SIDES, False)
+        self._answered_onsets: dict[str, object] = {}
+        self._brace_start_s = -math.inf
+        self._both_down_since_s = math.inf
+
+    def step(
+        self, now_s: float, phase: GaitPhase, mode: LocomotionMode, alarm: PerturbationAlarm
+    ) -> dict[str, str]:
+        phases = {side: getattr(phase, side).phase for side in _SIDES}
+        alarms = {side: getattr(alarm, side) for side in _SIDES}
+        all_known = (
+            mode.mode != LocomotionMode.UNKNOWN
+            and LegPhase.UNKNOWN not in phases.values()
+            and all(leg.state != LegAlarm.UNKNOWN for leg in alarms.values())
+        )
+        both_down = not {LegPhase.SWING, LegPhase.UNKNOWN} & set(phases.values())
+        self._both_down_since_s = min(self._both_down_since_s, now_s) if both_down else math.inf
+        standing = now_s - self._both_down_since_s >= STANDING_AFTER_S
+
+        states = {}
+        for side in _SIDES:
+            swinging = phases[side] == LegPhase.SWING
+            # A leg takes up a mode as it leaves the ground, or at rest: never in mid-step.
+            if not all_known:
+                self._modes[side] = ""
+            elif standing or (swinging and not self._was_swinging[side]):
+                self._modes[side] = mode.name
+            self._was_swinging[side] = swinging
+            states[side] = _leg_state(self._modes[side], phases[side])
+        return dict.fromkeys(_SIDES, "brace") if self._is_bracing(now_s, alarms) else states
+
+    def _is_bracing(self, now_s: float, alarms: dict[str, LegAlarm]) -> bool:
+        rested = now_s - self._brace_start_s >= BRACE_S + REST_AFTER_BRACE_S
+        for side, leg in alarms.items():
+            if rested and leg.state == LegAlarm.SLIP and leg.onset != self._answered_onsets.get(side):
+                self._answered_onsets[side] = leg.onset
+                self._brace_start_s = now_s
+        return now_s - self._brace_start_s < BRACE_S
+
+
+def _leg_state(mode: str, phase: int) -> str:
+    if not mode:
+        # Support goes only from a leg that is known to be in the air.
+        return "safe/free" if phase == LegPhase.SWING else "safe/support"
+    part = {LegPhase.SWING: "swing", LegPhase.HEEL_OFF: "push_off"}.get(phase, "stance")
+    return f"{mode}/{part}"
+
+
+class ExampleController(GaitNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("example_controller", **options)
+        sources = [Source.LIVE]
+        if self.setting("bench_test", False, "Act on replayed and simulated data, not on live."):
+            sources = [Source.REPLAY, Source.SIMULATED]
+        self._machine = StateMachine()
+        self._publisher = self.create_publisher(String, STATE_TOPIC, 10)
+        self._gait = GaitIntentClient(
+            self, on_phase=self._step, on_mode=self._step, on_alarm=self._step, sources=sources
+        )
+        self.create_steady_timer(0.02, self._step)
+
+    def _step(self, _changed: object = None) -> None:
+        gait = self._gait
+        states = self._machine.step(time.monotonic(), gait.phase, gait.mode, gait.alarm)
+        self._publisher.publish(String(data=f"left={states['left']} right={states['right']}"))

@@ -1,0 +1,122 @@
+"""Plays a recording onto `sensors/STREAM` in real time, marked as a replay."""
+
+import queue
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from rosgraph_msgs.msg import Clock
+
+from gait_intent_ros import msg, topics
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.conversions import block_to_message, new_block_message, set_stamp
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
+from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
+from gait_intent_ros.signals.playback import Playback
+from gait_intent_ros.signals.recording import Chunk, Recording
+from gait_intent_ros.storage.rig_file import load_rig
+
+_TICK_S = 0.01
+_LONGEST_WAIT_FOR_GRAPH_S = 30.0
+# For discovery to finish at the start, and for the outputs to turn unknown at the end.
+_SETTLE_S = 1.0
+_LINGER_S = 0.3
+_OUTPUTS = (topics.GAIT_PHASE, topics.LOCOMOTION_MODE, topics.PERTURBATION_ALARM)
+
+
+class PlayerNode(GaitNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("player", **options)
+        path = self.path_setting("recording", "The bag or table to play.")
+        if path is None:
+            raise InputError("Set the 'recording' parameter to the bag or table to play.")
+        recording = open_recording(path, load_rig(self.path_setting("rig", "The rig file.")))
+        loop = self.setting("loop", False, "Start again at the end.")
+        self._awaits_graph = self.setting(
+            "await_graph", False, "Wait for the estimating nodes, so that they miss no sample."
+        )
+        self._playback = Playback(_read_ahead(recording, loop))
+        self._outlets = {
+            spec.name: (
+                self.create_publisher(msg.SampleBlock, topics.sensor_topic(spec.name), SENSOR_DEPTH),
+                new_block_message(spec, Source.REPLAY),
+            )
+            for spec in recording.streams
+        }
+        self._sent: Counter[str] = Counter()
+        self._clock_publisher = None
+        if self.get_parameter("use_sim_time").value:
+            self._clock_publisher = self.create_publisher(Clock, "/clock", OUTPUT_DEPTH)
+        self._give_up_s = time.monotonic() + _LONGEST_WAIT_FOR_GRAPH_S
+        self._timer = self.create_steady_timer(5 * _TICK_S, self._await_start)
+
+    def _await_start(self) -> None:
+        if not self._awaits_graph or self._graph_is_up() or time.monotonic() > self._give_up_s:
+            self._then(_SETTLE_S, self._start)
+
+    def _graph_is_up(self) -> bool:
+        # Each estimating node makes its publisher last, and only a model makes anyone want features.
+        wanted = [*_OUTPUTS, *([topics.FEATURES] if self.count_subscribers(topics.FEATURES) else [])]
+        return all(self.count_publishers(topic) for topic in wanted)
+
+    def _start(self) -> None:
+        self._start_steady_ns, self._start_ns = time.monotonic_ns(), time.time_ns()
+        self._then(_TICK_S, self._play)
+
+    def _play(self) -> None:
+        elapsed_ns = time.monotonic_ns() - self._start_steady_ns
+        blocks = self._playback.advance(elapsed_ns)
+        shift_ns = 0
+        if self._clock_publisher is None:
+            shift_ns = self._start_ns + elapsed_ns - self._playback.position_ns
+        else:
+            clock = Clock()
+            set_stamp(clock.clock, max(0, self._playback.position_ns))
+            self._clock_publisher.publish(clock)
+        for block in blocks:
+            self._publish(block.shifted(shift_ns))
+        if self._playback.finished:
+            self._then(_LINGER_S, self._finish)
+
+    def _publish(self, block: SampleBlock) -> None:
+        publisher, message = self._outlets[block.stream]
+        # After a long stall of this process, the backlog is useless and too long for one message.
+        first = int(block.times_ns.searchsorted(block.times_ns[-1] - NS_PER_S))
+        publisher.publish(block_to_message(block[first:], self._sent[block.stream] + first, message))
+        self._sent[block.stream] += len(block)
+
+    def _finish(self) -> None:
+        self.finished = True
+
+    def _then(self, period_s: float, callback: Callable[[], None]) -> None:
+        self._timer.cancel()
+        self._timer = self.create_steady_timer(period_s, callback)
+
+
+def _read_ahead(recording: Recording, loop: bool) -> Iterator[Chunk]:
+    """Parsing runs in a thread that starts now, so that it never holds up a sample that is due."""
+    ahead: queue.Queue[Chunk | Exception | None] = queue.Queue(maxsize=2)
+
+    def read() -> None:
+        try:
+            while True:
+                for chunk in recording.chunks():
+                    ahead.put(chunk)
+                if not loop:
+                    break
+            ahead.put(None)
+        except Exception as error:
+            ahead.put(error)
+
+    def take() -> Iterator[Chunk]:
+        while (item := ahead.get()) is not None:
+            if isinstance(item, Exception):
+                raise item
+            yield item
+
+    threading.Thread(target=read, daemon=True).start()
+    return take()

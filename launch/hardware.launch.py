@@ -1,0 +1,10 @@
+"""Drivers and estimators for a rig: ros2 launch gait_intent_ros hardware.launch.py rig:=RIG"""
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+
+from gait_intent_ros.nodes.launching import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(DeclareLaunchArgument("rig", description="The rig file."))
