@@ -1,0 +1,42 @@
+"""The labelled feature frames of trials, from the same windower that runs live."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_intent_ros.estimators.feature_windower import FeatureWindower
+from gait_intent_ros.features.layout import FeatureLayout
+from gait_intent_ros.models.arrays import Indices
+from gait_intent_ros.signals.block import Samples, Times
+from gait_intent_ros.signals.recording import Trial
+
+
+class LabelledFrames(NamedTuple):
+    """One entry for each frame, in the order of the trials and then of time."""
+
+    rows: Samples
+    modes: NDArray[np.str_]
+    trial_indices: Indices
+    times_ns: Times
+
+
+def labelled_frames(trials: Sequence[Trial], layout: FeatureLayout) -> LabelledFrames:
+    parts = [_frames_of(trial, index, layout) for index, trial in enumerate(trials)]
+    return LabelledFrames(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _frames_of(trial: Trial, index: int, layout: FeatureLayout) -> LabelledFrames:
+    windower = FeatureWindower(layout, trial.streams)
+    frames = [
+        frame
+        for chunk in trial.chunks()
+        for frame in windower.push(*chunk.blocks) + windower.expire(chunk.end_ns)
+        if frame.values is not None
+    ]
+    rows = np.array([frame.values for frame in frames], np.float32).reshape(-1, layout.size)
+    times_ns = np.array([frame.time_ns for frame in frames], np.int64)
+    modes = trial.labels.at("mode", times_ns)
+    kept = modes != ""
+    return LabelledFrames(rows[kept], modes[kept], np.full(kept.sum(), index), times_ns[kept])
