@@ -43,7 +43,12 @@ if NATIVE_ROS:
 
 def cmake_environment() -> dict[str, str]:
     environment = dict(os.environ)
-    if not NATIVE_ROS:
+    if NATIVE_ROS:
+        # Build isolation hides the sourced ROS's Python packages, which its CMake files need.
+        prefixes = map(Path, environment["AMENT_PREFIX_PATH"].split(os.pathsep))
+        folders = [str(folder) for p in prefixes for folder in p.glob("lib/python3*/*-packages")]
+        environment["PYTHONPATH"] = os.pathsep.join([environment.get("PYTHONPATH", ""), *folders])
+    else:
         # Under build isolation the wheels lie in a prefix of their own, not in sys.prefix.
         spec = importlib.util.find_spec("ament_package")
         prefix = str(Path(spec.origin).parents[4])
@@ -124,19 +129,5 @@ setup(
         "scipy>=1.11",
         *ros_wheels(ROS_TO_RUN),
     ],
-    extras_require={
-        "test": [
-            "fastrvm",
-            "hypothesis",
-            "import-linter",
-            "mypy",
-            "psutil",
-            "pytest",
-            "pytest-timeout",
-            "ruff",
-            "types-pyserial",
-            "types-pyyaml",
-        ],
-        "colcon": ["colcon-common-extensions", *BUILD_REQUIREMENTS],
-    },
+    extras_require={"colcon": ["colcon-common-extensions", *BUILD_REQUIREMENTS]},
 )

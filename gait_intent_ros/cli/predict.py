@@ -8,6 +8,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.recordings.state_tables import StateTables
+from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Recording
 from gait_intent_ros.storage.atomic import atomic_path, refuse_existing
 from gait_intent_ros.storage.model_file import load_model
@@ -48,10 +49,12 @@ def run(arguments: argparse.Namespace) -> int:
             StateTables(temporary) as tables,
             Progress(recording.name) as progress,
         ):
+            read_s = 0.0
             for chunk in recording.chunks():
                 tables.write(pipeline.push(chunk))
-                progress.show(f"{tables.duration_s:.0f} s read")
-        print(printable(f"{folder}: {tables.summary()}"))
+                read_s += (chunk.end_ns - chunk.start_ns) / NS_PER_S
+                progress.show(f"{read_s:.0f} s read")
+        print(printable(f"{folder}: {read_s:.0f} s; {tables.summary()}"))
     return 0
 
 

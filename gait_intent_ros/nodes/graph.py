@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import Pipeline
 from gait_intent_ros.nodes.supervisor import NodeSpec
@@ -39,8 +40,16 @@ def checked_namespace(namespace: str) -> str:
     return namespace
 
 
-def driver_nodes(rig_path: Path) -> list[NodeSpec]:
-    return []
+def driver_nodes(rig_path: Path, use_sim_time: bool = False) -> list[NodeSpec]:
+    """A node for each device of the rig. A stream with no device is published by the user."""
+    rig = load_rig(rig_path)
+    common: dict[str, str | bool] = {"rig": str(rig_path.absolute()), "use_sim_time": use_sim_time}
+    nodes = []
+    for device in rig.devices:
+        kind = driver_kind(rig, device)
+        executable = "imu_relay" if kind == "relay" else f"{kind}_driver"
+        nodes.append(NodeSpec(executable, f"{device}_driver", {**common, "device": device}))
+    return nodes
 
 
 def plan_graph(

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+TOOLS := .venv/tools-installed
+
+# Left by the Python of another environment, this would keep ours from finding its ROS libraries.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: demo test lint bench soak results
+
+demo: $(INSTALLED)
+	$(BIN)/gait-intent demo
+
+test: $(TOOLS)
+	$(BIN)/pytest $(ARGS)
+
+lint: $(TOOLS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: $(TOOLS)
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+soak: $(TOOLS)
+	$(BIN)/python -m benchmarks.soak $(ARGS)
+
+results: $(TOOLS)
+	$(BIN)/python -m benchmarks.results $(DATA) $(ARGS)
+
+$(INSTALLED): setup.py CMakeLists.txt package.xml $(wildcard msg/*.msg launch/*.py)
+	@scripts/check-system $(PYTHON)
+	@echo "Installing into .venv and building the messages. This takes a minute or two."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(TOOLS): $(INSTALLED) test/requirements.txt
+	@$(BIN)/pip install --quiet --disable-pip-version-check --requirement test/requirements.txt
+	@touch $@
