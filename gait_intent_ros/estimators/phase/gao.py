@@ -4,6 +4,7 @@ Gao, Xu and Wang, 2018, doi 10.11863/j.suse.2018.01.06.
 """
 
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 _SHARE_KEPT = 0.95
 _COMPONENTS_FOR_THE_PLANE = 3
+_LEAST_SINGULAR_SHARE = 1e-9
 
 
 def cumulative_shares(singular_values: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -30,13 +32,33 @@ def components_kept(singular_values: NDArray[np.float64]) -> int:
     return max(by_rule, _COMPONENTS_FOR_THE_PLANE)
 
 
-class SvdQuadrants:
-    """Names stance by its quadrant in the plane of the second and third left singular vectors.
+class SvdPlane(NamedTuple):
+    """The plane of the second and third left singular vectors of a few strides.
 
-    A new sample's entries in those vectors are its projections on the right singular vectors of the
-    last few strides, over the singular values, which change no sign. The origin, where an unloaded
-    foot lies, is swing, and is left to the tracker.
+    The first coordinate rises toward the toe. The second is positive at both ends of the sole.
     """
+
+    singular_values: NDArray[np.float64]
+    axes: NDArray[np.float64]
+
+    def points(self, loads: NDArray[np.float64]) -> NDArray[np.float64]:
+        """(samples, 2): the entries that (samples, cells) loads would have in those vectors."""
+        return loads @ self.axes.T
+
+
+def svd_plane(spec: StreamSpec, loads: NDArray[np.float64]) -> SvdPlane:
+    """From (samples, cells) loads that are zero in the air: three or more of each, not all zero."""
+    _, singular_values, right = np.linalg.svd(loads, full_matrices=False)
+    toeward = toeward_positions(spec)
+    from_middle = np.abs(toeward - 0.5)
+    anatomy = np.stack((toeward - toeward.mean(), from_middle - from_middle.mean()))
+    signs = np.copysign(1.0, (right[1:3] * anatomy).sum(axis=1))
+    scales = np.maximum(singular_values[1:3], _LEAST_SINGULAR_SHARE * singular_values[0])
+    return SvdPlane(singular_values, right[1:3] * (signs / scales)[:, None])
+
+
+class SvdQuadrants:
+    """Names stance by its quadrant. The origin, where an unloaded foot lies, is swing."""
 
     def __init__(self, spec: StreamSpec) -> None:
         if len(spec.channels) < _COMPONENTS_FOR_THE_PLANE:
@@ -44,19 +66,14 @@ class SvdQuadrants:
                 f"The phase method gao needs three cells or more, but {spec.name} has "
                 f"{len(spec.channels)}. Use the method default."
             )
-        toeward = toeward_positions(spec)
-        from_middle = np.abs(toeward - 0.5)
-        self._anatomy = np.stack((toeward - toeward.mean(), from_middle - from_middle.mean()))
+        self._spec = spec
         self._axes: list[list[float]] = []
         self._origin: list[float] = []
 
     def calibrate(self, readings: NDArray[np.float64], calibration: Calibration) -> None:
-        _, singular_values, right = np.linalg.svd(readings - calibration.zeros, full_matrices=False)
-        plane = right[: components_kept(singular_values)][1:3]
-        # The second component rises toward the toe; the third is high at both ends of the sole.
-        plane *= np.copysign(1.0, (plane * self._anatomy).sum(axis=1, keepdims=True))
-        self._axes = plane.tolist()
-        self._origin = (plane @ calibration.zeros).tolist()
+        plane = svd_plane(self._spec, readings - calibration.zeros)
+        self._axes = plane.axes.tolist()
+        self._origin = plane.points(calibration.zeros).tolist()
 
     def divide(self, reading: list[float], load: float, previous: Phase) -> Phase:
         toeward, at_an_end = (
