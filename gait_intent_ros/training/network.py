@@ -1,6 +1,7 @@
 """Trains a network by back-propagation."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,10 +10,11 @@ from numpy.typing import NDArray
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
-from gait_intent_ros.models.arrays import Indices
+from gait_intent_ros.models.arrays import Floats, Indices
 from gait_intent_ros.models.network import Activation, Network
 from gait_intent_ros.models.scaling import Scaling
 from gait_intent_ros.training.grid import Counts, Numbers, chosen, require_range
+from gait_intent_ros.training.sampling import Fold
 from gait_intent_ros.training.scaling import fit_scaling
 
 
@@ -21,6 +23,7 @@ class NetworkRecipe:
     """`penalty` weighs the squared weights. Training stops before `epochs` if the loss is flat."""
 
     kind: ClassVar[str] = "network"
+    most_rows: ClassVar[int] = 20_000
 
     hidden_units: Counts = 20
     hidden_layers: Counts = 1
@@ -35,6 +38,9 @@ class NetworkRecipe:
         require_range("penalty", self.penalty, 0, 1e6)
         require_range("learning_rate", self.learning_rate, 1e-6, 1)
         require_range("epochs", self.epochs, 1, 100_000)
+
+    def fit(self, rows: Floats, classes: Indices, folds: Sequence[Fold] = ()) -> Network:
+        return fit_network(rows, classes, self)
 
 
 def fit_network(
