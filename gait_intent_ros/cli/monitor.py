@@ -1,0 +1,46 @@
+"""`gait-intent monitor`: the sensors and the three outputs, live in the terminal."""
+
+import argparse
+import math
+import time
+from collections.abc import Callable, Mapping
+
+from rclpy.parameter import Parameter
+
+from gait_intent_ros.cli.monitor_view import headline, render
+from gait_intent_ros.cli.options import add_namespace, namespace_of, seconds
+from gait_intent_ros.cli.screen import REDRAW_INTERVAL_S, Screen
+from gait_intent_ros.nodes.monitor import MonitorNode
+from gait_intent_ros.nodes.spinning import ros_context, spin
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_namespace(parser)
+    parser.add_argument("--use-sim-time", action="store_true", help="judge ages by /clock")
+    parser.add_argument(
+        "--duration", type=seconds, default=math.inf, metavar="S", help="stop after these seconds"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    namespace = namespace_of(arguments)
+    with ros_context():
+        clock = Parameter("use_sim_time", value=arguments.use_sim_time)
+        node = MonitorNode(namespace=namespace, parameter_overrides=[clock])
+        end_s = time.monotonic() + arguments.duration
+        watch(node, until=lambda: time.monotonic() >= end_s)
+    return 0
+
+
+def watch(
+    node: MonitorNode, until: Callable[[], bool], extra: Callable[[], Mapping[str, str]] = dict
+) -> bool:
+    """Spin the node and show its view, with the rows of `extra`. False if a signal ended it."""
+    with Screen() as screen:
+
+        def draw() -> None:
+            snapshot = node.snapshot()
+            screen.show(render(snapshot, screen.width, extra()), headline(snapshot))
+
+        node.create_steady_timer(REDRAW_INTERVAL_S, draw)
+        return spin(node, until=lambda: screen.gone or until())
