@@ -78,8 +78,7 @@ class Driver:
             if port_problem is None and feed.is_silent(now_ns, self._listening_ns):
                 problem = f"{name}: {port} {self._why_silent(feed, now_ns)}"
             streams[name] = replace(status, problem=port_problem or problem)
-        problems = dict.fromkeys(status.problem for status in streams.values())
-        return DeviceStatus(" ".join(filter(None, problems)) or None, streams)
+        return DeviceStatus(streams)
 
     def close(self) -> None:
         """Send the device its stop command, if it has one, and free the port."""
@@ -103,7 +102,7 @@ class Driver:
         self._earlier_bad_frames += self._protocol.bad_frames
         protocol.complaint, self._protocol = self._protocol.complaint, protocol
         self._looked_ns = self._useful_ns = time.monotonic_ns()
-        if self._link_problem or self._bytes_ns is None and not self._retry_ns:
+        if self._link_problem or (self._bytes_ns is None and not self._retry_ns):
             self._listening_ns = self._looked_ns
         self._link_problem, self._retry_ns = None, self._looked_ns + _RETRY_NS
 

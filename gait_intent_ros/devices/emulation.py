@@ -26,7 +26,7 @@ from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.settings.schema import unstructure
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Samples
 from gait_intent_ros.signals.recording import Recording, Trial
-from gait_intent_ros.signals.streams import RATE_TOLERANCE, StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
 _SERVE_NS = 10 * NS_PER_MS
 
@@ -209,7 +209,9 @@ def _with_frames_for_topics(rig: Rig) -> Rig:
     for name, device in rig.devices.items():
         taps = taps_of(rig, name)
         if device.protocol == RELAY_PROTOCOL:
-            devices[name] = DeviceSettings("frame", name, least_interval_ms=device.least_interval_ms)
+            devices[name] = DeviceSettings(
+                "frame", name, least_interval_ms=device.least_interval_ms
+            )
             for number, stream in enumerate(tap.spec.name for tap in taps):
                 streams[stream] = replace(streams[stream], topic=None, id=number)
     return replace(rig, devices=devices, streams=streams)
@@ -225,7 +227,7 @@ def _recorded_values(spec: StreamSpec, trial: Trial) -> Samples:
     values = trial.blocks[spec.name].values
     if set(spec.channels) <= set(found.channels):
         values = values[:, [found.channels.index(channel) for channel in spec.channels]]
-    fits_rate = abs(found.rate_hz / spec.rate_hz - 1) <= RATE_TOLERANCE
+    fits_rate = rates_agree(found.rate_hz, spec.rate_hz)
     if values.shape[1] != len(spec.channels) or not fits_rate:
         raise InputError(
             f"{spec.name} has {len(spec.channels)} channels at {spec.rate_hz:.5g} Hz in the rig, "

@@ -62,7 +62,11 @@ class Feed:
         self._ticker, self._was_cut_off = None, True
 
     def push(
-        self, packets: Sequence[Packet], arrival_ns: int, host_offset_ns: int, maybe_old: bool = False
+        self,
+        packets: Sequence[Packet],
+        arrival_ns: int,
+        host_offset_ns: int,
+        maybe_old: bool = False,
     ) -> None:
         """Take in one read. Packets that may have lain in the port cannot set a new clock."""
         runs: list[_Run] = []

@@ -29,10 +29,13 @@ class StreamStatus:
 
 @dataclass(frozen=True)
 class DeviceStatus:
-    """`problem` is the port's, or else those of the streams. It names the cause and the mend."""
-
-    problem: str | None
     streams: dict[str, StreamStatus]
+
+    @property
+    def problem(self) -> str | None:
+        """The port's, or else those of the streams. It names the cause and the mend."""
+        problems = dict.fromkeys(status.problem for status in self.streams.values())
+        return " ".join(filter(None, problems)) or None
 
 
 class StreamHealth:

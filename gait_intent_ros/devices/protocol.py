@@ -3,7 +3,7 @@
 import importlib
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from gait_intent_ros.devices import protocols
@@ -58,6 +58,8 @@ class Protocol(ABC):
     default_port: ClassVar[str | None] = None
     # Columns in a sample, where the protocol fixes that.
     width: ClassVar[int | None] = None
+    # The streams and channels that a capture is taken to hold where no rig says.
+    usual_streams: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     # Whether decoding some bytes is evidence that they are in this protocol.
     recognisable: ClassVar[bool] = True
     # What stands for the end of a datagram in the stream of bytes.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from gait_intent_ros.devices.protocol import Packet, Ticker
 from gait_intent_ros.devices.protocols.lines import Lines
 from gait_intent_ros.settings.device import LOOPBACK
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec
+from gait_intent_ros.signals.streams import GRAVITY_M_S2, IMU_CHANNELS, SIDES, StreamSpec
 
 _CLOCK_HZ = 1e6
 _CLOCK = Ticker(_CLOCK_HZ)
@@ -17,6 +18,7 @@ _CLOCK = Ticker(_CLOCK_HZ)
 _FOOT_TO_SI = [GRAVITY_M_S2] * 3 + [math.radians(1)] * 3 + [1.0] * (2 + 16 + 1)
 _TO_SI = np.array(_FOOT_TO_SI * 2, np.float32)
 _IMU_COLUMNS, _CELL_COLUMNS = range(6), range(8, 24)
+_CELLS = tuple(f"cell_{number}" for number in range(1, 17))
 
 
 class Moticon(Lines):
@@ -24,6 +26,11 @@ class Moticon(Lines):
     keys = ()
     default_port = f"udp://{LOOPBACK}:8888"
     width = len(_TO_SI)
+    usual_streams: ClassVar = {
+        f"{side}_{site}": channels
+        for side in SIDES
+        for site, channels in (("insole", _CELLS), ("foot", IMU_CHANNELS))
+    }
     silence_mend = (
         "Start the UDP output of the OpenGo desktop program. If that runs on another computer, "
         "put this one's network address in 'port'."

@@ -9,7 +9,7 @@ from gait_intent_ros.devices.links import Link, LinkError, TcpLink, connect_tcp
 from gait_intent_ros.devices.protocol import DECODER_COUNT, Packet, Protocol
 from gait_intent_ros.settings.device import LOOPBACK, Address, DeviceSettings, network_address
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import RATE_TOLERANCE, StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
 MESSAGE_END = b"\r\n\r\n"
 SLOTS = 16
@@ -112,7 +112,7 @@ class _Session:
             served_hz = float(self.reply("MAX SAMPLES EMG?")) / float(self.reply("FRAME INTERVAL?"))
         except (ValueError, ZeroDivisionError):
             return  # The driver still measures the rate that arrives.
-        if abs(served_hz / rate_hz - 1) > RATE_TOLERANCE:
+        if not rates_agree(served_hz, rate_hz):
             raise LinkError(
                 f"{self._name} sends {served_hz:.7g} Hz, but the rig says {rate_hz:g}. "
                 f"Set 'rate_hz: {served_hz:.7g}'."

@@ -10,7 +10,7 @@ from gait_intent_ros.devices.protocol import DECODER_COUNT, FramedProtocol, Pack
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import GRAVITY_M_S2
+from gait_intent_ros.signals.streams import GRAVITY_M_S2, IMU_CHANNELS
 
 _FRAME_SIZE = 11
 _ACCELERATION, _ANGULAR_RATE = 0x51, 0x52
@@ -31,6 +31,7 @@ class WitMotion(FramedProtocol):
     kinds = ("imu",)
     keys = ("configure",)
     width = 6
+    usual_streams: ClassVar = {"left_foot": IMU_CHANNELS}
     sync: ClassVar[bytes] = b"\x55"
     header_size = 2
     sample_bytes: ClassVar[int] = 2 * _FRAME_SIZE

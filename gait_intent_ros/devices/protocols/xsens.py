@@ -2,6 +2,7 @@
 
 import math
 import struct
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gait_intent_ros.devices.protocol import DECODER_COUNT, FramedProtocol, Pack
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
+from gait_intent_ros.signals.streams import IMU_CHANNELS
 
 _SYNC = b"\xfa\xff"
 _GO_TO_MEASUREMENT, _GO_TO_CONFIG, _DATA, _SET_OUTPUT = 0x10, 0x30, 0x36, 0xC0
@@ -35,6 +37,7 @@ class Xsens(FramedProtocol):
     kinds = ("imu",)
     keys = ("configure",)
     width = 6
+    usual_streams: ClassVar = {"left_foot": IMU_CHANNELS}
     sync = _SYNC
     header_size = 6
     silence_mend = (
