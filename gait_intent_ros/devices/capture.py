@@ -1,7 +1,6 @@
 """Opens a file of a device's bytes as a recording, on the device's own clock."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -12,16 +11,19 @@ from gait_intent_ros.devices.trouble import KEPT_BYTES, explain_bytes
 from gait_intent_ros.devices.wiring import Tap, taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
-from gait_intent_ros.settings.rig import Rig, StreamSettings
+from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
 from gait_intent_ros.signals.recording import Chunk, Recording
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.storage.notices import notice
 
 _READ_SIZE = 1 << 18
 _PACKETS_SURVEYED = 500
 _USUAL_RATE_HZ = 100.0
-# A clock that falls has restarted. How long that took is unknown, so it shows as a gap this long.
-_RESTART_S = 1.0
+_LATEST_ORIGIN_NS = 2**31 * NS_PER_S
+_LONGEST_GAP_NS = 600 * NS_PER_S
+# A clock that falls or leaps has restarted. How long that took is unknown, so it shows as this gap.
+_RESTART_NS = NS_PER_S
 
 
 def open_capture(path: Path, protocol_name: str, rig: Rig) -> Recording:
@@ -32,8 +34,9 @@ def open_capture(path: Path, protocol_name: str, rig: Rig) -> Recording:
     device = DeviceSettings(protocol_name) if name is None else rig.devices[name]
     opening = _first_packets(path, protocol_class(device))
     if name is None:
-        name, rig = "capture", _guessed_rig(path, protocol_class(device), opening)
-    taps = [tap for tap in taps_of(rig, name) if _is_fed(tap, opening, path)]
+        taps = _usual_taps(path, protocol_class(device), opening)
+    else:
+        taps = [tap for tap in taps_of(rig, name) if _is_fed(tap, opening, path)]
     if not taps:
         raise InputError(f"{path} has no frame with an id of the device {name}. Mend the rig.")
     return Recording(
@@ -61,7 +64,7 @@ def _first_packets(path: Path, protocol: Protocol) -> list[Packet]:
     raise InputError(f"The device in {path} {explain_bytes(protocol, data, is_serial=False)}")
 
 
-def _guessed_rig(path: Path, protocol: Protocol, packets: Sequence[Packet]) -> Rig:
+def _usual_taps(path: Path, protocol: Protocol, packets: Sequence[Packet]) -> list[Tap]:
     name = protocol.device.protocol
     if not protocol.usual_streams:
         raise InputError(
@@ -71,13 +74,11 @@ def _guessed_rig(path: Path, protocol: Protocol, packets: Sequence[Packet]) -> R
     rate_hz = _measured_rate_hz(packets)
     clock = "" if rate_hz else f" at {_USUAL_RATE_HZ:g} Hz, since it has no clock"
     notice(path, f"taken for {', '.join(protocol.usual_streams)}{clock}. A --rig can change that.")
-    streams = {
-        stream: StreamSettings("capture", rate_hz=rate_hz or _USUAL_RATE_HZ, channels=channels)
-        for stream, channels in protocol.usual_streams.items()
-    }
-    # A file has no baud rate to outrun.
-    device = replace(protocol.device, port=protocol.default_port or "tcp://:1")
-    return Rig(streams=streams, devices={"capture": device})
+    taps = []
+    for stream, channels in protocol.usual_streams.items():
+        spec = StreamSpec(stream, channels, rate_hz or _USUAL_RATE_HZ)
+        taps.append(Tap(spec, columns=list(protocol.default_columns(spec) or range(len(channels)))))
+    return taps
 
 
 def _measured_rate_hz(packets: Sequence[Packet]) -> float | None:
@@ -94,6 +95,8 @@ def _is_fed(tap: Tap, packets: Sequence[Packet], path: Path) -> bool:
     misfits = [tap.misfit(p.values.shape[1]) for p in packets if p.sensor_id == tap.sensor_id]
     if misfits and all(misfits):
         raise InputError(f"The device in {path} {misfits[-1]}")
+    if not misfits:
+        notice(path, f"{tap.spec.name} is left out, since no early frame has id {tap.sensor_id}.")
     return bool(misfits)
 
 
@@ -102,31 +105,33 @@ class _Timeline:
 
     def __init__(self, tap: Tap) -> None:
         self._tap = tap
+        self._period_ns = NS_PER_S / tap.spec.rate_hz
         self._last: Packet | None = None
         self._origin_ns = self._ticks = self._end_ns = 0
 
     def block(self, packets: Sequence[Packet]) -> SampleBlock | None:
         tap, parts = self._tap, []
-        period_ns = NS_PER_S / tap.spec.rate_hz
         for packet in packets:
-            if packet.sensor_id != tap.sensor_id or tap.misfit(packet.values.shape[1]):
-                continue
-            last, ticker = self._last, packet.ticker
-            step = ticker.step(last.tick, packet.tick) if last and ticker is last.ticker else -1
-            if step == 0 and not ticker.rate_hz:
-                continue
-            if last is None:
-                self._ticks = packet.tick if ticker.rate_hz else 0
-            elif step < 0:
-                self._origin_ns, self._ticks = self._end_ns + round(_RESTART_S * NS_PER_S), 0
-            else:
-                self._ticks += step
-            tick_ns = NS_PER_S / ticker.rate_hz if ticker.rate_hz else period_ns
-            first_ns = max(self._end_ns, self._origin_ns + round(self._ticks * tick_ns))
-            times_ns = first_ns + np.rint(np.arange(len(packet.values)) * period_ns).astype("i8")
-            self._last, self._end_ns = packet, int(times_ns[-1])
-            parts.append(SampleBlock(tap.spec.name, times_ns, tap.draw(packet.values)))
+            if packet.sensor_id == tap.sensor_id and not tap.misfit(packet.values.shape[1]):
+                offsets_ns = np.rint(np.arange(len(packet.values)) * self._period_ns)
+                times_ns = self._first_ns(packet) + offsets_ns.astype(np.int64)
+                self._last, self._end_ns = packet, int(times_ns[-1])
+                parts.append(SampleBlock(tap.spec.name, times_ns, tap.draw(packet.values)))
         return join_blocks(parts) if parts else None
+
+    def _first_ns(self, packet: Packet) -> int:
+        last, ticker = self._last, packet.ticker
+        tick_ns = NS_PER_S / ticker.rate_hz if ticker.rate_hz else self._period_ns
+        if last is None:
+            has_origin = ticker.rate_hz and 0 <= packet.tick * tick_ns < _LATEST_ORIGIN_NS
+            self._origin_ns = round(packet.tick * tick_ns) if has_origin else 0
+        else:
+            step = ticker.step(last.tick, packet.tick) if ticker is last.ticker else -1
+            if 0 <= step * tick_ns <= _LONGEST_GAP_NS:
+                self._ticks += step
+            else:
+                self._origin_ns, self._ticks = self._end_ns + _RESTART_NS, 0
+        return max(self._end_ns, self._origin_ns + round(self._ticks * tick_ns))
 
 
 def _chunks(path: Path, protocol: Protocol, taps: Sequence[Tap]) -> Iterator[Chunk]:

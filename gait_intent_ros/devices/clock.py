@@ -26,7 +26,8 @@ _SLEW_NS = 250 * NS_PER_MS
 _PATIENCE_WITH_COUNTER, _PATIENCE_WITHOUT = 10, 2
 _LEAST_JUMP_NS, _LEAST_EARLY_JUMP_NS = 20 * NS_PER_MS, 60 * NS_PER_MS
 _LEEWAY_NS, _LEEWAY_SHARE = 100 * NS_PER_MS, 0.02
-_HOST_STEP_NS = NS_PER_MS // 2
+# Following a smaller step would break the streams for no gain. Simulated time moves in such steps.
+_HOST_STEP_NS = 20 * NS_PER_MS
 
 
 class _Point(NamedTuple):
@@ -79,7 +80,7 @@ class DeviceClock:
         elapsed_ns = steps * self._period_ns
         time_ns = self._time_ns + elapsed_ns
         time_ns += (arrival_ns - delay_ns - time_ns) * elapsed_ns / (elapsed_ns + _SLEW_NS)
-        time_ns = min(time_ns, arrival_ns)
+        time_ns = max(self._time_ns, min(time_ns, arrival_ns))
         period_ns = (time_ns - self._time_ns) / steps
         self._position, self._time_ns = position, time_ns
 
@@ -91,14 +92,14 @@ class DeviceClock:
             arrival_ns - self._window_start_ns >= _WINDOW_NS
             and self._window_arrivals >= _LEAST_ARRIVALS
         ):
-            jump_ns = min(self._close_window(self._floor), arrival_ns - time_ns)
+            jump_ns = min(self._close_window(self._floor), max(0, arrival_ns - time_ns))
             self._time_ns += jump_ns
         return Span(position, self._time_ns, period_ns, jump_ns)
 
     def _close_window(self, old_floor: _Point) -> float:
         point = self._best
         self._window_arrivals, self._best_delay_ns = 0, math.inf
-        # While a backlog drains, each window is prompter than the last, and is no point on the line.
+        # While a backlog drains, each window is prompter than the last, and off the line.
         if self._recent and self._height(point) < self._height(self._recent[-1]) - _JITTER_NS:
             self._recent.pop()
         self._recent.append(point)

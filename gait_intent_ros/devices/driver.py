@@ -25,7 +25,7 @@ _CATCH_UP_NS = 50 * NS_PER_MS
 
 
 class Driver:
-    """Opens the port at the first `poll`, and again whenever it is lost. Not for several threads."""
+    """Opens the port at the first `poll`, and again whenever it is lost. For one thread."""
 
     def __init__(
         self, rig: Rig, device_name: str, host_ns: Callable[[], int] = time.time_ns

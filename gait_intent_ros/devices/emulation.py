@@ -22,7 +22,7 @@ from gait_intent_ros.devices.protocols.trigno import Trigno
 from gait_intent_ros.devices.wiring import Tap, taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings, network_address
-from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.settings.rig import Rig, StreamSettings
 from gait_intent_ros.settings.schema import unstructure
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Samples
 from gait_intent_ros.signals.recording import Recording, Trial
@@ -71,7 +71,10 @@ class RigEmulator:
                 name: port.settings(self.rig.devices[name]) for name, port in self._ports.items()
             }
             self.rig = replace(self.rig, devices=devices)
-            self.rig_path.write_text(yaml.safe_dump(_plain(unstructure(self.rig)), sort_keys=False))
+            text = yaml.safe_dump(
+                _plain(unstructure(self.rig)), sort_keys=False, default_flow_style=None
+            )
+            self.rig_path.write_text(text)
             self._thread.start()
             self._exits = exits.pop_all()
         return self
@@ -191,6 +194,24 @@ class _Sensor:
         if not self._present[rows].all():
             return b""
         return self._protocol.encode(self._values[rows], index, self._rate_hz, self._id)
+
+
+def frame_rig(streams: Sequence[StreamSpec]) -> Rig:
+    """A rig to emulate, with a board that sends our frame for each stream."""
+    return Rig(
+        devices={spec.name: DeviceSettings("frame", spec.name) for spec in streams},
+        streams={
+            spec.name: StreamSettings(
+                spec.name,
+                id=1,
+                rate_hz=spec.rate_hz,
+                channels=spec.channels,
+                cell_positions=spec.cell_positions,
+                mounting=spec.mounting,
+            )
+            for spec in streams
+        },
+    )
 
 
 def _protocol(rig: Rig, device_name: str) -> Protocol:

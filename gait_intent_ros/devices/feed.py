@@ -17,6 +17,9 @@ _REORDERING_NS = 50 * NS_PER_MS
 _SILENCE_NS = NS_PER_S
 _RATE_TOLERANCE = 0.05
 _TOLERATED_LOSS = 0.01
+_EARLINESS_KEPT = 0.999
+# Opening a port reboots some boards, after their last few samples are already on the way.
+_OPENING_NS = 200 * NS_PER_MS
 
 
 class DriverBlock(NamedTuple):
@@ -29,7 +32,7 @@ class DriverBlock(NamedTuple):
 class _Run(NamedTuple):
     position: float
     index: int
-    values: Samples
+    parts: list[Samples]
 
 
 class Feed:
@@ -53,7 +56,8 @@ class Feed:
         self._tick, self._length, self._position, self._index = 0, 0, 0.0, -1
         self._sent_ns: int | None = None
         self._sent_index = -1
-        self._resume_ns = 0
+        self._resume_ns = self._host_offset_ns = 0
+        self._periods_early = 0.0
         self._was_cut_off = False
         self._received = self._lost = self._restarts = 0
 
@@ -88,11 +92,18 @@ class Feed:
             elif step <= 0:
                 continue
             self._tick, self._length, self.heard_ns = tick, len(values), arrival_ns
-            position, index = self._position + step, self._index + max(1, round(step))
-            runs.append(_Run(position, index, values))
+            position, index = self._position + step, self._index + 1
+            if step == 1 and runs and runs[-1].parts[0].shape[1] == values.shape[1]:
+                runs[-1].parts.append(values)
+            else:
+                index += 0 if step == 1 else self._missed(step, ticker)
+                runs.append(_Run(position, index, [values]))
             self._position, self._index = position + len(values) - 1, index + len(values) - 1
+        if not self.held:
+            # Blocks that are joined must share one clock, even if the host's has just been set.
+            self._host_offset_ns = host_offset_ns
         if runs:
-            self._stamp(runs, arrival_ns - self._lag_ns, host_offset_ns)
+            self._stamp(runs, arrival_ns - self._lag_ns)
 
     def take(self, now_ns: int) -> list[DriverBlock]:
         """The blocks that are held, unless the last went out within the least interval."""
@@ -149,24 +160,33 @@ class Feed:
             return None
         return step
 
+    def _missed(self, step: float, ticker: Ticker) -> int:
+        """Samples lost in a step. A clock's reading may be late by as much as others were early."""
+        if ticker.rate_hz is None:
+            return round(step) - 1
+        early = self._periods_early * _EARLINESS_KEPT + 1 - step
+        self._periods_early = min(max(0, early), _REORDERING_NS / self._period_ns)
+        return max(0, round(-early))
+
     def _restart(self, ticker: Ticker) -> None:
         self._ticker, self._position = ticker, 0.0
         self._samples_per_tick = self._spec.rate_hz / (ticker.rate_hz or self._spec.rate_hz)
         self._clock = DeviceClock(self._period_ns, ticker.on_device)
         self._health.forget()
         if self._sent_ns is not None:
-            self._restarts += 1
+            self._restarts += self._received * self._period_ns > _OPENING_NS
             # However quick the restart, no window downstream may span it.
             self._resume_ns = self._sent_ns + self._spec.timeout_ns + NS_PER_MS
 
-    def _stamp(self, runs: Sequence[_Run], arrival_ns: int, host_offset_ns: int) -> None:
+    def _stamp(self, runs: Sequence[_Run], arrival_ns: int) -> None:
         span = self._clock.advance(self._position, arrival_ns)
         period_ns = max(1, int(span.period_ns))
         oldest_ns = max(arrival_ns - _OLDEST_NS, self._resume_ns)
         uncounted = 0
         if span.jump_ns and self._ticker is not None and not self._ticker.on_device:
             uncounted = round(span.jump_ns / self._period_ns)
-        for position, index, values in runs:
+        for position, index, parts in runs:
+            values = parts[0] if len(parts) == 1 else np.concatenate(parts)
             first_ns = int(span.time_ns - (span.position - position) * span.period_ns)
             if self._was_cut_off and self._sent_ns is not None:
                 missed = round((first_ns - self._sent_ns) / self._period_ns) - 1
@@ -176,14 +196,12 @@ class Feed:
             if too_old < len(values):
                 first_ns += too_old * period_ns
                 values = self.tap.draw(values[too_old:] if too_old else values)
-                self._hold(values, index + uncounted + too_old, first_ns, period_ns, host_offset_ns)
+                self._hold(values, index + uncounted + too_old, first_ns, period_ns)
         self._index += uncounted
 
-    def _hold(
-        self, values: Samples, index: int, first_ns: int, period_ns: int, host_offset_ns: int
-    ) -> None:
+    def _hold(self, values: Samples, index: int, first_ns: int, period_ns: int) -> None:
         count = len(values)
-        start_ns = first_ns + host_offset_ns
+        start_ns = first_ns + self._host_offset_ns
         times_ns = np.arange(start_ns, start_ns + count * period_ns, period_ns, np.int64)
         self.held.append(DriverBlock(SampleBlock(self._spec.name, times_ns, values), index))
         lost = 0 if self._sent_ns is None else index - self._sent_index - 1

@@ -39,7 +39,7 @@ class DeviceStatus:
 
 
 class StreamHealth:
-    """Keeps a second of samples and judges them at once, so that each block costs next to nothing."""
+    """Judges a second of samples at once, so that each block costs next to nothing."""
 
     def __init__(self, spec: StreamSpec) -> None:
         self.rate_hz = 0.0

@@ -158,8 +158,8 @@ def protocol_names() -> list[str]:
 
 def find_protocol(name: str) -> type[Protocol]:
     names = protocol_names()
+    if name == RELAY_PROTOCOL:
+        raise InputError(f"{name} is read from a topic, not from bytes. Use the imu_relay node.")
     if name not in names:
-        raise InputError(
-            f"'{name}' is not a protocol of bytes. {suggest(name, [*names, RELAY_PROTOCOL])}"
-        )
+        raise InputError(f"'{name}' is not a protocol. {suggest(name, [*names, RELAY_PROTOCOL])}")
     return importlib.import_module(f"{protocols.__name__}.{name}").PROTOCOL

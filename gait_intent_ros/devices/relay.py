@@ -9,8 +9,9 @@ import numpy as np
 from gait_intent_ros.devices.clock import HostClock
 from gait_intent_ros.devices.feed import DriverBlock, Feed
 from gait_intent_ros.devices.health import DeviceStatus
-from gait_intent_ros.devices.protocol import DECODER_COUNT, Packet, Ticker
+from gait_intent_ros.devices.protocol import DECODER_COUNT, RELAY_PROTOCOL, Packet, Ticker
 from gait_intent_ros.devices.wiring import taps_of
+from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
 
@@ -20,16 +21,18 @@ _FOREIGN_CLOCK_NS = 10 * NS_PER_S
 
 
 class Relay:
-    """`topics` names each stream's source. Not for several threads."""
+    """`topics` names each stream's source. For one thread."""
 
     def __init__(
         self, rig: Rig, device_name: str, host_ns: Callable[[], int] = time.time_ns
     ) -> None:
         taps = taps_of(rig, device_name)
-        interval_ms = rig.devices[device_name].least_interval_ms
+        device = rig.devices[device_name]
+        if device.protocol != RELAY_PROTOCOL:
+            raise InputError(f"{device_name} is read from a port, not a topic. Use a driver node.")
         self.streams = tuple(tap.spec for tap in taps)
         self.topics = {spec.name: rig.streams[spec.name].topic or "" for spec in self.streams}
-        self._feeds = {tap.spec.name: Feed(tap, interval_ms) for tap in taps}
+        self._feeds = {tap.spec.name: Feed(tap, device.least_interval_ms) for tap in taps}
         self._counts = dict.fromkeys(self._feeds, 0)
         self._host = HostClock(host_ns)
         self._listening_ns = time.monotonic_ns()

@@ -50,7 +50,13 @@ class Rig:
     table: ColumnMap | None = None
 
     def __post_init__(self) -> None:
-        for name in self.devices:
+        owners: dict[str, str] = {}
+        for name, device in self.devices.items():
+            if device.port and owners.setdefault(device.port, name) != name:
+                raise InputError(
+                    f"devices.{name}.port: {owners[device.port]} has that port too. "
+                    "Give each port one device, which may feed several streams."
+                )
             if not _DEVICE_NAME.fullmatch(name):
                 raise InputError(
                     f"devices: '{name}' cannot name a node. Start with a letter, "

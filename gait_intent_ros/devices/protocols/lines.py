@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from gait_intent_ros.devices.protocol import DECODER_COUNT, Packet, Protocol, Ticker
+from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
 
@@ -15,6 +16,7 @@ _LABEL = re.compile(rb"(?<![\w.])[A-Za-z]\w*\s*[:=]")
 _SEPARATORS = bytes.maketrans(b",;", b"  ")
 _LARGEST_NUMBER = 1e30
 _LINES_FOR_A_NEW_WIDTH = 3
+_FASTEST_FOR_MILLIS_HZ = 500
 _TICKERS = {
     "counter": Ticker(None, (1 << 8, 1 << 16, 1 << 32)),
     "millis": Ticker(1e3, (1 << 32,)),
@@ -64,6 +66,10 @@ class Lines(Protocol):
                 words.insert(0, str(tick % (1 << 32)))
             lines.append(",".join(words) + "\r\n")
         return "".join(lines).encode()
+
+    def check_rate(self, rate_hz: float) -> None:
+        if self.device.first_column == "millis" and rate_hz > _FASTEST_FOR_MILLIS_HZ:
+            raise InputError(f"millis is too coarse for {rate_hz:g} Hz. Print micros or a counter.")
 
     def _packet(self, numbers: list[float]) -> Packet | None:
         if not numbers or not self._has_usual_width(len(numbers)):

@@ -61,7 +61,7 @@ class Trigno(Protocol):
             on_failure.callback(session.close)
             session.reply()
             session.order("ENDIAN LITTLE")
-            session.check_rate(rate_hz)
+            session.check_rate(rate_hz, address.number)
             self._slots = [session.slot_of(sensor) for sensor in range(1, SLOTS + 1)]
             link = _DataLink(self.port, address, session)
             on_failure.callback(link.close)
@@ -107,11 +107,18 @@ class _Session:
                 f"{self._name} answered {answer[:40]!r} to {command}. Close its other clients."
             )
 
-    def check_rate(self, rate_hz: float) -> None:
+    def check_rate(self, rate_hz: float, data_port: int) -> None:
         try:
             served_hz = float(self.reply("MAX SAMPLES EMG?")) / float(self.reply("FRAME INTERVAL?"))
         except (ValueError, ZeroDivisionError):
             return  # The driver still measures the rate that arrives.
+        if rates_agree(served_hz, rate_hz):
+            return
+        # In this mode each port has a fixed rate, whatever its sensors' own.
+        if self.reply("BACKWARDS COMPATIBILITY?") == "YES":
+            upsamples = self.reply("UPSAMPLING?") in ("YES", "UPSAMPLING ON")
+            rows = 27 if upsamples else 26 if data_port == _LEGACY_PORT else 15
+            served_hz = rows / Trigno.packet_s
         if not rates_agree(served_hz, rate_hz):
             raise LinkError(
                 f"{self._name} sends {served_hz:.7g} Hz, but the rig says {rate_hz:g}. "
