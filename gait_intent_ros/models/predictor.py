@@ -1,6 +1,7 @@
 """Feature vectors to class probabilities: scaling, then a reduction, then a classifier."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,8 @@ class SearchSurface:
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
+    kind: ClassVar[str] = "predictor"
+
     scaling: Scaling
     reduction: Reduction | None
     classifier: Classifier

@@ -29,7 +29,7 @@ def fit_machines(
     scheme: Scheme,
     fit_one: Callable[[Floats, Indices, NDArray[np.bool_]], Machine],
 ) -> KernelMachines:
-    """`fit_one` takes the kernel matrix of all rows, the rows to use, and which rows are positive."""
+    """`fit_one` takes the whole kernel matrix, the rows to use, and which rows are positive."""
     sides = _sides(scheme, rows, classes)
     gram = kernel.between(rows, rows)
     weights, biases = np.zeros((len(rows), len(sides))), np.zeros(len(sides))

@@ -17,13 +17,14 @@ from gait_intent_ros.terminal import Progress
 from gait_intent_ros.training.grid import axes_of, point_count, points_of, require_range
 from gait_intent_ros.training.network import NetworkRecipe
 from gait_intent_ros.training.reduction import KernelPcaRecipe, PcaRecipe
+from gait_intent_ros.training.rvm import RvmRecipe
 from gait_intent_ros.training.sampling import Fold, grouped_folds, thinned
 from gait_intent_ros.training.scaling import ScalingKind, fit_scaling
 from gait_intent_ros.training.svm import SvmRecipe
 
 # Each has a `kind`, the `most_rows` that it can take in bounded time and memory, and
 # `fit(rows, classes, folds)`. The folds are for calibration, and a search gives none.
-ClassifierRecipe = SvmRecipe | NetworkRecipe
+ClassifierRecipe = SvmRecipe | RvmRecipe | NetworkRecipe
 
 _MOST_POINTS = 2000
 _SEARCH_SHARE_OF_ROWS = 0.4
@@ -103,7 +104,7 @@ def _search(
     if not folds:
         raise InputError("There are too few windows to search a grid. Record each mode for longer.")
     points = points_of(recipe)
-    # The points of a batch share a reduction, which is fitted once. Batches shrink to fill the jobs.
+    # The points of a batch share a reduction, fitted once. Batches shrink to fill the jobs.
     sharing = point_count(recipe.classifier)
     size = min(sharing, math.ceil(len(points) * len(folds) / (2 * effective_n_jobs(jobs))))
     tasks = [
