@@ -16,6 +16,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
+def one_line(text: str) -> str:
+    """For tables, where a line break in a name could forge a row."""
+    return printable(text).replace("\n", r"\n")
+
+
 class Progress:
     """A line on stderr: redrawn in place on a terminal, repeated every few seconds in a log."""
 
