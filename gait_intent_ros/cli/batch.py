@@ -10,12 +10,11 @@ from pathlib import Path
 import joblib
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.evaluation.tables import one_line
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import refuse_existing
-from gait_intent_ros.terminal import counted
+from gait_intent_ros.terminal import counted, one_line
 
 _TABLE_ENDINGS = (".csv", ".csv.gz")
 _BAG_ENDINGS = (".mcap", ".db3")

@@ -8,7 +8,13 @@ from pathlib import Path
 from gait_intent_ros.cli import batch
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation import splits, tables
-from gait_intent_ros.evaluation.evaluations import Evaluation, cross_validate, evaluate_model
+from gait_intent_ros.evaluation.evaluations import (
+    Evaluation,
+    Split,
+    cross_validate,
+    evaluate_model,
+    listed,
+)
 from gait_intent_ros.evaluation.report_html import render_html
 from gait_intent_ros.evaluation.report_json import render_json
 from gait_intent_ros.evaluation.scoring import Scorer
@@ -16,10 +22,11 @@ from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import atomic_path
 from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.terminal import one_line
 from gait_intent_ros.training.recipe import DEFAULT_RECIPE, Recipe, load_recipe
-from gait_intent_ros.training.train import visible_slips_ns
+from gait_intent_ros.training.train import plan_parts, visible_slips_ns
 
-_MOST_FOLDS = 5
+_NO_MODEL = "no model"
 _REPORTS = {"report.json": render_json, "report.html": render_html}
 _SPLITS = {
     "person": (splits.by_person, "two people or more. A recording's folder names its person"),
@@ -42,9 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME|FILE",
         help="the recipe to cross-validate; give several to compare them",
     )
-    parser.add_argument(
-        "--report", type=Path, metavar="DIR", help=f"gets {' and '.join(_REPORTS)}"
-    )
+    parser.add_argument("--report", type=Path, metavar="DIR", help=f"gets {' and '.join(_REPORTS)}")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -59,16 +64,20 @@ def run(arguments: argparse.Namespace) -> int:
     trials = batch.load_trials(arguments.recordings, rig)
     sweeps = bool(reports) and any(map(visible_slips_ns, trials))
     scorer = Scorer(rig, batch.worker_count(), sweeps)
-    if arguments.cross_validate:
+    if not arguments.cross_validate:
+        name = arguments.model.name if model else _NO_MODEL
+        evaluations = [evaluate_model(trials, model, name, scorer)]
+    elif arguments.recipe or any(part.trials for part in plan_parts(trials, recipes[0]).values()):
         evaluations = _compare(trials, recipes, arguments.cross_validate, scorer)
     else:
-        name = arguments.model.name if model else "no model"
-        evaluations = [evaluate_model(trials, model, name, scorer)]
+        untrained = evaluate_model(trials, None, _NO_MODEL, scorer)
+        warning = "The labels leave nothing to train, so there was nothing to cross-validate."
+        evaluations = [dataclasses.replace(untrained, warnings=[warning, *untrained.warnings])]
     _print_tables(evaluations)
-    for path, render in reports.items():
+    for path, text in {path: render(evaluations) for path, render in reports.items()}.items():
         with atomic_path(path) as temporary:
-            temporary.write_text(render(evaluations), encoding="utf-8")
-        print(tables.one_line(f"Wrote {path}"))
+            temporary.write_text(text, encoding="utf-8")
+        print(one_line(f"Wrote {path}"))
     return 0
 
 
@@ -83,31 +92,33 @@ def _load_recipes(names: Sequence[str]) -> list[Recipe]:
 
 
 def _compare(
-    trials: Sequence[Trial], recipes: Sequence[Recipe], split: str, scorer: Scorer
+    trials: Sequence[Trial], recipes: Sequence[Recipe], split: Split, scorer: Scorer
 ) -> list[Evaluation]:
     make_folds, needs = _SPLITS[split]
-    folds = make_folds(trials, _MOST_FOLDS)
+    folds = make_folds(trials, splits.EVALUATION_FOLDS)
     if not folds:
         raise InputError(f"Cross-validation by {split} needs {needs}. Add recordings.")
-    evaluations = [cross_validate(trials, folds, split, recipe, scorer) for recipe in recipes]
+    evaluations = [cross_validate(folds, split, recipe, scorer) for recipe in recipes]
     if not any(evaluation.results for evaluation in evaluations):
-        raise InputError(
-            f"{evaluations[0].warnings[0]} To score what needs no training, "
-            "leave out --cross-validate."
-        )
+        raise InputError(" ".join(tables.warnings_of(evaluations)))
+    people = {trial.person for fold in folds for trial in fold.held_out}
+    if alone := [trial for trial in trials if trial.person not in people]:
+        warning = f"{listed(alone)} had no other {split} to train on, and went unscored."
+        return [dataclasses.replace(e, warnings=[*e.warnings, warning]) for e in evaluations]
     return evaluations
 
 
 def _print_tables(evaluations: Sequence[Evaluation]) -> None:
     """The pooled figures and the warnings come last, where a terminal leaves them in view."""
-    for job in tables.JOB_TITLES:
-        for evaluation in evaluations:
-            if len(evaluation.people) > 1 and tables.is_scored(job, evaluation):
-                print(tables.as_text(tables.people_table(job, evaluation), with_counts=False) + "\n")
-    print(tables.one_line(f"Pooled. {tables.headline(evaluations)}") + "\n")
+    scored = {job: tables.scored(job, evaluations) for job in tables.JOB_TITLES}
+    for job in ("phase", "mode", "slip"):
+        for evaluation in scored[job]:
+            if len(evaluation.people) > 1:
+                print(tables.people_text(tables.people_table(job, evaluation)) + "\n")
+    print(tables.headline(evaluations))
     for job, title in tables.JOB_TITLES.items():
-        if any(tables.is_scored(job, evaluation) for evaluation in evaluations):
-            print(tables.as_text(tables.pooled_table(job, evaluations)), flush=True)
-        elif job in tables.JOB_NEEDS:
-            print(f"{title}: not applicable. It needs {tables.JOB_NEEDS[job]}.", flush=True)
+        if scored[job]:
+            print("\n" + tables.pooled_text(tables.pooled_table(job, scored[job])), flush=True)
+        else:
+            print(f"\n{title}: not applicable. It needs {tables.JOB_NEEDS[job]}.", flush=True)
     batch.warn(tables.warnings_of(evaluations))

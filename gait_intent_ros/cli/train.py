@@ -8,10 +8,11 @@ from pathlib import Path
 from gait_intent_ros.cli import batch
 from gait_intent_ros.evaluation.evaluations import own_score
 from gait_intent_ros.evaluation.scoring import Scorer
-from gait_intent_ros.evaluation.tables import JOB_TITLES, as_text, one_line, pooled_table
+from gait_intent_ros.evaluation.tables import JOB_TITLES, pooled_table, pooled_text
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.storage.model_file import load_model, save_model
 from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.terminal import one_line
 from gait_intent_ros.training.recipe import DEFAULT_RECIPE, Recipe, load_recipe
 from gait_intent_ros.training.train import Part, PartPlan, plan_training, train
 
@@ -64,10 +65,11 @@ def _print_score(
         return {}
     batch.warn(evaluation.warnings)
     table = pooled_table(part, [evaluation])
-    print("\n" + as_text(table._replace(title=f"{table.title}: {evaluation.method}")))
-    if "by person" not in evaluation.method:
+    print("\n" + pooled_text(table._replace(title=f"{table.title}: {evaluation.method}")))
+    if evaluation.split != "person":
         print("  This holds for the same wearer on the same day. Expect less otherwise.")
-    return {
+    split = f"{part}.folds_by_{evaluation.split}".replace(" ", "_")
+    return {split: float(evaluation.fold_count)} | {
         name: figure.value
         for name, figure in evaluation.pooled.figures().items()
         if name.startswith(f"{part}.") and figure.value is not None and math.isfinite(figure.value)

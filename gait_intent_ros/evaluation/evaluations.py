@@ -1,19 +1,22 @@
 """The ways to evaluate: a given model or none, a recipe by cross-validation, and `train`'s own."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.estimators.pipeline import JOBS
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer, Scores, pooled
 from gait_intent_ros.evaluation.splits import Fold
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import SIDES
 from gait_intent_ros.terminal import counted
 from gait_intent_ros.training.recipe import Recipe
-from gait_intent_ros.training.train import Part, plan_training, train
+from gait_intent_ros.training.train import Part, train
 
 _OWN_FOLDS = 3
 _NAMES_LISTED = 4
@@ -21,15 +24,25 @@ _NAMES_LISTED = 4
 _MOST_UNSEEN_SHARE = 0.25
 
 
+Split = Literal["person", "trial", "blocks of time"]
+
+
 @dataclass(frozen=True)
 class Evaluation:
     """`model` is the one that was scored; under cross-validation, the first fold's."""
 
     name: str
-    method: str
     results: Sequence[Result]
     warnings: Sequence[str] = ()
     model: Model | None = None
+    split: Split | None = None
+    fold_count: int = 0
+
+    @property
+    def method(self) -> str:
+        if self.split:
+            return f"cross-validation by {self.split} in {self.fold_count} folds"
+        return "a trained model" if self.model else "the training-free estimators"
 
     @cached_property
     def pooled(self) -> Scores:
@@ -46,55 +59,70 @@ def evaluate_model(
 ) -> Evaluation:
     """With no model, the training-free estimators are scored."""
     results = scorer.score(trials, model)
-    warnings = _leak_warnings(trials, model) if model else []
-    if unmarked := [
-        result.trial
-        for result in results
-        if result.scores.slip.false_alarms and not result.trial.labels.marks_slips
-    ]:
-        warnings.append(
-            f"Every alarm counts as false where there is no 'event' label: {_listed(unmarked)}."
-        )
+    warnings = [*_leak_warnings(trials, model), *_alarm_warnings(results)]
     if not (model and model.mode) and any(trial.labels.modes for trial in trials):
         warnings.append(
-            "The mode labels are not scored. Give a --model with a mode part, or --cross-validate."
+            "The mode labels are not scored. That takes a model with a mode part, "
+            "or cross-validation on two modes or more."
         )
-    method = "a trained model" if model else "the training-free estimators"
-    return Evaluation(name, method, results, warnings, model)
+    return Evaluation(name, results, warnings, model)
 
 
 def cross_validate(
-    trials: Sequence[Trial], folds: Sequence[Fold], split: str, recipe: Recipe, scorer: Scorer, base: Model | None = None
+    folds: Sequence[Fold],
+    split: Split,
+    recipe: Recipe,
+    scorer: Scorer,
+    base: Model | None = None,
+    jobs: Collection[str] = JOBS,
 ) -> Evaluation:
-    """Scores the parts that each fold trains, and the phase. A fold that cannot is reported."""
+    """Of `jobs`, those are scored that the recipe and the labels bear on.
+
+    A fold that cannot be trained or scored becomes a warning.
+    """
+    held_out = [trial for fold in folds for trial in fold.held_out]
+    wanted = {
+        "phase": any(t.labels.named(f"{side}_contact") for t in held_out for side in SIDES),
+        "mode": recipe.mode,
+        "alarm": recipe.slip and any(trial.labels.marks_slips for trial in held_out),
+    }
     results: list[Result] = []
     refusals: dict[str, list[Trial]] = {}
+    unseen: set[str] = set()
     first = None
     for fold in counted(folds, f"Folds of {recipe.name}"):
         try:
             model = train(fold.training, recipe, scorer.workers, base)
-            jobs = _jobs(fold, recipe, base)
-            results += scorer.score(fold.held_out, model, jobs)
-            first = first or model
+            results += scorer.score(fold.held_out, model, [job for job in jobs if wanted[job]])
         except InputError as error:
             refusals.setdefault(str(error), []).extend(fold.held_out)
-    warnings = [f"{_listed(lost)} could not be scored. {why}" for why, lost in refusals.items()]
-    people = {trial.person for fold in folds for trial in fold.held_out}
-    if alone := [trial for trial in trials if trial.person not in people]:
-        warnings.append(f"{_listed(alone)} had no other {split} to train on, and went unscored.")
-    method = f"cross-validation by {split}, {len(folds)} folds"
-    return Evaluation(recipe.name, method, results, warnings, first)
+            continue
+        first = first or model
+        unseen |= _modes(fold.held_out) - set(model.mode.classes) if model.mode else set()
+    warnings = [f"{listed(lost)} could not be scored. {why}" for why, lost in refusals.items()]
+    if unseen:
+        warnings.append(
+            f"A fold was scored on {', '.join(sorted(unseen))} with none to train on, which "
+            "counts as wrong. Record each mode in more trials."
+        )
+    warnings += _alarm_warnings(results)
+    results.sort(key=lambda result: (result.trial.person, result.trial.name))
+    return Evaluation(recipe.name, results, warnings, first, split, len(folds))
 
 
 def own_score(
     part: Part, trials: Sequence[Trial], recipe: Recipe, scorer: Scorer, base: Model | None = None
 ) -> Evaluation | None:
     """One part, on the strictest split that the trials allow. None if they allow none."""
-    alone = dataclasses.replace(recipe, **{"slip" if part == "mode" else "mode": None})
     seen = {entry.fingerprint for entry in base.provenance.trained_on} if base else set()
     fresh = [trial for trial in trials if trial.fingerprint not in seen]
-    by_blocks = splits.by_blocks_of_modes if part == "mode" else splits.by_blocks_of_slips
-    candidates: dict[str, Callable[[Sequence[Trial], int], list[Fold]]] = {
+    if part == "mode":
+        alone, by_blocks = dataclasses.replace(recipe, slip=None), splits.by_blocks_of_modes
+        job, headline = "mode", "mode.accuracy"
+    else:
+        alone, by_blocks = dataclasses.replace(recipe, mode=None), splits.by_blocks_of_slips
+        job, headline = "alarm", "slip.found"
+    candidates: dict[Split, Callable[[Sequence[Trial], int], list[Fold]]] = {
         "person": splits.by_person,
         "trial": splits.by_trial,
         "blocks of time": by_blocks,
@@ -102,24 +130,16 @@ def own_score(
     for split, make_folds in candidates.items() if fresh else ():
         folds = make_folds(fresh, _OWN_FOLDS)
         if folds and (part == "slip" or _covers_the_modes(folds, base)):
-            evaluation = cross_validate(fresh, folds, split, alone, scorer, base)
-            headline = evaluation.pooled.figures()[
-                "mode.accuracy" if part == "mode" else "slip.found"
-            ]
-            if headline.value is not None:
+            evaluation = cross_validate(folds, split, alone, scorer, base, [job])
+            if evaluation.pooled.figures()[headline].value is not None:
                 return evaluation
     return None
 
 
-def _jobs(fold: Fold, recipe: Recipe, base: Model | None) -> list[str]:
-    plan = plan_training(fold.training, recipe, base)
-    labels = {label.name for trial in fold.held_out for label in trial.labels.entries}
-    wanted = {
-        "phase": any(name.endswith("_contact") for name in labels),
-        "mode": plan["mode"].trials,
-        "alarm": plan["slip"].trials,
-    }
-    return [job for job, is_wanted in wanted.items() if is_wanted]
+def listed(trials: Sequence[Trial]) -> str:
+    names = ", ".join(f"{trial.person}/{trial.name}" for trial in trials[:_NAMES_LISTED])
+    more = len(trials) - _NAMES_LISTED
+    return f"{names} and {more} more" if more > 0 else names
 
 
 def _covers_the_modes(folds: Sequence[Fold], base: Model | None) -> bool:
@@ -136,24 +156,23 @@ def _modes(trials: Iterable[Trial]) -> set[str]:
     return {mode for trial in trials for mode in trial.labels.modes}
 
 
-def _leak_warnings(trials: Sequence[Trial], model: Model) -> list[str]:
-    fingerprints = {entry.fingerprint for entry in model.provenance.trained_on}
-    people = {entry.person for entry in model.provenance.trained_on}
-    warnings = []
+def _leak_warnings(trials: Sequence[Trial], model: Model | None) -> Iterator[str]:
+    trained_on = model.provenance.trained_on if model else ()
+    fingerprints = {entry.fingerprint for entry in trained_on}
+    people = {entry.person for entry in trained_on}
     if seen := [trial for trial in trials if trial.fingerprint in fingerprints]:
-        warnings.append(
-            f"The model was trained on {_listed(seen)}, so these figures flatter it. "
+        yield (
+            f"The model was trained on {listed(seen)}, so these figures flatter it. "
             "Score other recordings, or use --cross-validate."
         )
     if known := [trial for trial in trials if trial.person in people and trial not in seen]:
-        warnings.append(
-            f"The model has met the wearer of {_listed(known)} in other recordings. "
+        yield (
+            f"The model has met the wearer of {listed(known)} in other recordings. "
             "Expect less on a new wearer."
         )
-    return warnings
 
 
-def _listed(trials: Sequence[Trial]) -> str:
-    names = ", ".join(f"{trial.person}/{trial.name}" for trial in trials[:_NAMES_LISTED])
-    more = len(trials) - _NAMES_LISTED
-    return f"{names} and {more} more" if more > 0 else names
+def _alarm_warnings(results: Sequence[Result]) -> Iterator[str]:
+    alarmed = (result.trial for result in results if result.scores.slip.false_alarms)
+    if unmarked := [trial for trial in alarmed if not trial.labels.marks_slips]:
+        yield f"Every alarm counts as false where there is no 'event' label: {listed(unmarked)}."

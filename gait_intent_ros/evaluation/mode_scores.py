@@ -27,17 +27,30 @@ _STEP_NS = 50 * NS_PER_MS
 _SETTLING_NS = NS_PER_S
 _EMG_SETTLING_NS = 500 * NS_PER_MS
 _TRANSITION_NS = NS_PER_S
+_CONFIDENCE_BANDS = 10
 
 
 @dataclass(frozen=True)
 class ModeScores(Tally):
-    """`confusion` counts instants by (label, output). A transition never followed is infinite."""
+    """`confusion` counts instants by (label, output). A transition never followed is infinite.
+
+    `confidences` counts the instants with a known output by (confidence in per cent, is right).
+    """
 
     confusion: Counter[tuple[str, str]] = field(default_factory=Counter)
     steady_instants: int = 0
     steady_correct: int = 0
     false_switches: int = 0
     transition_delays_ms: tuple[float, ...] = ()
+    confidences: Counter[tuple[int, bool]] = field(default_factory=Counter)
+
+    def confidence_bands(self) -> list[tuple[int, float, float]]:
+        """For each tenth of confidence that occurs: instants, mean confidence and share right."""
+        sums = np.zeros((_CONFIDENCE_BANDS, 3))
+        for (percent, is_right), count in sorted(self.confidences.items()):
+            band = min(percent * _CONFIDENCE_BANDS // 100, _CONFIDENCE_BANDS - 1)
+            sums[band] += count, count * percent / 100, count * is_right
+        return [(int(n), stated / n, right / n) for n, stated, right in sums.tolist() if n]
 
     def recalls(self) -> dict[str, Figure]:
         totals: Counter[str] = Counter()
@@ -52,6 +65,8 @@ class ModeScores(Tally):
         instants = self.confusion.total()
         unknown = sum(n for (_, output), n in self.confusion.items() if output == UNKNOWN_MODE)
         steady_s = self.steady_instants * _STEP_NS / NS_PER_S
+        known = self.confidences.total()
+        gap = sum(n * abs(stated - right) for n, stated, right in self.confidence_bands())
         return {
             "accuracy": share(sum(recall.count for recall in recalls), instants),
             "balanced_accuracy": Figure(balanced, "%", len(recalls)),
@@ -60,6 +75,7 @@ class ModeScores(Tally):
             "false_switches": per_minute(self.false_switches, steady_s),
             "transition_delay": median_ms(delays_ms),
             "transitions_followed": share(sum(map(math.isfinite, delays_ms)), len(delays_ms)),
+            "calibration_error": Figure(100 * gap / known if known else None, "points", known),
         }
 
 
@@ -84,6 +100,9 @@ def score_mode(
     truth = trial.labels.at("mode", instants_ns)
     output = held(switches_ns, outputs, UNKNOWN_MODE, instants_ns)
     steady = _is_steady(instants_ns, changes_ns)
+    percents = [round(100 * state.confidence) for state in states]
+    known = output != UNKNOWN_MODE
+    stated = held(state_times_ns(states), percents, 0, instants_ns[known])
 
     truth_at_switch = trial.labels.at("mode", switches_ns)
     is_false = (truth_at_switch != "") & (truth_at_switch != np.array(outputs, dtype=str))
@@ -94,6 +113,7 @@ def score_mode(
         int((steady & (truth == output)).sum()),
         int(is_false.sum()),
         _transition_delays_ms(changes, spans, switches),
+        Counter(zip(stated.tolist(), (truth == output)[known].tolist(), strict=True)),
     )
 
 

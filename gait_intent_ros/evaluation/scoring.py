@@ -116,14 +116,14 @@ class Scorer:
     def _states(
         self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
     ) -> States:
-        """Only the changes are kept, but for a phase whose percent there are labels to score."""
+        """Only changes are kept, but where labels can score a percent or a confidence."""
         pipeline = self._pipeline(trial, model, jobs, sensitivity)
         has_contact = any(trial.labels.named(f"{side}_contact") for side in SIDES)
         kept = States([], [], [])
         for states in map(pipeline.push, trial.chunks()):
             changes = _changes(states)
             kept.phase.extend(states.phase if has_contact else changes.phase)
-            kept.mode.extend(changes.mode)
+            kept.mode.extend(states.mode if trial.labels.modes else changes.mode)
             kept.alarm.extend(changes.alarm)
         return kept
 
@@ -136,7 +136,7 @@ class Scorer:
         mode, slip, sweep = ModeScores(), SlipScores(), {}
         if model and model.mode and "mode" in jobs:
             names = [spec.name for spec in model.mode.layout.needed_streams]
-            mode = score_mode(trial, changes.mode, names)
+            mode = score_mode(trial, states.mode, names)
         if "alarm" in jobs:
             slip = sweep[own_sensitivity] = score_slip(trial, changes.alarm)
             for sensitivity in set(SWEPT_SENSITIVITIES if self.sweeps else ()) - {own_sensitivity}:
@@ -164,7 +164,9 @@ def _count_output(trial: Trial, changes: States) -> OutputCounts:
         recordings=1,
         duration_s=sum(end - start for start, end in spans) / NS_PER_S,
         heel_strikes=sum(
-            before.phase == Phase.SWING and after.phase != Phase.UNKNOWN and before.side == after.side
+            before.phase == Phase.SWING
+            and after.phase != Phase.UNKNOWN
+            and before.side == after.side
             for before, after in itertools.pairwise(changes.phase)
         ),
         mode_switches=sum(before != after for before, after in itertools.pairwise(modes)),

@@ -8,7 +8,13 @@ import numpy as np
 
 from gait_intent_ros.estimators.states import Alarm, AlarmState
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
-from gait_intent_ros.evaluation.timing import changes_of, held, instants_in, state_times_ns, unbroken_spans
+from gait_intent_ros.evaluation.timing import (
+    changes_of,
+    held,
+    instants_in,
+    state_times_ns,
+    unbroken_spans,
+)
 from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial
@@ -50,7 +56,9 @@ class SlipScores(Tally):
 
 def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
     """Each leg's states must be in time order. A recording with no events is taken to have none."""
-    changes = {side: changes_of((s for s in states if s.side == side), lambda s: s.state) for side in SIDES}
+    changes = {
+        side: changes_of((s for s in states if s.side == side), lambda s: s.state) for side in SIDES
+    }
     alarms = sorted(
         (state.time_ns, side)
         for side in SIDES

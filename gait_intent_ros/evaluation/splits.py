@@ -13,6 +13,8 @@ from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.training.train import visible_slips_ns
 
+EVALUATION_FOLDS = 5
+
 _STEP_NS = 100 * NS_PER_MS
 _AFTER_A_SLIP_NS = 2 * NS_PER_S
 
@@ -41,7 +43,7 @@ def trial_name(trial: Trial) -> str:
     return _words(name)
 
 
-def by_blocks_of_modes(trials: Sequence[Trial], fold_count: int) -> list[Fold]:
+def by_blocks_of_modes(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
     """Each fold holds out one consecutive share of every mode's time."""
     instants_ns = [instants_in(unbroken_spans(trial, trial.streams), _STEP_NS) for trial in trials]
     modes = np.concatenate(
@@ -50,13 +52,13 @@ def by_blocks_of_modes(trials: Sequence[Trial], fold_count: int) -> list[Fold]:
     block_of = np.full(len(modes), -1)
     for mode in set(modes) - {""}:
         rows = np.flatnonzero(modes == mode)
-        block_of[rows] = np.arange(len(rows)) * fold_count // len(rows)
+        block_of[rows] = np.arange(len(rows)) * most_folds // len(rows)
     ends = np.cumsum([len(times) for times in instants_ns])[:-1]
     starts = []
     for times_ns, blocks in zip(instants_ns, np.split(block_of, ends), strict=True):
         changes = np.flatnonzero(np.diff(blocks, prepend=-2))
         starts.append(list(zip(times_ns[changes].tolist(), blocks[changes].tolist(), strict=True)))
-    return _cut(trials, starts, fold_count)
+    return _cut(trials, starts, most_folds)
 
 
 def by_blocks_of_slips(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
@@ -104,7 +106,9 @@ def _cut(
 ) -> list[Fold]:
     """`starts` lists, for each trial, when each of its blocks begins and the fold that has it."""
     folds = [Fold([], []) for _ in range(fold_count)]
-    for trial, blocks in {t.fingerprint: (t, s) for t, s in zip(trials, starts, strict=True)}.values():
+    # A copy of a recording would be cut in other places, and so train on what is held out.
+    distinct = {pair[0].fingerprint: pair for pair in zip(trials, starts, strict=True)}
+    for trial, blocks in distinct.values():
         ends_ns = [*(start_ns - 1 for start_ns, _ in blocks[1:]), trial.end_ns]
         for index, fold in enumerate(folds):
             for side, is_held in ((fold.training, False), (fold.held_out, True)):

@@ -1,11 +1,12 @@
 """Figures laid out as tables, for the terminal and the HTML report alike."""
 
+import shutil
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.tally import Figure
-from gait_intent_ros.terminal import printable
+from gait_intent_ros.terminal import one_line
 
 JOB_TITLES = {
     "phase": "Gait phase",
@@ -16,8 +17,10 @@ JOB_TITLES = {
 JOB_NEEDS = {
     "phase": "contact labels on a leg with an insole or IMU, for more than 5 s",
     "mode": "mode labels, and a model or recipe with a mode part",
-    "slip": "a foot, ankle or shank IMU; under cross-validation, labelled slips too",
+    "slip": "a foot, ankle or shank IMU; under cross-validation, an 'event' label too",
+    "output": "a recording",
 }
+_SIZE_OF_A_LOG = (120, 24)
 _SPELLINGS = {"event_f1": "event F1", "toe_off_error": "toe-off error"}
 
 
@@ -36,23 +39,31 @@ def spelled(name: str) -> str:
 def headline(evaluations: Sequence[Evaluation]) -> str:
     fullest = max(evaluations, key=lambda evaluation: len(evaluation.results))
     output = fullest.pooled.output
+    people = len(fullest.people)
     return (
-        f"Scored: {fullest.method}. Recordings: {output.recordings}. "
-        f"People: {len(fullest.people)}. Minutes: {output.duration_s / 60:.1f}."
+        f"{output.recordings} recording{'s' * (output.recordings != 1)} "
+        f"of {people} {'person' if people == 1 else 'people'}, "
+        f"{output.duration_s / 60:.1f} minutes in all, scored with {fullest.method}."
     )
 
 
 def warnings_of(evaluations: Sequence[Evaluation]) -> list[str]:
+    """One that holds for all of them is given once, and names none."""
+    warnings = (
+        warning if all(warning in e.warnings for e in evaluations) else f"{one.name}: {warning}"
+        for one in evaluations
+        for warning in one.warnings
+    )
+    return list(dict.fromkeys(warnings))
+
+
+def scored(job: str, evaluations: Sequence[Evaluation]) -> list[Evaluation]:
+    """Those that have any figure for the job."""
     return [
-        f"{evaluation.name}: {warning}" if len(evaluations) > 1 else warning
+        evaluation
         for evaluation in evaluations
-        for warning in evaluation.warnings
+        if any(f.value is not None for f in getattr(evaluation.pooled, job).figures().values())
     ]
-
-
-def is_scored(job: str, evaluation: Evaluation) -> bool:
-    figures = getattr(evaluation.pooled, job).figures()
-    return any(figure.value is not None for figure in figures.values())
 
 
 def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
@@ -82,21 +93,34 @@ def _table_of(title: str, rows: Sequence[tuple[str, Mapping[str, Figure]]]) -> T
     return Table(title, [spelled(name) for name in names], cells)
 
 
-def as_text(table: Table, with_counts: bool = True) -> str:
-    """Without counts, a table is narrow: its headings take two lines."""
-    if with_counts:
-        lines = [["", *table.headings]]
-    else:
-        halves = [heading.rpartition(" ") for heading in table.headings]
-        lines = [["", *(half[index] for half in halves)] for index in (0, 2)]
+def pooled_text(table: Table) -> str:
+    lines = [["", *table.headings], *([name, *map(str, figures)] for name, figures in table.rows)]
+    return _laid_out(table.title, lines)
+
+
+def people_text(table: Table) -> str:
+    """To keep the many columns narrow, a heading takes two lines, and counts go below values."""
+    halves = [heading.rpartition(" ") for heading in table.headings]
+    lines = [["", *(half[index] for half in halves)] for index in (0, 2)]
     for name, figures in table.rows:
-        lines.append([name, *(str(f) if with_counts else f.value_text for f in figures)])
-    cells = [[one_line(cell) for cell in line] for line in lines if any(line)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
-    return "\n  ".join([one_line(table.title), *padded])
+        lines.append([name, *(figure.value_text for figure in figures)])
+        lines.append(["", *(_tight(figure.counts_text) for figure in figures)])
+    return _laid_out(table.title, lines)
 
 
-def one_line(text: str) -> str:
-    """A line break in a name could forge a row."""
-    return printable(text).replace("\n", r"\n")
+def _tight(counts: str) -> str:
+    return counts.replace(",", "").replace(" of ", "/").replace(" in ", "/").replace(" = ", "=")
+
+
+def _laid_out(title: str, lines: Sequence[Sequence[str]]) -> str:
+    """Columns that do not fit the terminal continue below, beside the rows' names again."""
+    columns = [[one_line(cell) for cell in column] for column in zip(*lines, strict=True)]
+    names, *rest = ([f"  {c:{max(map(len, column))}}" for c in column] for column in columns)
+    most = shutil.get_terminal_size(_SIZE_OF_A_LOG).columns
+    blocks: list[list[str]] = []
+    for column in rest:
+        if not blocks or len(blocks[-1][0] + column[0]) > most:
+            blocks.append(names)
+        blocks[-1] = [line + cell for line, cell in zip(blocks[-1], column, strict=True)]
+    texts = ("\n".join(line.rstrip() for line in block if line.strip()) for block in blocks)
+    return f"{one_line(title)}\n" + "\n\n".join(texts)

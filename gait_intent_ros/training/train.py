@@ -22,14 +22,17 @@ class PartPlan(NamedTuple):
     account: str
 
 
+def plan_parts(
+    trials: Sequence[Trial], recipe: Recipe, base: Model | None = None
+) -> dict[Part, PartPlan]:
+    return {"mode": _plan_mode(trials, recipe, base), "slip": _plan_slip(trials, recipe, base)}
+
+
 def plan_training(
     trials: Sequence[Trial], recipe: Recipe, base: Model | None = None
 ) -> dict[Part, PartPlan]:
     """Refuses a plan that would fit nothing."""
-    plan: dict[Part, PartPlan] = {
-        "mode": _plan_mode(trials, recipe, base),
-        "slip": _plan_slip(trials, recipe, base),
-    }
+    plan = plan_parts(trials, recipe, base)
     if not any(part.trials for part in plan.values()):
         raise InputError(
             "There is nothing to fit. "
