@@ -5,7 +5,7 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from gait_intent_ros import limits
@@ -42,7 +42,7 @@ def read_text(path: Path) -> Iterator[str]:
         yield _mended(path, decoder.decode(b"", final=True))
 
 
-def read_lines(path: Path) -> Iterator[list[str]]:
+def read_lines(path: Path) -> Generator[list[str], None, None]:
     """The lines in batches. Each ends in a line feed, except a last line that has none."""
     count, rest = 0, ""
     for text in read_text(path):

@@ -1,0 +1,165 @@
+"""Makes a Recording of any format's batches, so that the same samples always read the same."""
+
+import dataclasses
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from gait_intent_ros import limits
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.recordings.chunking import Batch, chunked
+from gait_intent_ros.recordings.rates import measured_rate_hz, samples_for_rate
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
+from gait_intent_ros.signals.labels import Label
+from gait_intent_ros.signals.recording import Chunk, Recording
+from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.storage.notices import notice
+
+_EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|asc|dat|bin|mcap|db3|gz))+$", re.IGNORECASE)
+# No gait can be followed below this. Such a rate means that milliseconds were taken for seconds.
+_LEAST_RATE_HZ = 5
+_COARSE_CLOCK_SHARE = 0.05
+_TIME_MEND = "Check the times. A table may need `time_unit` or `rate_hz` in the rig's `table`."
+
+
+def assemble(
+    path: Path,
+    rig: Rig,
+    channels: Mapping[str, tuple[str, ...]],
+    read: Callable[[], Iterator[Batch]],
+) -> Recording:
+    """`channels` names the streams to expect. Only their first seconds are read now."""
+    with_samples = _first_samples(read(), channels)
+    if not with_samples:
+        raise InputError(f"{path} holds no samples. Check that this is the right file.")
+    streams, fine_clocks = [], set()
+    for name in sorted(channels):
+        head = with_samples.get(name)
+        if head is None or len(head) < 2:
+            notice(path, f"{name} has fewer than two samples, and is left out.")
+            continue
+        # Under a coarse clock, an unloaded insole repeats a row in all honesty.
+        single = _without_doubles(head, None)
+        if np.mean(np.diff(single.times_ns, prepend=-1) == 0) < _COARSE_CLOCK_SHARE:
+            fine_clocks.add(name)
+            head = single
+        try:
+            streams.append(_spec(head, channels[name], rig))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    if not streams:
+        raise InputError(f"{path} is too short: it takes two samples to tell a rate.")
+
+    def chunks() -> Iterator[Chunk]:
+        batches = _tidied(read(), {spec.name for spec in streams}, fine_clocks)
+        held: dict[str, str] = {}
+        end_ns = None
+        try:
+            for chunk in chunked(batches, streams):
+                if end_ns is not None and chunk.start_ns < end_ns:
+                    notice(path, "the clock jumps back. Each jump is read as a gap.")
+                end_ns = chunk.end_ns
+                yield Chunk(chunk.blocks, tuple(_changes(chunk.labels, held)))
+        except InputError as error:
+            named = str(error).startswith(str(path))
+            raise InputError(str(error) if named else f"{path}: {error}") from None
+
+    return Recording(*names_of(path), tuple(streams), chunks)
+
+
+def names_of(path: Path) -> tuple[str, str]:
+    """The recording's name and its person's."""
+    path = Path(os.path.abspath(path))  # noqa: PTH100 (resolve() would follow a link)
+    name = _EXTENSIONS.sub("", path.name)
+    if name == path.name and path.is_file():
+        name = path.stem
+    return name if name.strip(".") else path.name, path.parent.name
+
+
+def check_size(channels: Mapping[str, tuple[str, ...]]) -> None:
+    if len(channels) > limits.STREAMS:
+        raise InputError(f"more than the limit of {limits.STREAMS} streams. Leave some out.")
+    for name, names in channels.items():
+        if len(names) > limits.CHANNELS:
+            raise InputError(
+                f"{name} has more than the limit of {limits.CHANNELS:,} channels. Leave some out."
+            )
+
+
+def _first_samples(batches: Iterable[Batch], names: Iterable[str]) -> dict[str, SampleBlock]:
+    heads: dict[str, SampleBlock] = {}
+    wanting = set(names)
+    for batch in batches:
+        for block in batch.blocks:
+            if (name := block.stream) in wanting:
+                heads[name] = join_blocks([heads[name], block]) if name in heads else block
+                if count := samples_for_rate(heads[name].times_ns):
+                    heads[name] = heads[name][:count]
+                    wanting.remove(name)
+        if not wanting:
+            break
+    return heads
+
+
+def _spec(head: SampleBlock, channels: tuple[str, ...], rig: Rig) -> StreamSpec:
+    rate_hz = measured_rate_hz(head.times_ns)
+    if rate_hz is None:
+        raise InputError(f"the time of {head.stream} does not move on. {_TIME_MEND}")
+    if rate_hz < _LEAST_RATE_HZ:
+        raise InputError(f"{head.stream} has only {rate_hz:g} samples a second. {_TIME_MEND}")
+    spec = StreamSpec(head.stream, channels, rate_hz)
+    steps_ns = np.diff(head.times_ns)
+    if (tick_ns := np.median(steps_ns[steps_ns > 0])) > spec.timeout_ns:
+        raise InputError(
+            f"the time of {head.stream} is too coarse for its {rate_hz:g} Hz: "
+            f"it moves in steps of {tick_ns / NS_PER_S:g} s. {_TIME_MEND}"
+        )
+    if (settings := rig.streams.get(spec.name)) is None:
+        return spec
+    positions = settings.cell_positions
+    if positions and settings.channels and sorted(settings.channels) == sorted(channels):
+        by_channel = dict(zip(settings.channels, positions, strict=False))
+        if len(positions) == len(channels):
+            positions = tuple(by_channel[channel] for channel in channels)
+    return dataclasses.replace(spec, cell_positions=positions, mounting=settings.mounting)
+
+
+def _without_doubles(block: SampleBlock, previous: SampleBlock | None) -> SampleBlock:
+    """Less each sample that repeats the one before it, in time and in every value."""
+    joined = join_blocks([previous, block]) if previous else block
+    keep = np.diff(joined.times_ns, prepend=joined.times_ns[0] - 1) != 0
+    if keep.all():
+        return block
+    keep[1:] |= (joined.values[1:] != joined.values[:-1]).any(axis=1)
+    keep = keep[-len(block) :]
+    return SampleBlock(block.stream, block.times_ns[keep], block.values[keep])
+
+
+def _tidied(batches: Iterable[Batch], names: set[str], fine_clocks: set[str]) -> Iterator[Batch]:
+    previous: dict[str, SampleBlock] = {}
+    for batch in batches:
+        blocks = []
+        for block in batch.blocks:
+            if block.stream in fine_clocks:
+                blocks.append(_without_doubles(block, previous.get(block.stream)))
+                previous[block.stream] = block[-1:]
+            elif block.stream in names:
+                blocks.append(block)
+        yield Batch([block for block in blocks if len(block)], batch.labels)
+
+
+def _changes(labels: Iterable[Label], held: dict[str, str]) -> Iterator[Label]:
+    """Less those that say nothing new. `held` carries what holds from one call to the next."""
+    for label in labels:
+        if label.name == "event":
+            said = f"{label.time_ns} {label.value}"
+            if "event" not in held or (label.value and said != held["event"]):
+                yield label
+            held["event"] = said
+        elif label.value != held.get(label.name, ""):
+            held[label.name] = label.value
+            yield label
