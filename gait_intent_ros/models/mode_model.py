@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.models.arrays import require
 from gait_intent_ros.models.network import Network
+from gait_intent_ros.models.predictor import Predictor
 
 
 @dataclass(frozen=True, eq=False)
 class ModeModel:
     layout: FeatureLayout
     classes: tuple[str, ...]
-    predictor: Network
+    predictor: Network | Predictor
 
     def __post_init__(self) -> None:
         require(self.predictor.input_size == self.layout.size, "The features do not fit.")

@@ -13,6 +13,7 @@ from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.training.mode_frames import labelled_frames
 from gait_intent_ros.training.network import NetworkRecipe, fit_network
+from gait_intent_ros.training.predictor import PredictorRecipe, fit_predictor
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class ModeRecipe:
         TimeDomain((200.0,)),
     )
     hop_ms: float = 40.0
+    predictor: PredictorRecipe | None = None
     smoothing: bool = True
     rejection: bool = True
 
@@ -36,5 +38,9 @@ def fit_mode(
     layout = layout_for(trials, recipe)
     frames = labelled_frames(trials, layout)
     classes, indices = np.unique(frames.modes, return_inverse=True)
+    if recipe.predictor:
+        groups = np.array([trial.person for trial in trials])[frames.trial_indices]
+        predictor = fit_predictor(frames.rows, indices, groups, recipe.predictor, jobs)
+        return ModeModel(layout, tuple(classes.tolist()), predictor)
     network = fit_network(frames.rows, indices, NetworkRecipe(penalty=1.0, epochs=15))
     return ModeModel(layout, tuple(classes.tolist()), network)
