@@ -13,7 +13,7 @@ class Markup(str):
     """Finished HTML, which is not escaped again."""
 
 
-def tag(name: str, *children: str | Iterable[str], **attributes: str) -> Markup:
+def tag(name: str, /, *children: str | Iterable[str], **attributes: str) -> Markup:
     """`class_` and `http_equiv` give the attributes `class` and `http-equiv`."""
     opening = name + "".join(
         f' {key.rstrip("_").replace("_", "-")}="{_escaped(value)}"'

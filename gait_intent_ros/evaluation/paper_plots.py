@@ -43,14 +43,14 @@ def predictor_plots(model: Model | None) -> Iterator[Plot]:
         yield _search_surface(predictor.search)
 
 
-def svd_plots(results: Iterable[Result]) -> Iterator[Plot]:
+def svd_plots(results: Iterable[Result]) -> list[Plot]:
     """From the first few strides that an insole shows after its phase is known."""
     for result in results:
         for spec in result.trial.streams:
-            if spec.kind == "insole" and len(spec.channels) >= _LEAST_CELLS:
-                if plots := _svd_of(result, spec):
-                    yield from plots
-                    return
+            has_a_plane = spec.kind == "insole" and len(spec.channels) >= _LEAST_CELLS
+            if has_a_plane and (plots := _svd_of(result, spec)):
+                return plots
+    return []
 
 
 def _variance(shares: NDArray[np.float64], kept: int) -> Figure:

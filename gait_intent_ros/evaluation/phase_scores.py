@@ -29,7 +29,7 @@ _FIVE_IN_ORDER = [
     Phase.SWING,
 ]
 _GROUND, _AIR = "1", "0"
-_CONTACT = {**dict.fromkeys(Phase, _GROUND), Phase.SWING: _AIR, Phase.UNKNOWN: ""}
+CONTACT = {**dict.fromkeys(Phase, _GROUND), Phase.SWING: _AIR, Phase.UNKNOWN: ""}
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
     labels = trial.labels.named(f"{side}_contact")
     stretches = _labelled_stretches(trial, side, labels)
     truth = [(label.time_ns, label.value) for label in labels]
-    estimate = [(state.time_ns, _CONTACT[state.phase]) for state in states]
+    estimate = [(state.time_ns, CONTACT[state.phase]) for state in states]
     true_ns = {
         contact: [t for t in _changes_to(contact, truth) if _in_one(stretches, t - 1, t)]
         for contact in (_GROUND, _AIR)

@@ -10,13 +10,18 @@ from gait_intent_ros.evaluation.drawing import Plot, report_style
 from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.markup import Markup, tag
 from gait_intent_ros.evaluation.scoring import Result
-from gait_intent_ros.evaluation.tally import Figure
+from gait_intent_ros.evaluation.tally import NOT_APPLICABLE, Figure
 from gait_intent_ros.evaluation.timeline import timeline
 
 _TITLE = "Gait intent evaluation"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_HEADLINE_FIGURES = {
+    "phase": ("event_f1", "strike_error"),
+    "mode": ("accuracy", "false_switches"),
+    "slip": ("found", "delay", "false_alarms"),
+}
 _TIMELINE_KEYS = {
-    "phase": "The blue line is the output. Yellow bands are labelled ground contact.",
+    "phase": "The blue line is the output; yellow is labelled contact. Shown where they differ most.",
     "mode": "The blue line is the output. Yellow bands are the labels.",
     "slip": "The blue line is the output. A red line is a labelled onset.",
 }
@@ -26,7 +31,10 @@ body { font: 15px/1.45 system-ui, Arial, sans-serif; color: #1c2630; background:
 h1 { margin-bottom: .2em }
 h2 { border-bottom: 2px solid #1c2630; margin: 1.8em 0 .6em; padding-bottom: .15em }
 h3 { margin: 1.6em 0 .4em }
-nav a { margin-right: 1.4em; color: #0072b2 }
+nav { display: flex; flex-wrap: wrap; gap: 1em }
+nav a { flex: 1 1 16em; padding: .7em 1em; background: #f1f5f8; border-radius: 6px;
+  color: inherit; text-decoration: none }
+nav b { color: #0072b2 }
 small, footer, .quiet { color: #59636e }
 footer { margin-top: 3em; font-size: 13px }
 .warning { background: #fff4e0; border-left: 4px solid #d55e00; padding: .6em .9em }
@@ -43,10 +51,11 @@ td small { display: block; font-size: 11.5px; line-height: 1.1 }
 .confusion { font-size: 13px }
 .confusion th, .confusion td { padding: .4em .5em; border: 1px solid white }
 .confusion td, .confusion thead th + th { text-align: center }
+.confusion td { width: 7em }
 .confusion td small { color: inherit }
-.plots { display: flex; flex-wrap: wrap; gap: 0 2.5em }
+.plots { display: flex; flex-wrap: wrap; gap: 0 2.5em; justify-content: space-between }
 figure { margin: 1.2em 0 0; max-width: 100%; break-inside: avoid }
-figure.small { width: 490px }
+figure.small { width: 490px; display: grid; align-content: space-between }
 figure img { width: 100% }
 figcaption { margin-bottom: .3em }
 figcaption small { display: block; font-size: 13px }
@@ -72,8 +81,8 @@ def render_html(evaluations: Sequence[Evaluation]) -> str:
         "body",
         tag("h1", _TITLE),
         tag("p", tables.headline(evaluations)),
-        tag("nav", (tag("a", title, href=f"#{key}") for key, title in titles.items())),
         (tag("p", text, class_="warning") for text in tables.warnings_of(evaluations)),
+        tag("nav", (_card(job, evaluations) for job in _HEADLINE_FIGURES)),
         (tag("section", tag("h2", titles[key]), sections[key], id=key) for key in titles),
         tag(
             "footer",
@@ -85,21 +94,33 @@ def render_html(evaluations: Sequence[Evaluation]) -> str:
     return "<!DOCTYPE html>\n" + tag("html", head, body, lang="en")
 
 
+def _card(job: str, evaluations: Sequence[Evaluation]) -> Markup:
+    columns = [getattr(e.pooled, job).figures() for e in tables.scored(job, evaluations)]
+    lines = [
+        tag("div", tag("small", tables.spelled(name)), " ", " · ".join(texts))
+        for name in _HEADLINE_FIGURES[job]
+        if (texts := [column[name].value_text for column in columns])
+    ]
+    names = " · ".join(e.name for e in tables.scored(job, evaluations))
+    title = tag("b", tables.JOB_TITLES[job])
+    return tag("a", title, " ", tag("small", names or NOT_APPLICABLE), lines, href=f"#{job}")
+
+
 def _job_section(job: str, evaluations: Sequence[Evaluation]) -> Iterator[Markup]:
     scored = tables.scored(job, evaluations)
     if not scored:
         yield tag("p", f"Not applicable. It needs {tables.JOB_NEEDS[job]}.", class_="quiet")
         return
-    yield _table(tables.pooled_table(job, scored), "pooled")
+    plots = [score_plots.event_errors(scored[0])] if job == "phase" else []
+    plots += [score_plots.reliability(scored)] if job == "mode" else []
+    yield _side_by_side(plots, _table(tables.pooled_table(job, scored), "pooled"))
     if job == "slip":
         yield _side_by_side(score_plots.slip_trade_off(scored))
     for evaluation in scored:
         if len(scored) > 1:
             yield tag("h3", evaluation.name)
-        if job == "phase":
-            yield _side_by_side(score_plots.event_errors(evaluation))
         if job == "mode":
-            yield _side_by_side(score_plots.reliability(evaluation), _confusion(evaluation))
+            yield _confusion(evaluation)
         yield from (_picture(plot, "wide") for plot in _timelines(job, evaluation))
         by_person = _table(tables.people_table(job, evaluation))
         by_recording = _table(tables.recordings_table(job, evaluation))
@@ -108,7 +129,7 @@ def _job_section(job: str, evaluations: Sequence[Evaluation]) -> Iterator[Markup
 
 
 def _methods_section(evaluations: Sequence[Evaluation]) -> Iterator[Markup]:
-    if plots := list(paper_plots.svd_plots(evaluations[0].results)):
+    if plots := paper_plots.svd_plots(evaluations[0].results):
         yield _side_by_side(plots)
     else:
         yield tag("p", "The SVD plane needs steps on an insole of three cells.", class_="quiet")
@@ -140,7 +161,7 @@ def _timelines(job: str, evaluation: Evaluation) -> Iterator[Plot]:
     with_slips = [result for result in ranked if job == "slip" and result.scores.slip.delays_ms]
     typical = (with_slips or ranked)[(len(with_slips or ranked) - 1) // 2]
     yield _timeline("A typical recording" if len(ranked) > 1 else "The recording", typical, job)
-    if ranked[-1] is not typical:
+    if _badness(job, ranked[-1]) > _badness(job, typical):
         yield _timeline("The worst recording", ranked[-1], job)
 
 

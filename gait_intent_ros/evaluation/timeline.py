@@ -9,8 +9,15 @@ from matplotlib.figure import Figure
 
 from gait_intent_ros.estimators.states import UNKNOWN_MODE, Alarm, Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, LABEL_BAND, shortened
+from gait_intent_ros.evaluation.phase_scores import CONTACT
 from gait_intent_ros.evaluation.scoring import Result
-from gait_intent_ros.evaluation.timing import Span
+from gait_intent_ros.evaluation.timing import (
+    Span,
+    held,
+    instants_in,
+    state_times_ns,
+    unbroken_spans,
+)
 from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Trial
@@ -19,6 +26,7 @@ from gait_intent_ros.terminal import one_line
 
 _TRACE_BINS = 600
 _CLOSE_UP_NS = 8 * NS_PER_S
+_CLOSE_UP_STEP_NS = NS_PER_S // 50
 _TRACE_HEIGHT_IN = 0.55
 _ROW_HEIGHT_IN = 0.19
 _SIGNAL_NAMES = {"insole": "summed load", "imu": "turn rate", "emg": "mean level"}
@@ -59,12 +67,21 @@ def timeline(result: Result, job: str) -> Figure:
 
 
 def _close_up(result: Result) -> Span:
-    """Around the middle step, labelled if there are labels."""
+    """Where a known phase contradicts the contact labels most; else the middle."""
     trial = result.trial
-    steps_ns = [label.time_ns for label in trial.labels.entries if label.name.endswith("_contact")]
-    steps_ns = steps_ns or sorted(state.time_ns for state in result.changes.phase)
-    middle_ns = steps_ns[len(steps_ns) // 2] if steps_ns else trial.start_ns
-    start_ns = max(trial.start_ns, min(middle_ns - _CLOSE_UP_NS // 2, trial.end_ns - _CLOSE_UP_NS))
+    instants_ns = instants_in(unbroken_spans(trial, trial.streams), _CLOSE_UP_STEP_NS)
+    wrong = np.zeros(len(instants_ns))
+    for side in SIDES:
+        states = [state for state in result.changes.phase if state.side == side]
+        contact = held(state_times_ns(states), [CONTACT[s.phase] for s in states], "", instants_ns)
+        truth = trial.labels.at(f"{side}_contact", instants_ns)
+        wrong += (contact != truth) & (contact != "") & (truth != "")
+    start_ns = (trial.start_ns + trial.end_ns - _CLOSE_UP_NS) // 2
+    if wrong.any():
+        before = np.r_[0, np.cumsum(wrong)]
+        ends = np.searchsorted(instants_ns, instants_ns + _CLOSE_UP_NS)
+        start_ns = int(instants_ns[np.argmax(before[ends] - before[:-1])])
+    start_ns = max(trial.start_ns, min(start_ns, trial.end_ns - _CLOSE_UP_NS))
     return start_ns, min(start_ns + _CLOSE_UP_NS, trial.end_ns)
 
 
@@ -102,13 +119,13 @@ def _draw_signal(axes: Axes, trial: Trial, spec: StreamSpec, span: Span) -> None
     """Each bin's least and greatest value, so that no peak is lost and the file stays small."""
     block = trial.blocks[spec.name]
     block = block[slice(*np.searchsorted(block.times_ns, span))]
-    block_values = np.where(np.isfinite(block.values), block.values, np.nan).astype(np.float64)
+    values = np.where(np.isfinite(block.values), block.values, np.nan).astype(np.float64)
     if spec.kind == "imu":
-        signal = np.linalg.norm(block_values[:, 3:], axis=1)
+        signal = np.linalg.norm(values[:, 3:], axis=1)
     elif spec.kind == "emg" and len(block):
-        signal = np.abs(block_values - np.median(np.nan_to_num(block_values), axis=0)).mean(axis=1)
+        signal = np.abs(values - np.median(np.nan_to_num(values), axis=0)).mean(axis=1)
     else:
-        signal = block_values.sum(axis=1)
+        signal = values.sum(axis=1)
     bin_ns = max((span[1] - span[0]) // _TRACE_BINS, 1)
     starts = np.flatnonzero(np.diff((block.times_ns - span[0]) // bin_ns, prepend=-1))
     if len(starts):
