@@ -71,7 +71,11 @@ class BuildMessages(build_ext):
             (package / module.name).unlink(missing_ok=True)
             shutil.copy(module, package)
         # Type support is opened by bare name, so it has to lie in <prefix>/lib.
-        files = [*staged.glob("lib/*.so"), *staged.glob(f"lib/{NAME}/*"), *staged.glob("share/**/*")]
+        files = [
+            *staged.glob("lib/*.so"),
+            *staged.glob(f"lib/{NAME}/*"),
+            *staged.glob("share/**/*"),
+        ]
         self.distribution.data_files = [
             (str(file.parent.relative_to(staged)), [str(file)]) for file in files if file.is_file()
         ]

@@ -3,6 +3,7 @@
 GAIT_PHASE = "gait_phase"
 LOCOMOTION_MODE = "locomotion_mode"
 PERTURBATION_ALARM = "perturbation_alarm"
+OUTPUTS = (GAIT_PHASE, LOCOMOTION_MODE, PERTURBATION_ALARM)
 FEATURES = "features"
 LABELS = "labels"
 DIAGNOSTICS = "/diagnostics"

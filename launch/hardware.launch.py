@@ -1,9 +1,9 @@
 """Drivers and estimators for a rig: ros2 launch gait_intent_ros hardware.launch.py rig:=RIG"""
 
-from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
 from gait_intent_ros.nodes.launching import describe
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

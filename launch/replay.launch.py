@@ -1,9 +1,9 @@
 """The estimators on a recording: ros2 launch gait_intent_ros replay.launch.py bag:=RECORDING"""
 
-from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
 from gait_intent_ros.nodes.launching import describe, flag_argument
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

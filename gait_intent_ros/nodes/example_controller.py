@@ -67,7 +67,11 @@ class StateMachine:
     def _is_bracing(self, now_s: float, alarms: dict[str, LegAlarm]) -> bool:
         rested = now_s - self._brace_start_s >= BRACE_S + REST_AFTER_BRACE_S
         for side, leg in alarms.items():
-            if rested and leg.state == LegAlarm.SLIP and leg.onset != self._answered_onsets.get(side):
+            if (
+                rested
+                and leg.state == LegAlarm.SLIP
+                and leg.onset != self._answered_onsets.get(side)
+            ):
                 self._answered_onsets[side] = leg.onset
                 self._brace_start_s = now_s
         return now_s - self._brace_start_s < BRACE_S

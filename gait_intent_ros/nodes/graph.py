@@ -1,6 +1,5 @@
 """Turns a rig and a model into the list of nodes. The launch files and `run` both start it."""
 
-import os
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -8,14 +7,13 @@ from typing import NamedTuple
 from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.nodes.isolation import local_discovery
 from gait_intent_ros.nodes.supervisor import NodeSpec
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
-
-DISCOVERY_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 
 _NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", re.ASCII)
 
@@ -79,13 +77,4 @@ def plan_graph(
     elif rig_path and not recording:
         nodes += driver_nodes(rig_path, use_sim_time)
     is_live = recording is None and rig.source == "live"
-    return Graph(nodes, {} if is_live else _local_discovery())
-
-
-def _local_discovery() -> dict[str, str]:
-    """Data that is not live stays on this machine, unless the user has chosen otherwise."""
-    chosen = os.environ.get(DISCOVERY_RANGE)
-    # Sourcing a native ROS sets SUBNET by itself, so there it is no sign of a choice.
-    if chosen and not (chosen == "SUBNET" and "ROS_DISTRO" in os.environ):
-        return {}
-    return {DISCOVERY_RANGE: "LOCALHOST"}
+    return Graph(nodes, {} if is_live else local_discovery())

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.graph import checked_namespace, plan_graph
 from gait_intent_ros.nodes.supervisor import RESTART_DELAY_S
+from launch import Action, LaunchContext, LaunchDescription
 
 _FLAG = ["true", "false", "True", "False"]
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any, Generic
 
 from gait_intent_ros.estimators.legs import LegsEstimator, LegState
+from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.nodes.sensor_node import SensorNode
-from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import SIDES, Side
 

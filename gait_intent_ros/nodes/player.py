@@ -25,7 +25,6 @@ _LONGEST_WAIT_FOR_GRAPH_S = 30.0
 # For discovery to finish at the start, and for the outputs to turn unknown at the end.
 _SETTLE_S = 1.0
 _LINGER_S = 0.3
-_OUTPUTS = (topics.GAIT_PHASE, topics.LOCOMOTION_MODE, topics.PERTURBATION_ALARM)
 
 
 class PlayerNode(GaitNode):
@@ -42,7 +41,9 @@ class PlayerNode(GaitNode):
         self._playback = Playback(_read_ahead(recording, loop))
         self._outlets = {
             spec.name: (
-                self.create_publisher(msg.SampleBlock, topics.sensor_topic(spec.name), SENSOR_DEPTH),
+                self.create_publisher(
+                    msg.SampleBlock, topics.sensor_topic(spec.name), SENSOR_DEPTH
+                ),
                 new_block_message(spec, Source.REPLAY),
             )
             for spec in recording.streams
@@ -59,9 +60,9 @@ class PlayerNode(GaitNode):
             self._then(_SETTLE_S, self._start)
 
     def _graph_is_up(self) -> bool:
-        # Each estimating node makes its publisher last, and only a model makes anyone want features.
-        wanted = [*_OUTPUTS, *([topics.FEATURES] if self.count_subscribers(topics.FEATURES) else [])]
-        return all(self.count_publishers(topic) for topic in wanted)
+        # Each estimating node makes its publisher last. Only a model makes anyone want features.
+        features = [topics.FEATURES] if self.count_subscribers(topics.FEATURES) else []
+        return all(map(self.count_publishers, [*topics.OUTPUTS, *features]))
 
     def _start(self) -> None:
         self._start_steady_ns, self._start_ns = time.monotonic_ns(), time.time_ns()
@@ -86,7 +87,9 @@ class PlayerNode(GaitNode):
         publisher, message = self._outlets[block.stream]
         # After a long stall of this process, the backlog is useless and too long for one message.
         first = int(block.times_ns.searchsorted(block.times_ns[-1] - NS_PER_S))
-        publisher.publish(block_to_message(block[first:], self._sent[block.stream] + first, message))
+        publisher.publish(
+            block_to_message(block[first:], self._sent[block.stream] + first, message)
+        )
         self._sent[block.stream] += len(block)
 
     def _finish(self) -> None:

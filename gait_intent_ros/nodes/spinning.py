@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.executor import LeanExecutor
 from gait_intent_ros.nodes.supervisor import SUPERVISOR_PID_VARIABLE
 
 # Python sees a signal only when the executor wakes.
@@ -38,17 +38,16 @@ def spin(*nodes: GaitNode, until: Callable[[], bool] = lambda: False) -> bool:
         nonlocal stopped
         stopped = True
 
-    def stop_if_orphaned() -> None:
+    def keep_house() -> None:
+        executor.serve_the_rest()
         if supervisor_pid and os.getppid() != int(supervisor_pid):
             stop()
 
     supervisor_pid = os.environ.get(SUPERVISOR_PID_VARIABLE)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, stop)
-    nodes[0].create_steady_timer(_WAKE_INTERVAL_S, stop_if_orphaned)
-    executor = SingleThreadedExecutor()
-    for node in nodes:
-        executor.add_node(node)
+    nodes[0].create_steady_timer(_WAKE_INTERVAL_S, keep_house)
+    executor = LeanExecutor(nodes)
     # What start-up made lives to the end; scanning it again would pause the node for milliseconds.
     gc.freeze()
     try:

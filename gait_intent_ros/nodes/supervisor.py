@@ -40,12 +40,17 @@ class NodeSpec:
         return words
 
 
+def process_words(nodes: Sequence[NodeSpec], namespace: str) -> list[str]:
+    """The arguments with which `nodes.main` runs these nodes in one process."""
+    return [word for node in nodes for word in (NEXT_NODE, *node.words(namespace))][1:]
+
+
 class _Child:
     def __init__(self, nodes: Sequence[NodeSpec], namespace: str, environment: dict[str, str]):
         self.name = "+".join(node.name for node in nodes)
         self.ends_graph = any(node.ends_graph for node in nodes)
         self.restart_at_s: float | None = None
-        self._words = [word for node in nodes for word in (NEXT_NODE, *node.words(namespace))][1:]
+        self._words = process_words(nodes, namespace)
         self._environment = environment
         self.start()
 
@@ -80,7 +85,9 @@ class Supervisor:
         self._children: list[_Child] = []
 
     def __enter__(self) -> "Supervisor":
-        self._children = [_Child(group, self._namespace, self._environment) for group in self._groups]
+        self._children = [
+            _Child(group, self._namespace, self._environment) for group in self._groups
+        ]
         return self
 
     def __exit__(self, *_: object) -> None:

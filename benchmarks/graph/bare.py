@@ -1,0 +1,90 @@
+"""The baseline: plain rclpy nodes that pass the same messages over the same hops.
+
+They decode nothing and compute nothing. Each fills one message at the start and sends it again.
+"""
+
+import json
+import os
+import sys
+import threading
+import time
+from array import array
+from typing import Any
+
+import rclpy
+from rclpy.node import Node
+
+from gait_intent_ros import msg, topics
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
+
+_ID_BYTE = 2
+
+
+def drive(node: Node, port: str, packet_bytes: int, streams: list[dict[str, Any]]) -> None:
+    outlets = {}
+    for stream in streams:
+        message = msg.SampleBlock(channels=stream["channels"])
+        message.header.frame_id = stream["name"]
+        message.values = array("f", [0.0] * stream["samples"] * len(stream["channels"]))
+        message.offsets = array("I", range(stream["samples"]))
+        topic = topics.sensor_topic(stream["name"])
+        outlets[stream["id"]] = node.create_publisher(type(message), topic, SENSOR_DEPTH), message
+
+    def forward() -> None:
+        descriptor, data = os.open(port, os.O_RDONLY | os.O_NOCTTY), b""
+        while more := os.read(descriptor, 65536):
+            data += more
+            while len(data) >= packet_bytes:
+                publisher, message = outlets[data[_ID_BYTE]]
+                publisher.publish(message)
+                message.first_index += len(message.offsets)
+                data = data[packet_bytes:]
+
+    threading.Thread(target=forward, daemon=True).start()
+
+
+def relay(
+    node: Node,
+    inputs: list[str],
+    output: str,
+    kind: str,
+    fields: dict[str, Any],
+    least_interval_s: float = 0,
+    step_s: float = 0,
+    heartbeat_s: float = 0,
+) -> None:
+    """Sends for each input, but no sooner than `least_interval_s`, or once in each `step_s`."""
+    message = getattr(msg, kind)(**fields)
+    publisher = node.create_publisher(type(message), output, OUTPUT_DEPTH)
+    due_s = 0.0
+
+    def send(cause: str = "") -> None:
+        message.header.frame_id = cause
+        publisher.publish(message)
+
+    heartbeat = node.create_timer(heartbeat_s, send) if heartbeat_s else None
+
+    def on_input(received: Any) -> None:
+        nonlocal due_s
+        now_s = time.monotonic()
+        if now_s < due_s:
+            return
+        due_s = (now_s // step_s + 1) * step_s if step_s else now_s + least_interval_s
+        cause = received.header.frame_id
+        if isinstance(received, msg.SampleBlock):
+            cause += f" {received.first_index + len(received.offsets)}"
+        send(cause)
+        if heartbeat:
+            heartbeat.reset()
+
+    for topic in inputs:
+        kind_in = msg.FeatureVector if topic == topics.FEATURES else msg.SampleBlock
+        node.create_subscription(kind_in, topic, on_input, SENSOR_DEPTH)
+
+
+if __name__ == "__main__":
+    name, options = sys.argv[1], json.loads(sys.argv[2])
+    rclpy.init(args=[])
+    bare = Node(name)
+    (drive if "port" in options else relay)(bare, **options)
+    rclpy.spin(bare)

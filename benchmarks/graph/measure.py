@@ -1,0 +1,136 @@
+"""Runs the bare graph and ours by turns, and compares them."""
+
+import json
+import statistics
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.comparison import Comparison
+from benchmarks.graph.feeder import Packet, packets_of, samples_per_packet
+from benchmarks.graph.run import FULL_RIG, WARM_UP_S, Run, run_graph
+from gait_intent_ros import topics
+from gait_intent_ros.models.mode_model import ModeModel
+from gait_intent_ros.nodes.estimator_node import HEARTBEAT_S
+from gait_intent_ros.nodes.graph import plan_graph
+from gait_intent_ros.nodes.isolation import enter_private_domain
+from gait_intent_ros.nodes.slip_detector import LEAST_REPEAT_NS
+from gait_intent_ros.nodes.supervisor import process_words
+from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.simulation.steps import Activity
+from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate
+from gait_intent_ros.storage.model_file import save_model
+from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.training.recipe import load_recipe
+from gait_intent_ros.training.train import train
+
+_ROUNDS = 3
+_MEASURED_S = 20
+_BARE = "bare rclpy"
+_MEMORY_LIMIT_MB = 150
+
+
+def measure(rounds: int = _ROUNDS) -> list[Comparison]:
+    enter_private_domain()
+    rig = load_rig(FULL_RIG)
+    model = train([simulate(TRAINING_TOUR, rig.live_streams(), seed=1)], load_recipe())
+    walk = simulate([Activity("level_walk", WARM_UP_S + _MEASURED_S)], rig.live_streams(), seed=2)
+    packets = packets_of(rig, walk)
+    with tempfile.TemporaryDirectory() as folder:
+        model_path = Path(folder) / "model.gait"
+        save_model(model, model_path)
+        graphs = (
+            partial(_bare_commands, model.mode, packets),
+            partial(_our_commands, model_path, False),
+            partial(_our_commands, model_path, True),
+        )
+        runs = [[run_graph(graph, packets) for graph in graphs] for _ in range(rounds)]
+    bare, ours, joined = map(list, zip(*runs, strict=True))
+    return [*_compare(ours, bare, ""), *_compare(joined, bare, "one process: ")]
+
+
+def _compare(ours: list[Run], bare: list[Run], prefix: str) -> Iterator[Comparison]:
+    """The targets are set for separate processes."""
+
+    def row(
+        figure: str, values: list[float], unit: str, name: str, most: float | None
+    ) -> Comparison:
+        return Comparison(prefix + figure, *values, unit, name, None if prefix else most)
+
+    for topic in topics.OUTPUTS:
+        pooled = [
+            np.concatenate([run.latencies_ms[topic] for run in runs]) for runs in (ours, bare)
+        ]
+        for title, rank, most in (("median", 50, 1.5), ("99th percentile", 99, 2.0)):
+            values = [float(np.percentile(latencies_ms, rank)) for latencies_ms in pooled]
+            yield row(f"port to {topic}, {title}", values, "ms", _BARE, most)
+    cores = [statistics.fmean(sum(run.cores.values()) for run in runs) for runs in (ours, bare)]
+    yield row("CPU of the graph", cores, "cores", _BARE, 1.5)
+    lost = sum(run.lost for run in ours)
+    yield row("samples lost or skipped", [lost, 0], "", "none", 1.0)
+    largest_mb = max(max(run.memory_mb.values()) for run in ours)
+    yield row("memory of the largest process", [largest_mb, _MEMORY_LIMIT_MB], "MB", "limit", 1.0)
+    total_mb = [sum(runs[-1].memory_mb.values()) for runs in (ours, bare)]
+    yield row("memory of the graph", total_mb, "MB", _BARE, None)
+
+
+def _our_commands(model_path: Path, one_process: bool, rig_path: Path) -> dict[str, list[str]]:
+    nodes = plan_graph(rig_path, model_path).nodes
+    groups = [nodes] if one_process else [[node] for node in nodes]
+    return {g[0].name: ["benchmarks.graph.traced", *process_words(g, "")] for g in groups}
+
+
+def _bare_commands(mode: ModeModel, packets: list[Packet], rig_path: Path) -> dict[str, list[str]]:
+    rig = load_rig(rig_path)
+    specs = rig.live_streams()
+    packet_bytes = {packet.stream: len(packet.data) for packet in packets}
+
+    def sensors(*kinds: str) -> list[str]:
+        return [topics.sensor_topic(spec.name) for spec in specs if spec.kind in kinds]
+
+    nodes: dict[str, dict[str, object]] = {
+        "gait_phase": {
+            "inputs": sensors("insole"),
+            "output": topics.GAIT_PHASE,
+            "kind": "GaitPhase",
+            "fields": {},
+        },
+        "slip_detector": {
+            "inputs": sensors("imu"),
+            "output": topics.PERTURBATION_ALARM,
+            "kind": "PerturbationAlarm",
+            "fields": {},
+            "least_interval_s": LEAST_REPEAT_NS / NS_PER_S,
+        },
+        "feature_windower": {
+            "inputs": [topics.sensor_topic(spec.name) for spec in mode.layout.needed_streams],
+            "output": topics.FEATURES,
+            "kind": "FeatureVector",
+            "fields": {"values": [0.0] * mode.layout.size},
+            "step_s": mode.layout.hop_ms / 1000,
+        },
+        "mode_classifier": {
+            "inputs": [topics.FEATURES],
+            "output": topics.LOCOMOTION_MODE,
+            "kind": "LocomotionMode",
+            "fields": {"class_names": mode.classes, "probabilities": [0.0] * len(mode.classes)},
+            "heartbeat_s": HEARTBEAT_S,
+        },
+    }
+    for name, device in rig.devices.items():
+        own = [spec for spec in specs if rig.streams[spec.name].device == name]
+        streams = [
+            {
+                "name": spec.name,
+                "id": rig.streams[spec.name].id,
+                "channels": spec.channels,
+                "samples": samples_per_packet(spec.rate_hz),
+            }
+            for spec in own
+        ]
+        size = packet_bytes[own[0].name]
+        nodes[f"{name}_driver"] = {"port": device.port, "packet_bytes": size, "streams": streams}
+    return {name: ["benchmarks.graph.bare", name, json.dumps(o)] for name, o in nodes.items()}

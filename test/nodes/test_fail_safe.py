@@ -1,0 +1,156 @@
+"""The estimating nodes, fed by a publisher that misbehaves on demand."""
+
+import os
+import signal
+import threading
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+
+from gait_intent_ros import msg
+from gait_intent_ros.msg import LegAlarm, LegPhase, Reason
+from gait_intent_ros.nodes.conversions import block_to_message, new_block_message
+from gait_intent_ros.nodes.graph import plan_graph
+from gait_intent_ros.nodes.supervisor import Supervisor
+from gait_intent_ros.resources import share_directory
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Source
+from gait_intent_ros.signals.playback import Playback
+from gait_intent_ros.simulation.steps import Activity
+from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
+from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, wait_until
+
+
+class Sensors(threading.Thread):
+    """`faults[stream]` takes each message, and gives the one to send or None."""
+
+    def __init__(self, node):
+        super().__init__(daemon=True)
+        self.faults, self.last_ns, self.playing = {}, {}, True
+        self._outlets = {
+            spec.name: (node.create_publisher(msg.SampleBlock, f"sensors/{spec.name}", 256), spec)
+            for spec in DEMO_STREAMS
+        }
+        self._playback = Playback(simulate([Activity("level_walk", 150)], seed=3).chunks())
+
+    def run(self):
+        start_ns, sent = time.time_ns(), dict.fromkeys(self._outlets, 0)
+        while self.playing:
+            time.sleep(0.01)
+            for block in self._playback.advance(time.time_ns() - start_ns):
+                (publisher, spec), name = self._outlets[block.stream], block.stream
+                message = new_block_message(spec, Source.LIVE)
+                block_to_message(block.shifted(start_ns), sent[name], message)
+                sent[name] += len(block)
+                if name not in self.faults:
+                    self.last_ns[name] = start_ns + int(block.times_ns[-1])
+                if message := self.faults.get(name, lambda same: same)(message):
+                    publisher.publish(message)
+
+
+@pytest.fixture(scope="module")
+def graph(model):
+    namespace = fresh_namespace()
+    planned = plan_graph(share_directory() / "config/rigs/demo.yaml", model).nodes
+    outsider = Outsider(namespace, {**OUTPUTS, "/diagnostics": DiagnosticArray})
+    sensors = Sensors(outsider.node)
+    with (
+        Supervisor([n for n in planned if "device" not in n.parameters], namespace) as nodes,
+        outsider,
+    ):
+        sensors.start()
+        yield SimpleNamespace(sensors=sensors, outsider=outsider, nodes=nodes, namespace=namespace)
+        sensors.playing = False
+        sensors.join()
+
+
+def wait_until_all_known(outsider):
+    for topic in OUTPUTS:
+        outsider.wait_for(topic, lambda m: not any(part.reason for part in parts(m)))
+
+
+def parts(message):
+    return (message.left, message.right) if hasattr(message, "left") else (message,)
+
+
+@pytest.fixture(autouse=True)
+def recovers_with_no_alarm(graph):
+    wait_until_all_known(graph.outsider)
+    yield
+    graph.sensors.faults.clear()
+    wait_until_all_known(graph.outsider)
+    alarm = graph.outsider.messages("perturbation_alarm")[-1]
+    assert alarm.left.event_count == alarm.right.event_count == 0
+
+
+def test_a_stream_that_stops_turns_only_its_outputs_unknown(graph):
+    graph.sensors.faults["left_insole"] = lambda message: None
+    time.sleep(0.3)
+    phase = graph.outsider.wait_for("gait_phase", lambda phase: not phase.right.reason)
+    assert (phase.left.phase, phase.left.reason) == (LegPhase.UNKNOWN, Reason.STALE_INPUT)
+    assert phase.left.contact == msg.Contact.UNKNOWN and np.isnan(phase.left.percent)
+    assert nanoseconds(phase.left.stamp) == graph.sensors.last_ns["left_insole"] + 75 * NS_PER_MS
+    assert graph.outsider.wait_for("locomotion_mode").reason == Reason.STALE_INPUT
+    graph.outsider.wait_for("perturbation_alarm", lambda alarm: alarm.left.state == LegAlarm.CLEAR)
+
+
+def with_nan(message):
+    message.values[0] = np.nan
+    message.values[-1] = np.nan
+    return message
+
+
+def aged_by(seconds):
+    def age(message):
+        message.header.stamp.sec -= seconds
+        return message
+
+    return age
+
+
+def with_field(name, value):
+    return lambda message: setattr(message, name, value) or message
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        (with_nan, Reason.SENSOR_FAULT),
+        (aged_by(2), Reason.STALE_INPUT),
+        (aged_by(-3600), Reason.STALE_INPUT),
+        (with_field("source", msg.Source.REPLAY), Reason.STALE_INPUT),
+        (with_field("values", [1.0]), Reason.STALE_INPUT),
+    ],
+    ids=["nan", "old stamps", "future stamps", "a replay on the topic", "malformed"],
+)
+def test_unsound_input_never_passes_as_a_state(graph, fault, reason):
+    graph.sensors.faults["right_ankle"] = fault
+    time.sleep(0.3)
+    alarm = graph.outsider.wait_for(
+        "perturbation_alarm", lambda alarm: alarm.right.reason == reason
+    )
+    assert alarm.right.state == LegAlarm.UNKNOWN
+    assert graph.outsider.wait_for("locomotion_mode").mode == msg.LocomotionMode.UNKNOWN
+
+
+def test_a_node_that_falls_behind_skips_ahead_and_counts_the_loss(graph):
+    pid = graph.nodes.pids["gait_phase"]
+    os.kill(pid, signal.SIGSTOP)
+    time.sleep(1.5)
+    resumed_ns, heard = time.time_ns(), len(graph.outsider.heard["gait_phase"])
+    os.kill(pid, signal.SIGCONT)
+    wait_until_all_known(graph.outsider)
+    known = [
+        leg for m in graph.outsider.messages("gait_phase")[heard:] for leg in parts(m) if leg.phase
+    ]
+    # One message may have been on its way out when the node was stopped.
+    assert min(nanoseconds(leg.stamp) for leg in known[2:]) > resumed_ns - NS_PER_S / 10
+
+    def skipped():
+        statuses = (s for report in graph.outsider.messages("/diagnostics") for s in report.status)
+        ours = (s for s in statuses if s.name == f"/{graph.namespace}/gait_phase")
+        return any(int(v.value) >= 150 for s in ours for v in s.values if v.key == "skipped")
+
+    wait_until(skipped, "the count of skipped samples")
