@@ -139,8 +139,9 @@ class Feed:
                 f"or radio, the baud rate, the computer's load and rate_hz (now {spec.rate_hz:g})."
             )
         if health.rate_hz and abs(health.rate_hz / spec.rate_hz - 1) > _RATE_TOLERANCE:
+            rounded_hz = float(f"{health.rate_hz:.3g}")
             return (
-                f"arrives at {health.rate_hz:.4g} Hz, but the rig says {spec.rate_hz:g}. "
+                f"arrives at {rounded_hz:g} Hz, but the rig says {spec.rate_hz:g}. "
                 "Mend rate_hz, or the device's setting."
             )
         # An unloaded cell and a still gyro are flat too, but a muscle's signal always has noise.

@@ -7,12 +7,21 @@ from typing import Literal
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.column_map import ColumnMap
 from gait_intent_ros.settings.device import DeviceSettings, StreamOrigin
-from gait_intent_ros.signals.streams import IMU_CHANNELS, Mounting, StreamSpec, kind_of
+from gait_intent_ros.signals.streams import (
+    IMU_CHANNELS,
+    IMU_SITES,
+    SIDES,
+    Mounting,
+    StreamSpec,
+    is_stream_name,
+    kind_of,
+)
 
 RIG_FORMAT_VERSION = 1
 
 # A device's name becomes that of its node.
 _DEVICE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
+_STREAM_NAMES = ("emg", *(f"{side}_{site}" for side in SIDES for site in ("insole", *IMU_SITES)))
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,10 @@ class Rig:
                     "and use only letters, digits and underscores."
                 )
         for name, stream in self.streams.items():
-            kind_of(name)
+            if not is_stream_name(name):
+                raise InputError(
+                    f"streams.{name}: this is not a stream's name. {suggest(name, _STREAM_NAMES)}"
+                )
             if stream.device is not None and stream.device not in self.devices:
                 mend = suggest(stream.device, self.devices) if self.devices else "Add it there."
                 raise InputError(

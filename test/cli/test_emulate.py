@@ -1,0 +1,45 @@
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+from gait_intent_ros.cli.main import main
+from gait_intent_ros.storage.rig_file import load_rig
+from support.devices import Reading
+from support.ros import started, wait_until
+
+PENG = Path(__file__).parents[2] / "config" / "rigs" / "peng.yaml"
+
+
+def emulated(out, *words):
+    """The left insole's first samples, read as a user would through the rig that is written."""
+    with started("emulate", "--out", out, *words, stdout=subprocess.PIPE) as process:
+        wait_until(out.exists, "the rig")
+        rig = load_rig(out)
+        device = rig.streams["left_insole"].device
+        with Reading(rig, device) as reading:
+            wait_until(lambda: reading.count("left_insole") >= 10, "samples")
+        process.terminate()
+        assert f"check --rig {out}" in process.communicate(timeout=60)[0]
+    assert (process.returncode, rig.source) == (0, "simulated")
+    assert not out.exists() and not Path(rig.devices[device].port).parent.exists()
+    return reading.block("left_insole").values
+
+
+def test_a_rig_is_fed_by_the_simulator(tmp_path):
+    loads_n = emulated(tmp_path / "emulated.yaml", "--rig", PENG)
+    assert loads_n.shape[1] == 7 and (loads_n.sum(axis=1) > 100).all()
+
+
+def test_a_recording_needs_no_rig(tmp_path):
+    rows = "".join(f"{n / 100},{n},5\n" for n in range(50))
+    (tmp_path / "walk.csv").write_text(f"time,left_insole.heel,left_insole.toe\n{rows}")
+    values = emulated(tmp_path / "emulated.yaml", "--replay", tmp_path / "walk.csv")
+    assert (np.diff(values[:, 0]) % 50 == 1).all() and (values[:, 1] == 5).all()
+
+
+def test_an_existing_file_is_kept(tmp_path, capsys):
+    (tmp_path / "rig.yaml").write_text("mine")
+    assert main(["emulate", "--out", str(tmp_path / "rig.yaml")]) == 1
+    assert "exists already" in capsys.readouterr().err
+    assert (tmp_path / "rig.yaml").read_text() == "mine"
