@@ -110,7 +110,10 @@ class Backlog:
     @property
     def _size(self) -> int:
         # A stretch with no samples takes room too.
-        return sum([len(stretch.times_ns) + 1 for stretch in self.stretches])
+        size = len(self.stretches)
+        for stretch in self.stretches:
+            size += len(stretch.times_ns)
+        return size
 
     def _close(self, ending: Ending) -> None:
         self.stretches[-1].ending = ending

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gait_intent_ros.estimators.backlog import NEVER_NS, Backlog, Stretch
-from gait_intent_ros.estimators.guard import InputGuard, Interruption
+from gait_intent_ros.estimators.guard import InputGuard
 from gait_intent_ros.estimators.states import FeatureFrame, Reason
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
@@ -47,19 +47,29 @@ class FeatureWindower:
 
     def push(self, *blocks: SampleBlock) -> list[FeatureFrame]:
         """Blocks of other streams are ignored. Frames come in time order."""
-        frames = self._advance(self._guard.push(*map(self._select_channels, blocks)))
+        ours = map(self._select_channels, blocks) if self._columns else blocks
+        overflows = False
+        for piece in self._guard.push(*ours):
+            backlog = self._backlogs[piece.stream]
+            backlog.add(piece)
+            overflows = overflows or backlog.overflows
+        if not overflows and self._is_between_ticks():
+            return []
+        frames = self._advance()
         if overflowing := [each for each in self._backlogs.values() if each.overflows]:
             for backlog, stretch in zip(self._backlogs.values(), self._run, strict=False):
                 if backlog not in overflowing and self._is_awaited(stretch):
                     backlog.give_up()
-            frames += self._advance([])
+            frames += self._advance()
             for backlog in overflowing:
                 backlog.trim()
         return frames
 
     def expire(self, now_ns: int) -> list[FeatureFrame]:
         """Report a stream that has gone stale, given that all samples up to now were pushed."""
-        return self._advance(self._guard.expire(now_ns), now_ns)
+        for interruption in self._guard.expire(now_ns):
+            self._backlogs[interruption.stream].add(interruption)
+        return self._advance(now_ns)
 
     def _select_channels(self, block: SampleBlock) -> SampleBlock:
         columns = self._columns.get(block.stream)
@@ -67,16 +77,21 @@ class FeatureWindower:
             return block
         return SampleBlock(block.stream, block.times_ns, block.values.take(columns, axis=1))
 
+    def _is_between_ticks(self) -> bool:
+        """Whether the run only waits for samples, as it does after most live blocks."""
+        waits = False
+        for stretch in self._run:
+            if stretch.ending:
+                return False
+            waits = waits or stretch.last_ns < self._tick_ns
+        return waits
+
     def _is_awaited(self, stretch: Stretch) -> bool:
         endings_ns = [other.ending.time_ns for other in self._run if other.ending]
         horizon_ns = max(self._tick_ns, min(endings_ns, default=NEVER_NS))
         return stretch.ending is None and stretch.last_ns <= horizon_ns
 
-    def _advance(
-        self, pieces: Iterable[SampleBlock | Interruption], now_ns: int = NEVER_NS
-    ) -> list[FeatureFrame]:
-        for piece in pieces:
-            self._backlogs[piece.stream].add(piece)
+    def _advance(self, now_ns: int = NEVER_NS) -> list[FeatureFrame]:
         frames: list[FeatureFrame] = []
         while self._run or self._begin_run():
             frames += self._due_frames()

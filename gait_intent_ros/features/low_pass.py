@@ -36,7 +36,7 @@ class LowPass:
         count, channels = values.shape
         if self._past is None:
             self._past = np.tile(values[0].astype(np.float64), (len(self._taps) - 1, 1))
-        samples = np.concatenate((self._past, np.ascontiguousarray(values)))
+        samples = np.concatenate((self._past, np.ascontiguousarray(values, np.float64)))
         self._past = samples[count:]
         # `sliding_window_view` gives the same view, at ten times the cost.
         shape, strides = (count, len(self._taps), channels), (8 * channels, 8 * channels, 8)

@@ -1,21 +1,26 @@
 """The five statistics of Peng, Cao, Liu and Pan (2013)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.features.extractor import Extractor
 from gait_intent_ros.features.low_pass import LowPass
-from gait_intent_ros.features.windows import WindowExtractor, in_samples, require_windows
+from gait_intent_ros.features.windows import (
+    WindowExtractor,
+    averager,
+    in_samples,
+    mean_of,
+    require_windows,
+)
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import SensorKind, StreamSpec
 
 # So near half the rate, a filter has nothing left to remove.
 _HIGHEST_CUTOFF_OF_RATE = 0.45
+_FROM_THE_START = np.zeros(1, np.intp)
 
 
 @dataclass(frozen=True)
@@ -43,19 +48,16 @@ class Statistics:
         return WindowExtractor(lengths, (5, len(spec.channels)), _describe, low_pass)
 
 
-@lru_cache(maxsize=64)
-def _averager(count: int) -> NDArray[np.float64]:
-    """A product with this is several times faster than `mean` on a small window."""
-    return np.full(count, 1 / count)
-
-
-def _describe(window: np.ndarray, features: Samples) -> None:
-    average, average_step = _averager(len(window)).dot, _averager(len(window) - 1).dot
-    features[0] = mean = average(window)
-    centred = window - mean
-    steps = centred[1:] - centred[:-1]
-    steps -= average_step(steps)
-    features[1] = np.sqrt(average(centred * centred))
-    features[2] = np.maximum.reduce(window)
-    features[3] = np.minimum.reduce(window)
-    features[4] = np.sqrt(average_step(steps * steps))
+def _describe(window: Samples, features: Samples) -> None:
+    count = window.shape[1]
+    features[0] = mean = mean_of(window)
+    centred = window - mean[:, None]
+    centred *= centred
+    features[1] = np.sqrt(centred.dot(averager(count)))
+    # On a short window, `reduceat` takes half the time of `reduce`.
+    features[2] = np.maximum.reduceat(window.T, _FROM_THE_START)
+    features[3] = np.minimum.reduceat(window.T, _FROM_THE_START)
+    steps, average = window[:, 1:] - window[:, :-1], averager(count - 1)
+    steps -= steps.dot(average)[:, None]
+    steps *= steps
+    features[4] = np.sqrt(steps.dot(average))

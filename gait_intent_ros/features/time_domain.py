@@ -6,7 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from gait_intent_ros.features.extractor import Extractor
-from gait_intent_ros.features.windows import WindowExtractor, in_samples, require_windows
+from gait_intent_ros.features.windows import (
+    WindowExtractor,
+    averager,
+    in_samples,
+    mean_of,
+    require_windows,
+)
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
@@ -34,12 +40,11 @@ class TimeDomain:
 
 
 def _describe(window: Samples, features: Samples) -> None:
-    # numpy sums fastest along the last axis.
-    muscles = window.T.astype(np.float64, order="C")
-    muscles -= muscles.mean(axis=1, keepdims=True)
-    steps = muscles[:, 1:] - muscles[:, :-1]
-    features[0] = np.abs(muscles).mean(axis=1)
-    features[1] = np.sqrt((muscles * muscles).mean(axis=1))
-    features[2] = np.abs(steps).mean(axis=1)
-    features[3] = (muscles[:, 1:] * muscles[:, :-1] < 0).mean(axis=1)
-    features[4] = (steps[:, 1:] * steps[:, :-1] < 0).mean(axis=1)
+    count = window.shape[1]
+    centred = window - mean_of(window)[:, None]
+    steps = window[:, 1:] - window[:, :-1]
+    features[0] = np.abs(centred).dot(averager(count))
+    features[1] = np.sqrt((centred * centred).dot(averager(count)))
+    features[2] = np.abs(steps).dot(averager(count - 1))
+    features[3] = (centred[:, 1:] * centred[:, :-1] < 0).dot(averager(count - 1))
+    features[4] = (steps[:, 1:] * steps[:, :-1] < 0).dot(averager(count - 2))

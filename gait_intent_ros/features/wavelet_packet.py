@@ -1,7 +1,6 @@
 """The wavelet-packet band energies of Liu, Yang, Liu and Song (2017)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -9,14 +8,14 @@ import pywt
 
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.features.extractor import Extractor
-from gait_intent_ros.features.windows import WindowExtractor, require_windows
+from gait_intent_ros.features.windows import WindowExtractor, mean_of, require_windows
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 _LONGEST_WINDOW_SAMPLES = 2048
 _MOST_LEVELS = 8
 # Keeps a silent channel finite. It is far below any sensor's noise, even in volts squared.
-_LEAST_POWER = 1e-24
+_LEAST_POWER = np.array(1e-24, np.float32)
 
 
 @dataclass(frozen=True)
@@ -52,31 +51,47 @@ class WaveletPacket:
         return WindowExtractor(self.windows_samples, shape, _BandPowers(self).describe)
 
 
-@lru_cache(maxsize=8)
-def _packet_matrix(length: int, wavelet: str, levels: int) -> Samples:
-    """The transform is linear, so its matrix is its response to each unit impulse.
+class _Transform:
+    """The packet of one length of window, as one small product.
 
-    The matrix also removes the window's mean, an amplifier's offset that would swamp the lowest
-    band, and scales each band so that its sum of squares is a power.
+    The transform is linear, and a shift by one block of 2 ** `levels` samples shifts every band by
+    one coefficient. So its response to the impulses of one block says all, and is mostly zero.
     """
-    packet = pywt.WaveletPacket(np.eye(length) - 1 / length, wavelet, "periodization", levels)
-    bands = [node.data for node in packet.get_level(levels, "freq")]
-    return (np.hstack(bands) / np.sqrt(length)).astype(np.float32, order="C")
+
+    def __init__(self, length: int, wavelet: str, levels: int) -> None:
+        band_count = 2**levels
+        block_count = length // band_count
+        packet = pywt.WaveletPacket(np.eye(band_count, length), wavelet, "periodization", levels)
+        # Lag in blocks, sample within the block, band.
+        response = np.stack([node.data.T for node in packet.get_level(levels, "freq")], axis=2)
+        lags = np.flatnonzero(response.any(axis=(1, 2)))
+        self.length = length
+        self._sources = (np.arange(block_count)[:, None] - lags) % block_count
+        self._filters = response[lags].reshape(-1, band_count).astype(np.float32, order="C")
+        self._over_blocks = np.full(block_count, 1 / length, np.float32)
+
+    def band_powers(self, window: Samples) -> Samples:
+        """Gives (muscles, bands), without the mean: an offset would swamp the lowest band."""
+        muscles = window - mean_of(window)[:, None]
+        shape = len(muscles), len(self._sources), -1
+        blocks = muscles.reshape(shape).take(self._sources, 1).reshape(-1, len(self._filters))
+        coefficients = blocks.dot(self._filters)
+        coefficients *= coefficients
+        return self._over_blocks @ coefficients.reshape(shape)
 
 
 class _BandPowers:
     def __init__(self, recipe: WaveletPacket) -> None:
         lengths = sorted(recipe.windows_samples, reverse=True)
-        self._matrices = [_packet_matrix(n, recipe.wavelet, recipe.levels) for n in lengths]
+        self._transforms = [_Transform(n, recipe.wavelet, recipe.levels) for n in lengths]
         self._takes_log = recipe.energies == "log"
 
     def describe(self, window: Samples, features: Samples) -> None:
         """A window that is still filling stands in with the longest one that is full."""
-        for matrix in self._matrices:
-            if len(matrix) <= len(window):
+        for transform in self._transforms:
+            if transform.length <= window.shape[1]:
                 break
-        bands = (window[-len(matrix) :].T.copy() @ matrix).reshape(*features.shape, -1)
-        powers = np.einsum("cbn,cbn->cb", bands, bands)
+        powers = transform.band_powers(window[:, -transform.length :])
         powers += _LEAST_POWER
         if self._takes_log:
             np.log(powers, features)

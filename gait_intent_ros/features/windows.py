@@ -1,6 +1,7 @@
 """Sliding windows of several lengths over one stream."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,18 +28,30 @@ def in_samples(windows_ms: Sequence[float], rate_hz: float) -> list[int]:
     return [max(_LEAST_SAMPLES, round(window_ms * rate_hz / 1000)) for window_ms in windows_ms]
 
 
+@lru_cache(maxsize=64)
+def averager(count: int, dtype: type = np.float32) -> np.ndarray:
+    """A product with this is several times faster than `mean`."""
+    return np.full(count, 1 / count, dtype)
+
+
+def mean_of(window: Samples) -> Samples:
+    """Summed in float64, so that a constant channel less its mean is exactly zero."""
+    return window.dot(averager(window.shape[1], np.float64)).astype(np.float32)
+
+
 class WindowExtractor:
     """Describes each window by itself, so that no bit depends on how the stream was cut.
 
     It is warm once the shortest window is full. Until a longer one is, that holds what there is.
-    `describe` takes (samples, channels) and fills in an array of `shape`.
+    `describe` takes (channels, samples), since numpy is fastest along the last axis, and fills in
+    an array of `shape`.
     """
 
     def __init__(
         self,
         lengths: Sequence[int],
         shape: tuple[int, int],
-        describe: Callable[[np.ndarray, Samples], None],
+        describe: Callable[[Samples, Samples], None],
         low_pass: LowPass | None = None,
     ) -> None:
         self.size = len(lengths) * shape[0] * shape[1]
@@ -48,19 +61,21 @@ class WindowExtractor:
         self._shape = shape
         self._describe = describe
         self._low_pass = low_pass
-        self._recent: np.ndarray | None = None
+        self._recent: Samples | None = None
 
     def push(self, values: Samples, ends: NDArray[np.intp]) -> Samples:
-        samples = values if self._low_pass is None else self._low_pass.push(values)
-        if self._recent is not None:
-            samples = np.concatenate((self._recent, samples))
-        self._recent = samples[-self._longest :]
-        first_stop = len(samples) - len(values) + 1
+        fresh = (values if self._low_pass is None else self._low_pass.push(values)).T
+        held = 0 if self._recent is None else self._recent.shape[1]
+        channels = np.empty((len(fresh), held + len(values)), np.float32)
+        if held:
+            channels[:, :held] = self._recent
+        channels[:, held:] = fresh
+        self._recent = channels[:, -self._longest :]
         features = np.empty((len(ends), len(self._lengths), *self._shape), np.float32)
         for row, end in enumerate(ends.tolist()):
-            stop = first_stop + end
+            stop = held + end + 1
             for column, length in enumerate(self._lengths):
-                self._describe(samples[max(0, stop - length) : stop], features[row, column])
+                self._describe(channels[:, max(0, stop - length) : stop], features[row, column])
         return features.reshape(len(ends), self.size)
 
     def interrupt(self) -> None:

@@ -1,6 +1,8 @@
 """Weighted sums of a kernel's values: the form that KPCA, the SVM and the RVM all take."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -31,17 +33,44 @@ class Kernel:
 
     def between(self, rows: Floats, vectors: Floats) -> Floats:
         """Gives (rows, vectors)."""
-        values = rows.dot(vectors.T)
+        return self.against(vectors)(rows)
+
+    def against(self, vectors: Floats) -> Callable[[Floats], Floats]:
+        """`between` for these vectors, with all that depends on them alone done beforehand."""
+        matrix = np.ascontiguousarray(self.gamma * vectors.T)
         if self.name == "gaussian":
-            values *= 2
-            values -= (vectors * vectors).sum(1)
-            values -= (rows * rows).sum(1, keepdims=True)
-            return np.exp(self.gamma * values)
-        values *= self.gamma
-        if self.name == "linear":
-            return values
-        values += self.offset
-        return np.tanh(values) if self.name == "sigmoid" else values**self.degree
+            shift = -self.gamma * np.square(vectors).sum(axis=1)[None]
+            return partial(_gaussian, 2 * matrix, shift, np.full((len(matrix), 1), -self.gamma))
+        if self.name == "polynomial":
+            return partial(_polynomial, matrix, np.array(self.offset), self.degree)
+        if self.name == "sigmoid":
+            return partial(_sigmoid, matrix, np.array(self.offset))
+        return partial(_linear, matrix)
+
+
+def _gaussian(matrix: Floats, shift: Floats, minus_gammas: Floats, rows: Floats) -> Floats:
+    values = rows.dot(matrix)
+    values += shift
+    values += (rows * rows).dot(minus_gammas)
+    return np.exp(values, values)
+
+
+def _polynomial(matrix: Floats, offset: Floats, degree: int, rows: Floats) -> Floats:
+    base = rows.dot(matrix)
+    base += offset
+    # Squaring along the degree's binary digits is ten times faster than `power`.
+    values = base
+    for digit in bin(degree)[3:]:
+        values = values * values * base if digit == "1" else values * values
+    return values
+
+
+def _sigmoid(matrix: Floats, offset: Floats, rows: Floats) -> Floats:
+    return np.tanh(rows.dot(matrix) + offset)
+
+
+def _linear(matrix: Floats, rows: Floats) -> Floats:
+    return rows.dot(matrix)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,4 +98,10 @@ class KernelMap:
         return len(self.biases)
 
     def apply(self, rows: Floats) -> Floats:
-        return self.kernel.between(rows, self.vectors).dot(self.weights) + self.biases
+        outputs = self._kernel_values(rows).dot(self.weights)
+        outputs += self.biases
+        return outputs
+
+    @cached_property
+    def _kernel_values(self) -> Callable[[Floats], Floats]:
+        return self.kernel.against(self.vectors)

@@ -77,20 +77,18 @@ class Combiner:
         total = sum(weights)
         return [weight / total for weight in weights]
 
-    def _couple(self, odds: list[float]) -> list[float]:
-        """Price, Knerr, Personnaz and Dreyfus (1995): exact where the pairs' odds agree."""
-        against = [1.0] * self._count
-        for (first, second), ratio in zip(self._pairs, odds, strict=True):
-            against[first] += 1 / ratio
-            against[second] += ratio
-        return [1 / each for each in against]
-
     def _vote(self, odds: list[float]) -> tuple[list[float], int]:
-        """A tie goes to the lower class."""
-        votes = [0] * self._count
+        """A tie goes to the lower class.
+
+        The weights are those of Price, Knerr, Personnaz and Dreyfus (1995), which are exact where
+        the pairs' odds agree with each other.
+        """
+        votes, against = [0] * self._count, [1.0] * self._count
         for (first, second), ratio in zip(self._pairs, odds, strict=True):
-            votes[first if ratio >= 1 else second] += 1
-        return self._couple(odds), votes.index(max(votes))
+            votes[first if ratio >= 1.0 else second] += 1
+            against[first] += 1.0 / ratio
+            against[second] += ratio
+        return [1.0 / each for each in against], votes.index(max(votes))
 
     def _eliminate(self, odds: list[float]) -> tuple[list[float], int]:
         """The first class left meets the last, and the loser drops out."""
@@ -100,7 +98,7 @@ class Combiner:
                 last -= 1
             else:
                 first += 1
-        return self._couple(odds), first
+        return self._vote(odds)[0], first
 
     def _compare(self, odds: list[float]) -> tuple[list[float], int]:
         return [ratio / (1 + ratio) for ratio in odds], odds.index(max(odds))

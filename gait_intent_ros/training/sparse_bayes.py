@@ -13,9 +13,8 @@ from scipy.special import expit
 from gait_intent_ros.models.arrays import Floats, Indices
 
 _LEAST_GAIN_NATS = 1e-3
-# A new Laplace approximation costs as much as many steps, and changes little with each.
-_STEPS_PER_APPROXIMATION = 8
-_MOST_APPROXIMATIONS = 250
+# Only a kernel so narrow that each row needs a vector of its own gets this far.
+_MOST_STEPS = 1000
 # The approximation moves with the weights, so a function could go in and out for ever.
 _MOST_DELETIONS = 3
 _MOST_NEWTON_STEPS = 50
@@ -38,13 +37,15 @@ def fit_sparse_bayes(basis: Floats, positive: NDArray[np.bool_]) -> SparseFit:
     lengths = np.linalg.norm(basis, axis=1)
     lengths[lengths == 0] = 1
     posterior = _Posterior(basis / lengths[:, None], positive)
-    for _ in range(_MOST_APPROXIMATIONS):
-        steps = 0
-        while steps < min(1 + len(posterior.active), _STEPS_PER_APPROXIMATION) and posterior.step():
-            steps += 1
-        if not steps:
+    steps = 0
+    while steps < _MOST_STEPS:
+        # A new approximation costs as much as a step for each active function, so it serves as many.
+        allowed = 1 + len(posterior.active)
+        taken = next((done for done in range(allowed) if not posterior.step()), allowed)
+        if not taken:
             break
         posterior.approximate()
+        steps += taken
     kept = lengths[posterior.active]
     return SparseFit(posterior.active, posterior.mean / kept, posterior.precisions * kept**2)
 
