@@ -90,7 +90,7 @@ class Outsider:
 
     def _spin(self):
         while self._spinning:
-            self._executor.spin_once()
+            self._executor.spin_once(timeout_sec=0.1)
 
     def messages(self, topic):
         return [message for _, message in list(self.heard[topic])]
