@@ -31,7 +31,7 @@ class DriverBlock(NamedTuple):
 
 class _Run(NamedTuple):
     position: float
-    index: int
+    first_index: int
     parts: list[Samples]
 
 
@@ -127,9 +127,10 @@ class Feed:
         counts = (self._received, self._lost, bad_frames, self._restarts)
         if self.is_silent(now_ns, since_ns=0) or self._was_cut_off:
             return StreamStatus(0.0, *counts)
-        health = self._health
-        problem = self._problem(flat_mend)
-        return StreamStatus(health.rate_hz, *counts, health.flat, health.saturated, problem)
+        health, problem = self._health, self._problem(flat_mend)
+        return StreamStatus(
+            health.rate_hz, *counts, health.flat, health.saturated, problem, health.rate_is_foreign
+        )
 
     def _problem(self, flat_mend: str) -> str | None:
         health, spec = self._health, self._spec
@@ -203,7 +204,7 @@ class Feed:
     def _hold(self, values: Samples, index: int, first_ns: int, period_ns: int) -> None:
         count = len(values)
         start_ns = first_ns + self._host_offset_ns
-        times_ns = np.arange(start_ns, start_ns + count * period_ns, period_ns, np.int64)
+        times_ns = np.arange(start_ns, start_ns + count * period_ns, period_ns, dtype=np.int64)
         self.held.append(DriverBlock(SampleBlock(self._spec.name, times_ns, values), index))
         lost = 0 if self._sent_ns is None else index - self._sent_index - 1
         self._received += count

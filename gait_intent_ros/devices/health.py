@@ -11,6 +11,9 @@ _REVIEW_NS = NS_PER_S
 _LEAST_SATURATED_SHARE = 0.1
 # A quiet channel that flickers among a few counts also sits at its extreme much of the time.
 _LEAST_LEVELS = 8
+_FOREIGN_RATE_RATIO = 1.25
+# One second can mislead, while the clock settles after a late first read.
+_REVIEWS_FOR_A_FOREIGN_RATE = 2
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class StreamStatus:
     flat_channels: tuple[str, ...] = ()
     saturated_channels: tuple[str, ...] = ()
     problem: str | None = None
+    # So far from the rig's, with loss allowed for, that no estimate from the stream would hold.
+    rate_is_foreign: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,13 @@ class StreamHealth:
         self.saturated: tuple[str, ...] = ()
         self._channels = spec.channels
         self._extremes = np.zeros(len(spec.channels), np.float32)
+        self._nominal_hz = spec.rate_hz
+        self._reviews_off_rate = 0
         self.forget()
+
+    @property
+    def rate_is_foreign(self) -> bool:
+        return self._reviews_off_rate >= _REVIEWS_FOR_A_FOREIGN_RATE
 
     def forget(self) -> None:
         """Start afresh, after a break in the samples."""
@@ -70,6 +81,9 @@ class StreamHealth:
     def _review(self, values: Samples, duration_s: float) -> None:
         self.rate_hz = len(values) / duration_s
         self.lost_share = self._lost / (self._lost + len(values))
+        ratio = (self._lost + len(values)) / duration_s / self._nominal_hz
+        is_off = max(ratio, 1 / ratio) > _FOREIGN_RATE_RATIO
+        self._reviews_off_rate = self._reviews_off_rate + 1 if is_off else 0
         columns = np.ascontiguousarray(values.T)
         sizes = np.abs(columns)
         self._extremes = np.fmax(self._extremes, sizes.max(axis=1))

@@ -36,6 +36,7 @@ class DeviceNode(GaitNode):
         self.device_name = self.setting(
             "device", only_device, "The device's name in the rig. Not needed if it has only one."
         )
+        self._streams = [tap.spec for tap in taps_of(self.rig, self.device_name)]
         source = Source[self.rig.source.upper()]
         self._outlets = {
             spec.name: (
@@ -44,7 +45,7 @@ class DeviceNode(GaitNode):
                 ),
                 new_block_message(spec, source),
             )
-            for spec in (tap.spec for tap in taps_of(self.rig, self.device_name))
+            for spec in self._streams
         }
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, OUTPUT_DEPTH)
         self._problem: str | None = None
@@ -61,6 +62,12 @@ class DeviceNode(GaitNode):
 
     def review(self, status: DeviceStatus) -> None:
         """Call every REVIEW_S. A change goes out at once, and `/diagnostics` each second."""
+        for spec in self._streams:
+            # Told the true rate, the estimating nodes refuse the stream and turn unknown.
+            found = status.streams[spec.name]
+            self._outlets[spec.name][1].rate = (
+                found.rate_hz if found.rate_is_foreign else spec.rate_hz
+            )
         now_s = time.monotonic()
         # Figures in a message may differ each time while the fault stays the same.
         changed = _without_digits(status.problem) != _without_digits(self._problem)
@@ -79,6 +86,7 @@ class DeviceNode(GaitNode):
     def _entry(self, stream: str, status: StreamStatus) -> DiagnosticStatus:
         figures = asdict(status)
         problem = figures.pop("problem")
+        del figures["rate_is_foreign"]
         if problem:
             level = DiagnosticStatus.WARN if status.rate_hz else DiagnosticStatus.ERROR
         else:

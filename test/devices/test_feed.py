@@ -100,6 +100,12 @@ def test_loss_is_counted_and_shows_in_the_index_and_the_stamps():
     assert "lost 20%" in run.status.problem
 
 
+def test_heavy_loss_is_not_taken_for_another_rate():
+    ticks = np.arange(0, 500, 2)
+    status = Run(100, ticks, ticks * 10 * MS, ticks * 10 * MS).status
+    assert "lost 50%" in status.problem and not status.rate_is_foreign
+
+
 def test_with_no_counter_a_dropout_is_found_from_the_time():
     ticks = np.arange(500)
     taken_ns = (ticks + 150 * (ticks >= 200)) * 10 * MS
@@ -156,6 +162,7 @@ def test_a_wrong_rate_is_named(true_hz):
     ticks = np.arange(8 * true_hz)
     run = Run(100, ticks, ticks * S / true_hz, ticks * S / true_hz)
     assert f"arrives at {true_hz} Hz, but the rig says 100" in run.status.problem
+    assert run.status.rate_is_foreign == (true_hz != 91)
 
 
 def test_flat_and_saturated_channels_are_named():

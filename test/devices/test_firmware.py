@@ -23,7 +23,8 @@ int main(void) {
     fwrite(frame, 1, gait_frame_int16(frame, 7, 0xFFFFFFFFu, counts, 3, 2), stdout);
     fwrite(frame, 1, gait_frame_float(frame, 255, 66000, volts, 4, 1), stdout);
     fwrite(frame, 1, gait_frame_int16(frame, 0, 0, counts, 64, 8), stdout);
-    return gait_frame_int16(frame, 1, 0, counts, 57, 9) || gait_frame_int16(frame, 1, 0, counts, 0, 1)
+    return gait_frame_int16(frame, 1, 0, counts, 57, 9)
+        || gait_frame_int16(frame, 1, 0, counts, 0, 1)
         || gait_frame_int16(frame, 1, 0, counts, 128, 1);
 }
 """

@@ -32,11 +32,11 @@ class Server:
         )
         threading.Thread(target=self._answer, daemon=True).start()
 
-    def rig(self, rate_hz=2000, columns=(1, 2)):
+    def rig(self, rate_hz=2000, columns="[1, 2]"):
         data, control = (listener.getsockname()[1] for listener in (self._data, self._control))
         return rig_of(
             f"base: {{protocol: trigno, port: 'tcp://:{data}', command_port: {control}}}",
-            f"emg: {{device: base, rate_hz: {rate_hz}, channels: [a, b], columns: {list(columns)}}}",
+            f"emg: {{device: base, rate_hz: {rate_hz}, channels: [a, b], columns: {columns}}}",
         )
 
     def data_socket(self):
@@ -73,7 +73,7 @@ def test_a_server_that_waits_sends_odd_pieces_and_closes(stack):
     np.testing.assert_array_equal(reading.block("emg").values, numbered(0, 370, 16)[:, [4, 0]])
 
 
-@pytest.mark.parametrize(("live", "columns", "flat"), [(0, (1, 2), "a, b"), (1, (1, 3), "b")])
+@pytest.mark.parametrize(("live", "columns", "flat"), [(0, [1, 2], "a, b"), (1, [1, 3], "b")])
 def test_zeros_name_the_channels_and_the_other_port(stack, live, columns, flat):
     server = Server(stack)
     with Reading(server.rig(columns=columns), "base") as reading:

@@ -32,13 +32,15 @@ MAIN = "import sys; from gait_intent_ros.nodes.main import main; sys.exit(main(s
 
 
 @contextlib.contextmanager
-def running(folder):
+def running(folder, told_hz=100):
     """Each sample's first value is its number, which gives the true time at which it was taken."""
     block = Block("left_ankle", np.arange(24_000) * 10 * MS, numbered(0, 24_000, 6))
     trial = Trial("ramp", "", RIG.live_streams(), {"left_ankle": block}, Labels())
     namespace = fresh_namespace()
     with RigEmulator(RIG, trial, folder) as emulator, Outsider(namespace, TOPICS) as outsider:
         emulator.play()
+        text = emulator.rig_path.read_text()
+        emulator.rig_path.write_text(text.replace("rate_hz: 100", f"rate_hz: {told_hz}"))
         words = NodeSpec("imu_driver", "mti", {"rig": str(emulator.rig_path)}).words(namespace)
         command = [sys.executable, "-c", MAIN, *words]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
@@ -110,6 +112,12 @@ def test_diagnostics_follow_a_pulled_cable(graph):
     status, figures = diagnosis(outsider, lambda status: status.level == DiagnosticStatus.OK)
     assert status.message == "ok" and int(figures["lost"]) > 0
     assert {"rate_hz", "bad_frames", "flat_channels", "saturated_channels"} < set(figures)
+
+
+def test_a_device_at_another_rate_is_not_passed_off_as_the_rigs(tmp_path):
+    with running(tmp_path, told_hz=50) as (_, outsider, _):
+        block = outsider.wait_for(SAMPLES, lambda block: block.rate != 50)
+    assert block.rate == pytest.approx(100, rel=0.1)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

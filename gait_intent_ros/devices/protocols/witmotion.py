@@ -17,7 +17,7 @@ _ACCELERATION, _ANGULAR_RATE = 0x51, 0x52
 _TO_SI = np.array([16 * GRAVITY_M_S2] * 3 + [math.radians(2000)] * 3, np.float32) / 32768
 # More frames than one sample has kinds of them.
 _FRAMES_FOR_A_COMPLAINT = 12
-_MISSING = {
+_MISSING: dict[tuple[int, ...], str] = {
     (_ACCELERATION,): "acceleration but no angular rate",
     (_ANGULAR_RATE,): "angular rate but no acceleration",
 }
