@@ -2,6 +2,7 @@
 
 import argparse
 import shutil
+import signal
 import sys
 import time
 from collections.abc import Mapping
@@ -9,8 +10,8 @@ from pathlib import Path
 
 from gait_intent_ros.cli.check_report import report
 from gait_intent_ros.cli.options import seconds
-from gait_intent_ros.devices.diagnosis import diagnose
-from gait_intent_ros.devices.diagnosis_listener import Listener, Reader, Reception
+from gait_intent_ros.devices.diagnosis.examination import diagnose
+from gait_intent_ros.devices.diagnosis.listener import Listener, Reader, Reception
 from gait_intent_ros.devices.driver import Driver
 from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError
@@ -42,8 +43,10 @@ def run(arguments: argparse.Namespace) -> int:
     if not _SHORTEST_S <= arguments.duration <= _LONGEST_S:
         raise InputError(f"--duration must lie between {_SHORTEST_S:g} and {_LONGEST_S:g} seconds.")
     rig = load_rig(arguments.rig)
+    # So that the devices get their stop commands.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     pose = None
-    with Listener(_readers(rig)) as listener:
+    with Listener(_readers(rig, arguments.rig)) as listener:
         _say("Opening the devices.")
         if not listener.await_samples(_START_UP_S):
             receptions = listener.listen(0)
@@ -62,19 +65,19 @@ def run(arguments: argparse.Namespace) -> int:
     return int(any(found.faults for found in findings.values()))
 
 
-def _readers(rig: Rig) -> list[Reader]:
+def _readers(rig: Rig, rig_path: Path) -> list[Reader]:
     if not rig.devices:
         raise InputError("The rig has no devices to check. Start from one in config/rigs.")
     for name, stream in rig.streams.items():
         if stream.device is None:
-            raise InputError(f"streams.{name}: the key 'device' is missing. Add it.")
+            _say(f"{name} has no device in the rig, so it is not checked.")
     readers: list[Reader] = []
     for name in rig.devices:
         if driver_kind(rig, name) == "relay":
             # Imported here, so that a rig of plain ports can be checked with no ROS.
             from gait_intent_ros.nodes.imu_probe import ImuProbe
 
-            readers.append(ImuProbe(rig, name))
+            readers.append(ImuProbe(rig_path, name))
         else:
             readers.append(Driver(rig, name))
     return readers

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterable, Mapping
 
-from gait_intent_ros.devices.diagnosis import SIDE_UNJUDGED
-from gait_intent_ros.devices.diagnosis_findings import Findings
-from gait_intent_ros.devices.diagnosis_listener import Reception
+from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED
+from gait_intent_ros.devices.diagnosis.findings import Findings
+from gait_intent_ros.devices.diagnosis.listener import Reception
 
 _HEADINGS = ("sensor", "rate (rig) Hz", "lost", "reading", "dead", "verdict")
 

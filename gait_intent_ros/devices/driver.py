@@ -55,14 +55,17 @@ class Driver:
         while True:
             until_ns = min(deadline_ns, now_ns + _LONGEST_WAIT_NS)
             for feed in self._feeds:
-                if feed.held and feed.due_ns < until_ns:
-                    until_ns = feed.due_ns
+                if feed.held:
+                    until_ns = min(until_ns, feed.due_ns)
+                    now_ns = self._rest(now_ns, until_ns)
             if self._link is None:
                 self._connect(now_ns, until_ns)
             else:
                 self._read(self._link, now_ns, until_ns)
             now_ns = time.monotonic_ns()
-            blocks = [block for feed in self._feeds for block in feed.take(now_ns)]
+            blocks: list[DriverBlock] = []
+            for feed in self._feeds:
+                blocks += feed.take(now_ns)
             if blocks or now_ns >= deadline_ns:
                 return blocks
 
@@ -106,12 +109,15 @@ class Driver:
             self._listening_ns = self._looked_ns
         self._link_problem, self._retry_ns = None, self._looked_ns + _RETRY_NS
 
+    def _rest(self, now_ns: int, until_ns: int) -> int:
+        """Until some stream may send again, waking for each frame would only cost time."""
+        wake_ns = min(until_ns, *[feed.due_ns for feed in self._feeds])
+        if wake_ns <= now_ns:
+            return now_ns
+        time.sleep((wake_ns - now_ns) / NS_PER_S)
+        return wake_ns
+
     def _read(self, link: Link, now_ns: int, until_ns: int) -> None:
-        # Until some stream may send again, waking for each frame would only cost time.
-        rest_ns = min(until_ns, *[feed.due_ns for feed in self._feeds]) - now_ns
-        if rest_ns > 0 and any(feed.held for feed in self._feeds):
-            time.sleep(rest_ns / NS_PER_S)
-            now_ns += rest_ns
         try:
             data = link.read(max(0, until_ns - now_ns) / NS_PER_S)
         except LinkError as error:

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gait_intent_ros.devices.diagnosis import SIDE_UNJUDGED, diagnose
+from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED, diagnose
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.labels import STANDARD_MODES

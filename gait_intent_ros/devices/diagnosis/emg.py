@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis_findings import Findings, Readings
+from gait_intent_ros.devices.diagnosis.findings import Findings, Readings
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MOST_SHARE_AT_A_RAIL = 0.2

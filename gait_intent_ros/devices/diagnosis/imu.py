@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis_findings import Findings, Readings
+from gait_intent_ros.devices.diagnosis.findings import Findings, Readings
 from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec
 
 # The median magnitude of acceleration, in g. Running and jumping raise it, but never this far.

@@ -1,19 +1,20 @@
-"""Tells from a few seconds of samples what is wrong with a rig's sensors, and how to mend it."""
+"""Examines each sensor by itself, and then against the others."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis_emg import examine_emg
-from gait_intent_ros.devices.diagnosis_findings import Findings
-from gait_intent_ros.devices.diagnosis_imu import examine_imu
-from gait_intent_ros.devices.diagnosis_insole import examine_insole
-from gait_intent_ros.devices.diagnosis_sides import crossed_pairs, place_sensors
+from gait_intent_ros.devices.diagnosis.emg import examine_emg
+from gait_intent_ros.devices.diagnosis.findings import Findings
+from gait_intent_ros.devices.diagnosis.imu import examine_imu
+from gait_intent_ros.devices.diagnosis.insole import examine_insole
+from gait_intent_ros.devices.diagnosis.sides import crossed_pairs, place_sensors
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec
 
 _EXAMINERS = {"insole": examine_insole, "imu": examine_imu, "emg": examine_emg}
-_LEAST_SAMPLES = 10
+# A shorter piece may hold nothing but an impact.
+_SHORTEST_S = 1.0
 _SWAP_MEND = "Swap the two sensors, or their devices in the rig."
 
 SIDE_UNJUDGED = "which leg it is on"
@@ -46,8 +47,10 @@ def diagnose(
 
 
 def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
-    if block is None or len(block) < _LEAST_SAMPLES:
+    if block is None:
         return Findings()
+    if len(block) <= _SHORTEST_S * spec.rate_hz:
+        return Findings(unjudged=["units and channels, for want of samples"])
     invalid = ~np.isfinite(block.values)
     if invalid.any():
         findings = Findings()

@@ -31,12 +31,13 @@ class Reader(Protocol):
 
 @dataclass(frozen=True)
 class Reception:
-    """How one stream came through. `status` is the driver's view at the end."""
+    """How one stream came through. `problem` is the driver's view at the end."""
 
     spec: StreamSpec
     block: SampleBlock | None
     lost: int
-    status: StreamStatus
+    restarts: int
+    problem: str | None
 
     @property
     def lost_share(self) -> float:
@@ -50,11 +51,11 @@ class Reception:
     @property
     def fault(self) -> str | None:
         """The driver judges only the last second, so earlier trouble is added here."""
-        if self.status.problem:
-            return self.status.problem
+        if self.problem:
+            return self.problem
         if self.block is None:
             return "No sample arrived. Check the device's power and cable."
-        if self.status.restarts:
+        if self.restarts:
             return "The device restarted or dropped out. Check its power and cable."
         if self.lost_share > _TOLERATED_LOSS:
             return (
@@ -96,22 +97,23 @@ class Listener:
     def listen(self, duration_s: float) -> dict[str, Reception]:
         """What arrives from now until the time is up."""
         with self._lock:
-            self._heard = {}
+            self._heard, earlier = {}, dict(self._statuses)
         time.sleep(duration_s)
         with self._lock:
             return {
-                spec.name: self._reception(spec)
+                spec.name: self._reception(spec, earlier.get(spec.name, StreamStatus()))
                 for reader in self._readers
                 for spec in reader.streams
             }
 
-    def _reception(self, spec: StreamSpec) -> Reception:
+    def _reception(self, spec: StreamSpec, earlier: StreamStatus) -> Reception:
         status, parts = self._statuses.get(spec.name, StreamStatus()), self._heard.get(spec.name)
         if not parts:
-            return Reception(spec, None, 0, status)
+            return Reception(spec, None, 0, 0, status.problem)
         block = join_blocks([part.block for part in parts])
         sent = parts[-1].first_index + len(parts[-1].block) - parts[0].first_index
-        return Reception(spec, block, sent - len(block), status)
+        restarts = status.restarts - earlier.restarts
+        return Reception(spec, block, sent - len(block), restarts, status.problem)
 
     def _read(self, reader: Reader) -> None:
         asked_s = 0.0

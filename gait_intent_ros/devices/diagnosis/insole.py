@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.devices.diagnosis_findings import Findings, Readings, name_channels
+from gait_intent_ros.devices.diagnosis.findings import Findings, Readings, name_channels
 from gait_intent_ros.signals.streams import StreamSpec
 
 _LEAST_STEP_EDGES = 4

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis_findings import Readings
-from gait_intent_ros.devices.diagnosis_imu import turning_rate
+from gait_intent_ros.devices.diagnosis.findings import Readings
+from gait_intent_ros.devices.diagnosis.imu import turning_rate
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
