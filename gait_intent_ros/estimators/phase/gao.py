@@ -75,7 +75,9 @@ class SvdQuadrants:
         self._axes = plane.axes.tolist()
         self._origin = plane.points(calibration.zeros).tolist()
 
-    def divide(self, reading: list[float], load: float, previous: Phase) -> Phase:
+    def divide(
+        self, reading: list[float], load: float, previous: Phase, stance_share: float
+    ) -> Phase:
         toeward, at_an_end = (
             sum(map(mul, axis, reading)) > origin
             for axis, origin in zip(self._axes, self._origin, strict=True)

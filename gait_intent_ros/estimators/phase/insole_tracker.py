@@ -1,25 +1,26 @@
 """One leg's phase from its insole."""
 
-from collections import deque
 from operator import mul
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gait_intent_ros.estimators.phase.contact_switch import ContactSwitch
 from gait_intent_ros.estimators.phase.insole_survey import Calibration, survey
 from gait_intent_ros.estimators.phase.stride_clock import StrideClock
 from gait_intent_ros.estimators.states import Phase, PhaseState, Reason
-from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
+from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
 _HISTORY_S = 6.0
-_FIRST_SURVEY_EVERY_S = 0.2
-_SURVEY_EVERY_S = 1.5
-_ON = 0.05
-_OFF = 0.05
-_SURE = 0.2
+_SURVEY_EVERY_S = 2.0
+_RETRY_EVERY_S = 0.2
+# In loads of the calibration in force.
+_SMALL_ZERO_RISE = 0.05
+_FULL_STEP_LOAD = 0.7
+_FIDGET_LOAD = 0.1
 
 
 class StanceDivider(Protocol):
@@ -27,82 +28,98 @@ class StanceDivider(Protocol):
 
     def calibrate(self, readings: NDArray[np.float64], calibration: Calibration) -> None: ...
 
-    def divide(self, reading: list[float], load: float, previous: Phase) -> Phase: ...
+    def divide(
+        self, reading: list[float], load: float, previous: Phase, stance_share: float
+    ) -> Phase:
+        """`stance_share` is the time since the landing, over that of a usual stance."""
 
 
 class InsoleTracker:
+    """Unknown until it has seen two swings. It renews its calibration while the wearer steps."""
+
     def __init__(self, stream: StreamSpec, side: Side, divider: StanceDivider) -> None:
         self.stream = stream
-        self._side = side
         self._divider = divider
         self._decimator = Decimator(stream)
-        self._history: deque[tuple[int, list[float]]] = deque(
-            maxlen=round(_HISTORY_S * self._decimator.rate_hz)
-        )
-        self._until_survey = 0
+        self._rate_hz = self._decimator.rate_hz
+        self._switch = ContactSwitch(self._rate_hz)
+        self._clock = StrideClock(side)
+        kept = round(_HISTORY_S * self._rate_hz)
+        self._times_ns = np.zeros(kept, dtype=np.int64)
+        self._readings = np.zeros((kept, len(stream.channels)))
+        self._steps = self._next_survey = 0
         self._calibration: Calibration | None = None
-        self._clock = StrideClock()
+        self._surveyed_since_gap = False
+        self._weights: list[float] = []
+        self._zero = 0.0
         self._phase = Phase.UNKNOWN
-        self._changed_ns = 0
 
     def push(self, block: SampleBlock) -> list[PhaseState]:
         states = []
         for time_ns, reading in zip(*self._decimator.push(block), strict=True):
-            self._until_survey -= 1
-            if self._until_survey < 0 and self._history:
-                self._survey()
-            self._history.append((time_ns, reading))
+            if self._steps >= self._next_survey:
+                every_s = _SURVEY_EVERY_S if self._recalibrate() else _RETRY_EVERY_S
+                self._next_survey = self._steps + round(every_s * self._rate_hz)
+            row = self._steps % len(self._readings)
+            self._times_ns[row], self._readings[row] = time_ns, reading
+            self._steps += 1
             states.append(self._step(time_ns, reading))
         return states
 
     def interrupt(self, time_ns: int, reason: Reason) -> PhaseState:
         self._decimator.reset()
-        self._history.clear()
-        self._clock.interrupt()
-        self._phase = Phase.UNKNOWN
-        return PhaseState(time_ns, self._side, reason=reason, stride_count=self._clock.count)
+        self._switch.reset()
+        self._steps = self._next_survey = 0
+        self._surveyed_since_gap = False
+        return self._unknown(time_ns, reason)
 
-    def _survey(self) -> None:
-        readings = np.array([reading for _, reading in self._history])
-        found = survey(readings, self._decimator.rate_hz)
-        if found is not None:
-            first = self._calibration is None
-            self._calibration = found
-            self._weights = found.weights.tolist()
-            self._zero = float(found.zeros @ found.weights)
-            self._divider.calibrate(readings, found)
-            if first:
-                for step in self._history:
-                    self._step(*step)
-        every_s = _FIRST_SURVEY_EVERY_S if self._calibration is None else _SURVEY_EVERY_S
-        self._until_survey = round(every_s * self._decimator.rate_hz)
+    def _recalibrate(self) -> bool:
+        kept = len(self._readings)
+        rows = np.arange(max(0, self._steps - kept), self._steps) % kept
+        readings = self._readings[rows]
+        found = survey(readings, self._rate_hz)
+        if found is None or not self._is_credible(found, readings):
+            return False
+        first = self._calibration is None
+        self._calibration, self._surveyed_since_gap = found, True
+        self._weights, self._zero = found.weights.tolist(), float(found.zeros @ found.weights)
+        self._switch.tune(found.noise)
+        self._divider.calibrate(readings, found)
+        if first:
+            # The steps that gave the calibration also time the first stride.
+            for step in zip(self._times_ns[rows].tolist(), readings.tolist(), strict=True):
+                self._step(*step)
+        return True
+
+    def _is_credible(self, found: Calibration, readings: NDArray[np.float64]) -> bool:
+        """Shifting weight must not raise the zero, nor fidgeting shrink the scale.
+
+        After a gap, the device may have been zeroed afresh or put on another wearer.
+        """
+        old = self._calibration
+        if old is None or not self._surveyed_since_gap:
+            return True
+        rise = old.cell_loads(found.zeros).sum()
+        peak = old.cell_loads(readings).sum(axis=1).max() - rise
+        return bool(peak > (_FIDGET_LOAD if rise < _SMALL_ZERO_RISE else _FULL_STEP_LOAD))
 
     def _step(self, time_ns: int, reading: list[float]) -> PhaseState:
         if self._calibration is None:
-            return PhaseState(
-                time_ns, self._side, reason=Reason.WARMING_UP, stride_count=self._clock.count
-            )
+            return self._unknown(time_ns, Reason.WARMING_UP)
         load = sum(map(mul, self._weights, reading)) - self._zero
-        previous = self._phase
-        settled = time_ns - self._changed_ns >= 150 * NS_PER_MS
-        if previous is Phase.UNKNOWN:
-            down = load > _ON
-        elif previous is Phase.SWING:
-            down = load > (_ON if settled else _SURE)
-            if down:
-                self._clock.strike(time_ns)
+        clock, previous = self._clock, self._phase
+        halted = previous is not Phase.UNKNOWN and clock.is_halted(time_ns)
+        contact = self._switch.step(time_ns, load, halted)
+        if contact is None:
+            return self._unknown(time_ns, Reason.LOW_CONFIDENCE)
+        if not contact:
+            self._phase = Phase.SWING
+        elif halted and previous is not Phase.SWING:
+            self._phase = Phase.STANCE
         else:
-            down = load > _OFF or not settled
-        phase = self._phase = self._divider.divide(reading, load, previous) if down else Phase.SWING
-        if (phase is Phase.SWING) != (previous is Phase.SWING):
-            self._changed_ns = time_ns
-        clock = self._clock
-        return PhaseState(
-            time_ns,
-            self._side,
-            phase,
-            Reason.NONE,
-            clock.percent(time_ns, phase),
-            clock.duration_s,
-            clock.count,
-        )
+            self._phase = self._divider.divide(reading, load, previous, clock.stance_share(time_ns))
+        return clock.known(time_ns, self._phase)
+
+    def _unknown(self, time_ns: int, reason: Reason) -> PhaseState:
+        self._phase = Phase.UNKNOWN
+        return self._clock.unknown(time_ns, reason)

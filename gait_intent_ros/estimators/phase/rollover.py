@@ -1,42 +1,70 @@
 """Divides stance by how far the centre of pressure has rolled from heel to toe."""
 
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.estimators.phase.insole_survey import Calibration
+from gait_intent_ros.estimators.phase.insole_survey import Calibration, extremes
 from gait_intent_ros.estimators.phase.sole import toeward_positions
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 
-_NEXT = {
-    Phase.HEEL_STRIKE: (0.2, Phase.EARLY_FOOT_FLAT),
-    Phase.EARLY_FOOT_FLAT: (0.45, Phase.LATE_FOOT_FLAT),
-    Phase.LATE_FOOT_FLAT: (0.75, Phase.HEEL_OFF),
+# Under a lighter load the centre of pressure is mostly noise.
+_TELLING_LOAD = 0.2
+_LEAST_TRAVEL_OF_SOLE = 0.1
+
+
+class _Gate(NamedTuple):
+    """The way into a phase: a share of the usual travel, and a share of the usual stance."""
+
+    phase: Phase
+    travel: float
+    earliest: float
+
+
+# A forefoot landing has made its whole travel at once. The times keep it from reading as heel off,
+# on which a controller would push while the leg is taking the load.
+_GATES = {
+    Phase.HEEL_STRIKE: _Gate(Phase.EARLY_FOOT_FLAT, 0.2, 0.06),
+    Phase.EARLY_FOOT_FLAT: _Gate(Phase.LATE_FOOT_FLAT, 0.45, 0.25),
+    Phase.LATE_FOOT_FLAT: _Gate(Phase.HEEL_OFF, 0.75, 0.5),
 }
 
 
 class Rollover:
+    """The phases only move forward. Heel strike is the first contact, with any part of the sole.
+
+    Where the pressure does not travel, as with a single cell, plain stance follows it.
+    """
+
     def __init__(self, spec: StreamSpec) -> None:
         self._toeward = toeward_positions(spec)
+        self._levers: list[float] = []
+        self._zero = 0.0
 
     def calibrate(self, readings: NDArray[np.float64], calibration: Calibration) -> None:
         cells = calibration.cell_loads(readings)
-        loads = cells.sum(axis=1)
-        loaded = loads > 0.2
-        rear, front = np.percentile(cells[loaded] @ self._toeward / loads[loaded], (3, 97))
-        levers = calibration.weights * (self._toeward - rear) / max(front - rear, 1e-3)
-        self._levers = levers.tolist()
-        self._zero = float(levers @ calibration.zeros)
+        cells = cells[cells.sum(axis=1) > _TELLING_LOAD]
+        rear, front = extremes(cells @ self._toeward / cells.sum(axis=1))
+        if front - rear < _LEAST_TRAVEL_OF_SOLE:
+            self._levers = []
+            return
+        levers = calibration.weights * (self._toeward - rear) / (front - rear)
+        self._levers, self._zero = levers.tolist(), float(levers @ calibration.zeros)
 
-    def divide(self, reading: list[float], load: float, previous: Phase) -> Phase:
+    def divide(
+        self, reading: list[float], load: float, previous: Phase, stance_share: float
+    ) -> Phase:
         if previous is Phase.SWING:
             return Phase.HEEL_STRIKE
         if previous is Phase.UNKNOWN:
             return Phase.STANCE
-        if previous in _NEXT:
-            threshold, following = _NEXT[previous]
-            if sum(map(mul, self._levers, reading)) - self._zero > threshold * load:
-                return following
-        return previous
+        gate = _GATES.get(previous)
+        if gate is None or stance_share < gate.earliest:
+            return previous
+        if not self._levers:
+            return Phase.STANCE
+        moment = sum(map(mul, self._levers, reading)) - self._zero
+        return gate.phase if moment > gate.travel * load > 0 else previous

@@ -1,0 +1,110 @@
+"""Tells stance from swing by the motion of a foot or shank."""
+
+from gait_intent_ros.estimators.states import Phase
+from gait_intent_ros.signals.body_frame import BodyStep
+
+_QUIET_RAD_S = 0.5
+_QUIET_M_S2 = 1.5
+_QUIET_M_S = 0.25
+_RESTING_AFTER_S = 0.2
+_STIRRING_RAD_S = 1.0
+_PLAIN_SWING_RAD_S = 1.5
+_PLAIN_SWING_M_S = 0.5
+
+# A planted limb that rolls forward carries its sensor along, at most this far from the pivot.
+_PIVOT_M = {"foot": 0.15, "ankle": 0.15, "shank": 0.35}
+_FREE_M_S = 0.35
+_SHORTEST_STANCE_S = 0.2
+_PUSH_OFF_RAD_S = 1.0
+_PUSH_OFF_MEMORY_S = 0.3
+_PAST_PUSH_OFF = 0.75
+# The speed is this fresh from a standstill, and so free of drift.
+_FRESH_SPEED_S = 0.6
+_FRESH_FREE_M_S = 0.25
+
+_SHORTEST_SWING_S = 0.15
+_SWUNG_RAD_S = 0.5
+_SLOWED = 0.6
+_STOPPED = 0.15
+_LONGEST_DESCENT_S = 0.075
+_SLAP_RAD_S = 2.5
+_JOLT_M_S2 = 10.0
+
+_LONGEST_SWING_S = 1.5
+_LONGEST_UNREST_S = 2.0
+
+
+class LimbContact:
+    """Toe-off needs the sensor to travel faster than rolling explains, so a squat is no swing.
+
+    A limb at rest counts as on the ground: no IMU can tell it from one held still in the air.
+    """
+
+    def __init__(self, site: str) -> None:
+        self._pivot_m = _PIVOT_M[site]
+        self.reset()
+
+    def reset(self) -> None:
+        self._quiet_s = 0.0
+        self._unrest_s = _FRESH_SPEED_S
+        self._upward_m_s2 = 0.0
+        self._enter(Phase.UNKNOWN)
+
+    def step(self, step: BodyStep) -> Phase:
+        """Stance, swing or unknown."""
+        self._age_s += step.step_s
+        if step.turning_rad_s < _QUIET_RAD_S and abs(step.upward_m_s2) < _QUIET_M_S2 and abs(step.forward_m_s) < _QUIET_M_S:
+            self._quiet_s, self._unrest_s = self._quiet_s + step.step_s, 0.0
+        else:
+            self._quiet_s, self._unrest_s = 0.0, self._unrest_s + step.step_s
+        if self._quiet_s > _RESTING_AFTER_S:
+            phase = Phase.STANCE
+        elif not (step.oriented and step.settled):
+            phase = Phase.UNKNOWN if step.turning_rad_s > _STIRRING_RAD_S else self._phase
+        elif self._phase is Phase.STANCE:
+            phase = self._from_stance(step)
+        elif self._phase is Phase.SWING:
+            phase = self._from_swing(step)
+        else:
+            swings = step.swing_rad_s > _PLAIN_SWING_RAD_S and step.forward_m_s > _PLAIN_SWING_M_S
+            phase = Phase.SWING if swings else Phase.UNKNOWN
+        self._upward_m_s2 = step.upward_m_s2
+        if phase is not self._phase:
+            self._enter(phase)
+        return phase
+
+    def _enter(self, phase: Phase) -> None:
+        self._phase = phase
+        self._age_s = self._descent_s = 0.0
+        self._push_off_rad_s = self._crest_rad_s = self._fastest_m_s = 0.0
+
+    def _from_stance(self, step: BodyStep) -> Phase:
+        if self._age_s < _SHORTEST_STANCE_S:
+            return Phase.STANCE
+        rolling = -step.swing_rad_s
+        fading = 1 - step.step_s / _PUSH_OFF_MEMORY_S
+        push_off = self._push_off_rad_s = max(rolling, fading * self._push_off_rad_s)
+        free_m_s = step.forward_m_s - self._pivot_m * max(rolling, 0.0)
+        if push_off > _PUSH_OFF_RAD_S and rolling < _PAST_PUSH_OFF * push_off and free_m_s > _FREE_M_S:
+            return Phase.SWING
+        # A shuffle, or a first step, lifts the foot with no push.
+        if self._unrest_s < _FRESH_SPEED_S and rolling < 0 and free_m_s > _FRESH_FREE_M_S:
+            return Phase.SWING
+        lost = min(self._age_s, self._unrest_s) > _LONGEST_UNREST_S
+        return Phase.UNKNOWN if lost else Phase.STANCE
+
+    def _from_swing(self, step: BodyStep) -> Phase:
+        rate, speed = step.swing_rad_s, step.forward_m_s
+        self._crest_rad_s = max(self._crest_rad_s, rate)
+        fastest = self._fastest_m_s = max(self._fastest_m_s, speed)
+        reached_out = self._crest_rad_s > _SWUNG_RAD_S and rate < 0
+        if self._descent_s or (
+            self._age_s > _SHORTEST_SWING_S
+            and speed < (_SLOWED if reached_out else _STOPPED) * fastest
+        ):
+            # The swing is over, and the foot comes down. A soft landing leaves no mark.
+            self._descent_s += step.step_s
+            jolt = abs(step.upward_m_s2 - self._upward_m_s2)
+            if jolt > _JOLT_M_S2 or rate < -_SLAP_RAD_S or self._descent_s > _LONGEST_DESCENT_S:
+                return Phase.STANCE
+        return Phase.UNKNOWN if self._age_s > _LONGEST_SWING_S else Phase.SWING
