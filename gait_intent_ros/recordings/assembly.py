@@ -1,5 +1,6 @@
 """Makes a Recording of any format's batches, so that the same samples always read the same."""
 
+import contextlib
 import dataclasses
 import os
 import re
@@ -23,6 +24,9 @@ _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|asc|dat|bin|mcap|db3|gz))+$", re.IGNO
 # No gait can be followed below this. Such a rate means that milliseconds were taken for seconds.
 _LEAST_RATE_HZ = 5
 _COARSE_CLOCK_SHARE = 0.05
+# Joining tables of different rates leaves such holes, in samples or in labels.
+_FLICKER_SHARE = 0.05
+_MOST_LAPSES_HZ = 10
 _TIME_MEND = "Check the times. A table may need `time_unit` or `rate_hz` in the rig's `table`."
 
 
@@ -33,7 +37,8 @@ def assemble(
     read: Callable[[], Iterator[Batch]],
 ) -> Recording:
     """`channels` names the streams to expect. Only their first seconds are read now."""
-    with_samples = _first_samples(read(), channels)
+    with blaming(path):
+        with_samples = _first_samples(read(), channels)
     if not with_samples:
         raise InputError(f"{path} holds no samples. Check that this is the right file.")
     streams, fine_clocks = [], set()
@@ -47,10 +52,10 @@ def assemble(
         if np.mean(np.diff(single.times_ns, prepend=-1) == 0) < _COARSE_CLOCK_SHARE:
             fine_clocks.add(name)
             head = single
-        try:
+        with blaming(path):
             streams.append(_spec(head, channels[name], rig))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+        if np.diff(np.isnan(head.values).all(axis=1)).mean() > _FLICKER_SHARE:
+            notice(path, f"{name} keeps turning NaN. Where NaN means no sample, empty the cells.")
     if not streams:
         raise InputError(f"{path} is too short: it takes two samples to tell a rate.")
 
@@ -58,17 +63,28 @@ def assemble(
         batches = _tidied(read(), {spec.name for spec in streams}, fine_clocks)
         held: dict[str, str] = {}
         end_ns = None
-        try:
+        with blaming(path):
             for chunk in chunked(batches, streams):
                 if end_ns is not None and chunk.start_ns < end_ns:
                     notice(path, "the clock jumps back. Each jump is read as a gap.")
                 end_ns = chunk.end_ns
-                yield Chunk(chunk.blocks, tuple(_changes(chunk.labels, held)))
-        except InputError as error:
-            named = str(error).startswith(str(path))
-            raise InputError(str(error) if named else f"{path}: {error}") from None
+                labels = tuple(_changes(chunk.labels, held))
+                lapses = sum(not label.value for label in labels)
+                if lapses > _MOST_LAPSES_HZ * max(1, (end_ns - chunk.start_ns) / NS_PER_S):
+                    notice(path, "labels keep lapsing. An empty cell is unlabelled: fill each row.")
+                yield Chunk(chunk.blocks, labels)
 
     return Recording(*names_of(path), tuple(streams), chunks)
+
+
+@contextlib.contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Puts the file's name in front of errors that lack it."""
+    try:
+        yield
+    except InputError as error:
+        named = str(error).startswith(tuple(f"{path}{mark}" for mark in ",: /"))
+        raise InputError(str(error) if named else f"{path}: {error}") from None
 
 
 def names_of(path: Path) -> tuple[str, str]:

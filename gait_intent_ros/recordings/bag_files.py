@@ -9,6 +9,7 @@ from gait_intent_ros.storage.text import require_file
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 SQLITE_MAGIC = b"SQLite format 3\0"
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+METADATA_FILE = "metadata.yaml"
 
 _ENDINGS = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 

@@ -5,31 +5,22 @@
 
 import io
 import struct
-import sys
 import zlib
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-import lz4.frame
-
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bag_files import MCAP_MAGIC
-from gait_intent_ros.recordings.bag_storage import Message, Topic
+from gait_intent_ros.recordings.bag_storage import Message, Topic, unpack
 from gait_intent_ros.storage.notices import notice
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
 
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 0x02, 0x03, 0x04, 0x05, 0x06, 0x0F
 _RECORD = struct.Struct("<BQ")
 _MESSAGE_HEAD = struct.Struct("<H4xQ8x")
 _CHUNK_HEAD = struct.Struct("<16xQI")
 _FILE_END = struct.Struct("<B8xQ12x8s")
-_DAMAGE = (struct.error, LookupError, RuntimeError, zstd.ZstdError)
 
 
 def read_topics(path: Path) -> set[Topic]:
@@ -74,7 +65,7 @@ def _scan(
             elif opcode == _CHANNEL:
                 channel, schema = struct.unpack_from("<HH", body)
                 channels[channel] = Topic(_string(body, 4)[0], schemas[schema])
-    except (EOFError, *_DAMAGE):
+    except (EOFError, KeyError, ValueError, struct.error):
         position = file.tell()
         if _summary_start(file):
             raise InputError(
@@ -94,7 +85,11 @@ def _records(
         # A power loss may leave zeros.
         if not opcode or (opcode == _CHUNK and chunk_bytes is not None):
             raise EOFError
-        _check_size(path, length)
+        if length > limits.BAG_RECORD_BYTES:
+            # What a power loss leaves may claim any length.
+            if length > path.stat().st_size:
+                raise EOFError
+            _check_size(path, length)
         body = file.read(length)
         if opcode == _CHUNK:
             size, records = _unpacked(path, body, whole=len(body) == length)
@@ -109,8 +104,7 @@ def _unpacked(path: Path, chunk: bytes, whole: bool) -> tuple[int, bytes]:
     compression, end = _string(chunk, _CHUNK_HEAD.size)
     records = chunk[end + 8 :]
     if compression:
-        unpacker = {"zstd": zstd.ZstdDecompressor, "lz4": lz4.frame.LZ4FrameDecompressor}
-        records = unpacker[compression]().decompress(records, size)
+        records = unpack(records, compression, size)
     if whole and crc and zlib.crc32(records) != crc:
         raise EOFError
     return size, records

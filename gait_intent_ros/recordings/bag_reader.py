@@ -1,5 +1,6 @@
 """Reads a ROS 2 bag. Types are known by name, so the bag needs no definitions."""
 
+import dataclasses
 import struct
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -9,12 +10,18 @@ from typing import Any
 import numpy as np
 from rosbags.serde import SerdeError
 
-from gait_intent_ros import topics
+from gait_intent_ros import limits, topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings import bag_mcap, bag_sqlite
-from gait_intent_ros.recordings.assembly import assemble, check_size
-from gait_intent_ros.recordings.bag_files import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC, first_bytes
-from gait_intent_ros.recordings.bag_storage import Message, Topic
+from gait_intent_ros.recordings.assembly import assemble, blaming, check_size, names_of
+from gait_intent_ros.recordings.bag_files import (
+    MCAP_MAGIC,
+    METADATA_FILE,
+    SQLITE_MAGIC,
+    ZSTD_MAGIC,
+    first_bytes,
+)
+from gait_intent_ros.recordings.bag_storage import Message, Topic, unpack
 from gait_intent_ros.recordings.bag_topics import IMU_MEND, sensor_topics
 from gait_intent_ros.recordings.bag_types import IMU, LABEL, RECORDED_FRAME, typestore
 from gait_intent_ros.recordings.cells import checked_name, label_value, plain_word
@@ -40,14 +47,18 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
                 if (content := _content(path, message)) is not None:
                     yield message, content
 
-    try:
+    with blaming(path):
         streams, assumed = sensor_topics(held, rig)
-        channels = _channels(streams, messages(streams))
+        check_size(dict.fromkeys(streams.values(), ()))
+        channels = {}
+        for topic, name in list(streams.items()):
+            if first := next(messages({topic}), None):
+                channels[name] = IMU_CHANNELS if topic.type_name == IMU else _names(first[1])
+            else:
+                notice(path, f"{topic.name} has no messages, and is left out.")
+                del streams[topic]
         check_size(channels)
-    except InputError as error:
-        raise (
-            error if str(error).startswith(str(path)) else InputError(f"{path}: {error}")
-        ) from None
+        assumed = [topic for topic in assumed if topic in streams]
     for topic in assumed:
         notice(path, f"{topic.name} is taken for {streams[topic]}. {IMU_MEND}")
     labels = {t for t in held if t.type_name == LABEL and t.name.split("/")[-1] == topics.LABELS}
@@ -55,7 +66,10 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
     def read() -> Iterator[Batch]:
         return _batches(path, messages({*streams, *labels}), streams, channels)
 
-    return assemble(path, rig, channels, read)
+    recording = assemble(path, rig, channels, read)
+    if path.is_file() and path.with_name(METADATA_FILE).exists():
+        return dataclasses.replace(recording, person=names_of(path.parent)[1])
+    return recording
 
 
 def _storage(file: Path) -> ModuleType | None:
@@ -71,24 +85,14 @@ def _storage(file: Path) -> ModuleType | None:
 
 
 def _content(path: Path, message: Message) -> Any:
-    if message.data.startswith(ZSTD_MAGIC):
-        raise InputError(f"{path} has packed messages. Unpack them with `ros2 bag convert` first.")
+    data = message.data
     try:
-        return typestore().deserialize_cdr(message.data, message.topic.type_name)
+        if data.startswith(ZSTD_MAGIC):
+            data = unpack(data, "zstd", limits.BAG_RECORD_BYTES)
+        return typestore().deserialize_cdr(data, message.topic.type_name)
     except _UNREADABLE:
         notice(path, f"some messages on {message.topic.name} are damaged, and are left out.")
         return None
-
-
-def _channels(
-    streams: dict[Topic, str], messages: Iterator[tuple[Message, Any]]
-) -> dict[str, tuple[str, ...]]:
-    """A stream with no message has none."""
-    channels = {name: IMU_CHANNELS * (topic.type_name == IMU) for topic, name in streams.items()}
-    while not all(channels.values()) and (entry := next(messages, None)):
-        if not channels[name := streams[entry[0].topic]]:
-            channels[name] = _names(entry[1])
-    return channels
 
 
 def _names(block: Any) -> tuple[str, ...]:
@@ -151,10 +155,15 @@ def _joined(gathered: dict[str, tuple[list[int], list[Any]]], labels: list[Label
 
 
 def _label(path: Path, content: Any, time_ns: int) -> list[Label]:
-    if (name := plain_word(content.name)) in LABEL_NAMES:
+    name = plain_word(content.name)
+    try:
+        if name not in LABEL_NAMES:
+            raise InputError(f"'{name[:40]}' is not one of {', '.join(LABEL_NAMES)}.")
         return [Label(time_ns, name, label_value(name, content.value))]
-    notice(path, f"labels named '{name[:40]}' are not known, and are left out.")
-    return []
+    except InputError as error:
+        # Unlike a table, a bag cannot be mended by hand, so it is not refused.
+        notice(path, f"a label is left out: {error}")
+        return []
 
 
 def _imu_values(imu: Any) -> list[float]:

@@ -31,7 +31,8 @@ def read_messages(path: Path, topics: Collection[Topic]) -> Iterator[Message]:
         # Python reads a row ahead and drops one when it meets damage, so that is asked for again.
         for most in (-1, 1):
             try:
-                for last, key, logged_ns, data in database.execute(query, (last, most)):  # noqa: B020
+                for row in database.execute(query, (last, most)):
+                    last, key, logged_ns, data = row
                     yield Message(wanted[key], logged_ns or 0, data or b"")
                 return
             except sqlite3.DatabaseError:

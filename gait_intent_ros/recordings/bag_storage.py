@@ -1,6 +1,16 @@
 """What the two storage formats of a bag have in common."""
 
+import sys
 from typing import NamedTuple
+
+import lz4.frame
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+_UNPACKERS = {"zstd": zstd.ZstdDecompressor, "lz4": lz4.frame.LZ4FrameDecompressor}
 
 
 class Topic(NamedTuple):
@@ -12,3 +22,11 @@ class Message(NamedTuple):
     topic: Topic
     logged_ns: int
     data: bytes
+
+
+def unpack(data: bytes, compression: str, most_bytes: int) -> bytes:
+    """As much as there is, up to the bound. Raises ValueError for damage."""
+    try:
+        return bytes(_UNPACKERS[compression]().decompress(data, most_bytes))
+    except (KeyError, RuntimeError, zstd.ZstdError) as error:
+        raise ValueError(error) from None

@@ -42,9 +42,9 @@ def sensor_topics(topics: Collection[Topic], rig: Rig) -> tuple[dict[Topic, str]
             _claim(streams, name, topic, IMU_MEND)
     if not streams:
         held = [f"{topic.name} ({topic.type_name})" for topic in sorted(topics)]
+        shown = ", ".join(held[:_MOST_TOPICS_SHOWN]) + ", …" * (len(held) > _MOST_TOPICS_SHOWN)
         raise InputError(
-            f"there is no sensor topic. It holds {', '.join(held[:_MOST_TOPICS_SHOWN]) or 'nothing'}"
-            f"{' and more' * (len(held) > _MOST_TOPICS_SHOWN)}. "
+            f"there is no sensor topic. It holds {shown or 'nothing'}. "
             f"Record sensors/STREAM ({SAMPLE_BLOCK}) or {IMU} topics."
         )
     return {topic: name for name, topic in streams.items()}, assumed

@@ -23,6 +23,7 @@ from gait_intent_ros.storage.atomic import refuse_existing
 # Well inside every stream's timeout, so that `ros2 bag play` never looks like a stale sensor.
 _MESSAGE_SPAN_NS = 40 * NS_PER_MS
 _PAUSE_FOR_A_JUMP_NS = NS_PER_S
+# Jazzy reads 8 and 9. Older releases cannot parse the QoS of 9.
 _METADATA_VERSION = 8
 _LATEST_STAMP_S = 2**31
 
@@ -37,8 +38,6 @@ class BagWriter:
         refuse_existing(path)
         self._types = typestore()
         self._writer = Writer(path, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
-        # Left empty, this is written as null, where rosbag2 expects a mapping.
-        self._writer.set_custom_data("written_by", "gait_intent_ros")
         self._writer.open()
         self._storage = cast(McapWriter, self._writer.storage)
         self._failed = False

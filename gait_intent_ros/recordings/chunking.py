@@ -16,7 +16,8 @@ JITTER_NS = 50 * NS_PER_MS
 
 _CHUNK_S = 20
 _LARGEST_LAG_S = 5
-_MOST_VALUES_HELD = 2**21
+_MOST_VALUES_HELD = 2**20
+_MOST_VALUES_WAITING = 2**23
 # After one stream's clock has jumped back, the others' last blocks may still be on their way.
 _STRAGGLE_NS = NS_PER_S
 
@@ -55,6 +56,10 @@ class _Era:
             if count > held[name] * (1 + _CHUNK_S // _LARGEST_LAG_S):
                 due_ns = int(join_blocks(self._blocks[name]).times_ns[-held[name]])
                 yield from self.take(min(due_ns, latest_ns))
+                if self._blocks[name][0].values.size > _MOST_VALUES_WAITING:
+                    raise InputError(
+                        f"the time stands still at {latest_ns / NS_PER_S:.3f} s. Mend the times."
+                    )
                 return
 
     def take(self, before_ns: int | None = None) -> Iterator[Chunk]:

@@ -1,5 +1,6 @@
 """Writes a recording as a standard CSV, which reads back to the same bits."""
 
+import bisect
 import csv
 import gzip
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,7 @@ import numpy as np
 
 from gait_intent_ros.recordings.cells import text_cell
 from gait_intent_ros.signals.block import NS_PER_S, Times
-from gait_intent_ros.signals.labels import LABEL_NAMES, Labels
+from gait_intent_ros.signals.labels import LABEL_NAMES, Label, Labels
 from gait_intent_ros.signals.recording import Chunk, Recording
 from gait_intent_ros.signals.streams import StreamSpec
 
@@ -18,7 +19,8 @@ _CELLS_AT_ONCE = 2**18
 
 def write_csv(recording: Recording, path: Path) -> None:
     # A column that is there says something even when it is empty, so the labels are read first.
-    present = {label.name for chunk in recording.chunks() for label in chunk.labels}
+    labels = _labels_by_chunk(recording)
+    present = {label.name for own in labels for label in own}
     held = {name: "" for name in LABEL_NAMES if name in present}
     sensors = [f"{spec.name}.{channel}" for spec in recording.streams for channel in spec.channels]
     with (
@@ -28,8 +30,24 @@ def write_csv(recording: Recording, path: Path) -> None:
     ) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["time", *map(text_cell, sensors), *held])
-        for chunk in recording.chunks():
-            writer.writerows(_rows(chunk, recording.streams, held))
+        for own, chunk in zip(labels, recording.chunks(), strict=False):
+            writer.writerows(_rows(Chunk(chunk.blocks, tuple(own)), recording.streams, held))
+
+
+def _labels_by_chunk(recording: Recording) -> list[list[Label]]:
+    """A bag may bring a label long after its time. It moves back to the chunk that it is about."""
+    labels: list[list[Label]] = []
+    starts_ns: list[int] = []
+    since_jump, end_ns = 0, None
+    for chunk in recording.chunks():
+        if end_ns is not None and chunk.start_ns < end_ns:
+            since_jump = len(labels)
+        labels.append([])
+        starts_ns.append(chunk.start_ns)
+        end_ns = chunk.end_ns
+        for label in chunk.labels:
+            labels[bisect.bisect(starts_ns, label.time_ns, lo=since_jump + 1) - 1].append(label)
+    return labels
 
 
 def _seconds(time_ns: int) -> str:
@@ -43,7 +61,7 @@ def _repeat_counts(times_ns: Times) -> Times:
 
 
 def _rows(chunk: Chunk, streams: Sequence[StreamSpec], held: dict[str, str]) -> Iterator[list[str]]:
-    """Streams share a row where they share a time. `held` carries the labels on to the next call."""
+    """Streams share a row where they share a time. `held` carries labels on to the next call."""
     labels = Labels(chunk.labels)
     events = [label for label in labels.named("event") if label.value]
     events_ns = np.array([label.time_ns for label in events], dtype=np.int64)

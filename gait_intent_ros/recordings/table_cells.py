@@ -34,56 +34,56 @@ class CellError(Exception):
 
 
 class NumberReader:
-    """Takes a decimal point or a decimal comma, but not both in one file: one would group digits."""
+    """Takes a decimal point or a decimal comma. A file with both groups its digits with one."""
 
     def __init__(self) -> None:
-        self._mark = ""
+        self._marks: set[str] = set()
 
     def read(self, cells: Cells) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The numbers, with NaN for empty cells, and which cells are filled."""
-        try:
-            return self._read_plain(cells)
-        except ValueError:
-            return self._read_plain(self.with_points(cells))
+        words = cells.ravel().tolist()
+        text = "\n".join(words)
+        marks = self._marks | {mark for mark in ".," if mark in text}
+        if len(marks) < 2:
+            plain = _plain(text).split("\n") if "," in marks else words
+            with contextlib.suppress(ValueError):
+                numbers, filled = _floats(plain, cells.shape)
+                self._marks = marks
+                return numbers, filled
+        return _floats([self._checked(*entry) for entry in enumerate(words)], cells.shape)
 
-    def with_points(self, cells: Cells) -> Cells:
-        words = [self._with_point(index, cell) for index, cell in enumerate(cells.flat)]
-        return np.array(words, dtype=object).reshape(cells.shape)
-
-    def _read_plain(self, cells: Cells) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-        filled = cells != ""
-        words = cells[filled]
-        numbers = np.full(cells.shape, np.nan)
-        numbers[filled] = words.astype(np.float64)
-        if self._mark != "." and "." in "".join(words):
-            self.with_points(cells)
-        return numbers, filled
-
-    def _with_point(self, index: int, cell: str) -> str:
-        word = cell.strip().replace("−", "-")
-        if word.lower() in BLANKS:
+    def _checked(self, index: int, cell: str) -> str:
+        if (cell := cell.strip()).lower() in BLANKS:
             return ""
-        mark = "," if "," in word else "." if "." in word else ""
         try:
-            float(word := word.replace(",", "."))
+            float(word := _plain(cell))
         except ValueError:
-            problem = "is not a number. Mend it, with no unit and no thousands separator"
-            raise CellError(index, f"'{cell.strip()[:40]}' {problem}.") from None
-        self._mark = self._mark or mark
-        if mark and mark != self._mark:
+            mend = "Mend it, with no unit and no thousands separator."
+            raise CellError(index, f"'{cell[:40]}' is not a number. {mend}") from None
+        self._marks |= {mark for mark in ".," if mark in cell}
+        if len(self._marks) > 1:
             raise CellError(
                 index,
-                f"'{cell.strip()[:40]}' is ambiguous, as other numbers have '{self._mark}' for "
-                "their decimal mark. Use one mark, and no thousands separator.",
+                f"'{cell[:40]}' is ambiguous, since the numbers have both points and commas. "
+                "Use one decimal mark, and no thousands separator.",
             )
-        # In this form it has no mark, so reading it again cannot look like a second kind.
-        return word if mark != "," else _without_mark(word)
+        return word
 
 
-def _without_mark(word: str) -> str:
-    digits, _, exponent = word.lower().partition("e")
-    whole, _, fraction = digits.partition(".")
-    return f"{whole}{fraction}e{int(exponent or 0) - len(fraction)}"
+def _plain(text: str) -> str:
+    return text.replace(",", ".").replace("−", "-")
+
+
+def _floats(
+    words: list[str], shape: tuple[int, ...]
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    numbers = np.fromiter(map(float, filter(None, words)), np.float64)
+    if len(numbers) == len(words):
+        return numbers.reshape(shape), np.ones(shape, dtype=bool)
+    filled = np.fromiter(map(bool, words), bool, len(words)).reshape(shape)
+    spread = np.full(shape, np.nan)
+    spread[filled] = numbers
+    return spread, filled
 
 
 class TimeReader:
@@ -112,8 +112,8 @@ class TimeReader:
             )
         whole_ns = np.rint(times_ns).astype(np.int64)
         if (large := np.abs(times_ns) > _EXACT_NS).any():
-            words = self._numbers.with_points(cells[large])
-            whole_ns[large] = [round(Decimal(word) * int(self._tick_ns)) for word in words]
+            tick_ns = int(self._tick_ns)
+            whole_ns[large] = [round(Decimal(_plain(cell)) * tick_ns) for cell in cells[large]]
         return whole_ns
 
     def _stamp_ns(self, index: int, cell: str) -> int:

@@ -56,7 +56,7 @@ def _moticon(names: Sequence[str]) -> list[StreamColumns]:
 
 
 def _pedar(names: Sequence[str], above: Sequence[Sequence[str]]) -> list[StreamColumns]:
-    """Cells are numbered row by row from the heel, and the count starts again for the right foot."""
+    """Cells are numbered row by row from the heel, and anew for the right foot."""
     numbers = [name for name in names[1:] if name]
     if not numbers or not all(re.fullmatch(r"[0-9]{1,3}", number) for number in numbers):
         return []
