@@ -8,6 +8,11 @@ from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.strapdown import Strapdown, Vector
 from gait_intent_ros.signals.streams import GRAVITY_M_S2, Axis, Mounting, StreamSpec
 
+# How high each site is above the point that a planted leg rolls over.
+SENSOR_HEIGHTS_M = {"foot": 0.03, "ankle": 0.1, "shank": 0.25, "thigh": 0.6}
+
+# Axes and bias change slowly, so they are learnt from a few of the steps.
+_LESSONS_HZ = 25.0
 _MOVING_RAD_S = 0.5
 # Counted in time spent moving, so that a rest forgets nothing.
 _AXES_MEMORY_S = 15.0
@@ -47,8 +52,8 @@ class _GivenAxes:
     found = True
 
     def __init__(self, mounting: Mounting) -> None:
-        self.up = _direction(mounting.up)
-        self.right = _cross(_direction(mounting.forward), self.up)
+        self.forward, self.up = _direction(mounting.forward), _direction(mounting.up)
+        self.right = _cross(self.forward, self.up)
 
     def learn(self, motion: Strapdown, step_s: float) -> None:
         """The rig's word stands."""
@@ -62,6 +67,7 @@ class _LearntAxes:
 
     def __init__(self) -> None:
         self.found = False
+        self.forward: Vector = (0.0, 0.0, 0.0)
         self.right: Vector = (0.0, 0.0, 0.0)
         self.up: Vector = (0.0, 0.0, 0.0)
         self._scatter = (0.0,) * 6
@@ -96,6 +102,7 @@ class _LearntAxes:
         planted = step_s / motion.doubt_m_s**2
         pose = self._planted_gravity = _blend(kept, self._planted_gravity, planted, up)
         self.up = _unit(_blend(1.0, pose, -_dot(pose, right), right))
+        self.forward = _cross(self.up, right)
         self.found = self.found or xx + yy + zz > _ENOUGH_SWINGING_RAD2_S
 
 
@@ -105,16 +112,18 @@ class BodyFrame:
     def __init__(self, stream: StreamSpec) -> None:
         self._decimator = Decimator(stream)
         self.rate_hz = self._decimator.rate_hz
-        self._motion = Strapdown()
+        self._motion = Strapdown(SENSOR_HEIGHTS_M[stream.site])
         self._axes = _GivenAxes(stream.mounting) if stream.mounting else _LearntAxes()
         self._outward = -1.0 if stream.side == "left" else 1.0
-        self._last_ns: int | None = None
+        self._steps_per_lesson = max(1, round(self.rate_hz / _LESSONS_HZ))
+        self.interrupt()
 
     def interrupt(self) -> None:
         """Forget the motion. The axes and the gyro's bias stay."""
         self._decimator.reset()
         self._motion.reset()
-        self._last_ns = None
+        self._last_ns: int | None = None
+        self._until_lesson = 1
 
     def push(self, block: SampleBlock) -> list[BodyStep]:
         """A step for each sample, or at 100 to 200 Hz where the stream is faster."""
@@ -122,36 +131,48 @@ class BodyFrame:
 
     def _step(self, time_ns: int, row: list[float]) -> BodyStep:
         # Stamps jitter and repeat, but the sensor samples evenly: only a hole lengthens a step.
-        periods = 1
+        step_s = 1 / self.rate_hz
         if self._last_ns is not None:
-            periods = max(1, int((time_ns - self._last_ns) * self.rate_hz / NS_PER_S + 0.25))
+            step_s *= int((time_ns - self._last_ns) * self.rate_hz / NS_PER_S + 0.25) or 1
         self._last_ns = time_ns
-        step_s = periods / self.rate_hz
         motion, axes = self._motion, self._axes
         motion.step(row, step_s)
-        axes.learn(motion, step_s)
+        self._until_lesson -= 1
+        if not self._until_lesson:
+            self._until_lesson = self._steps_per_lesson
+            lesson_s = self._steps_per_lesson / self.rate_hz
+            motion.bias.step(row, lesson_s)
+            axes.learn(motion, lesson_s)
 
-        force = (row[0], row[1], row[2])
-        right, limb_up = axes.right, axes.up
-        limb_forward = _cross(limb_up, right)
-        up = _unit(motion.gravity)
-        forward = _unit(_cross(up, right))
+        # Written out, as this runs for every step.
+        ax, ay, az, _, _, _ = row
+        wx, wy, wz = motion.rate
+        vx, vy, vz = motion.velocity
+        gx, gy, gz = motion.gravity
+        fx, fy, fz = axes.forward
+        rx, ry, rz = axes.right
+        ux, uy, uz = axes.up
+        force_forward, force_up = ax * fx + ay * fy + az * fz, ax * ux + ay * uy + az * uz
+        speed_forward, speed_up = vx * fx + vy * fy + vz * fz, vx * ux + vy * uy + vz * uz
+        lean_rad = math.atan2(gx * fx + gy * fy + gz * fz, gx * ux + gy * uy + gz * uz)
+        cosine, sine = math.cos(lean_rad), math.sin(lean_rad)
+        gravity = math.hypot(gx, gy, gz) or 1.0
         return BodyStep(
             time_ns,
             step_s,
             axes.found,
             motion.settled,
-            _dot(motion.rate, right),
-            math.atan2(_dot(up, limb_forward), _dot(up, limb_up)),
-            _dot(force, limb_forward),
-            _dot(force, right) * self._outward,
-            _dot(force, limb_up),
-            _dot(force, forward),
-            _dot(force, up) - GRAVITY_M_S2,
-            _dot(motion.velocity, forward),
-            _dot(motion.velocity, up),
+            wx * rx + wy * ry + wz * rz,
+            lean_rad,
+            force_forward,
+            (ax * rx + ay * ry + az * rz) * self._outward,
+            force_up,
+            force_forward * cosine - force_up * sine,
+            (ax * gx + ay * gy + az * gz) / gravity - GRAVITY_M_S2,
+            speed_forward * cosine - speed_up * sine,
+            (vx * gx + vy * gy + vz * gz) / gravity,
             math.sqrt(motion.velocity_variance),
-            math.hypot(*motion.rate),
+            math.hypot(wx, wy, wz),
         )
 
 
@@ -160,7 +181,6 @@ def _direction(axis: Axis) -> Vector:
     return x, y, z
 
 
-# Plain floats: numpy's cost for each call would be many times the arithmetic on three numbers.
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 

@@ -7,18 +7,20 @@ from gait_intent_ros.signals.streams import GRAVITY_M_S2
 
 Vector = tuple[float, float, float]
 
-# How fast the sensor may be moving, judged by how much it turns and shakes.
-_LEAST_SPEED_M_S = 0.03
-_SPEED_PER_UNREST_M_S = 0.1
+# Unrest is the squared rate of turn, plus shaking on the same scale. The more of it there was just
+# now, the faster a foot that is taken to be planted may really be moving.
 _SHAKE_LIKE_ONE_RAD_S = 1.5
-_UNREST_MEMORY_S = 0.06
-# Errors of "the sensor stands still" are alike for this long, so faster steps add no knowledge.
+_UNREST_MEMORY_S = 0.03
+_FIRST_UNREST = 10.0
+_LEAST_DOUBT_M_S = 0.04
+_DOUBT_AT_UNIT_UNREST_M_S = 0.2
+# Errors of "the foot is planted" are alike for this long, so faster steps add no knowledge.
 _ERROR_MEMORY_S = 0.1
-# Variance gained each second: at rest, and for each unit of unrest.
-_VELOCITY_DRIFT = (0.002, 0.004)
-_GRAVITY_DRIFT = (0.05, 0.01)
-_FIRST_VELOCITY_VARIANCE = 4.0
-_FIRST_GRAVITY_VARIANCE = 50.0
+# Variance gained each second at rest, and for each unit of unrest, where sensors err and clip.
+_VELOCITY_DRIFT, _VELOCITY_DRIFT_PER_UNREST = 0.002, 0.001
+_GRAVITY_DRIFT, _GRAVITY_DRIFT_PER_UNREST = 0.04, 0.04
+_MOST_DRIFTING_UNREST = 50.0
+_FIRST_COVARIANCE = (4.0, 0.0, 50.0)
 _SETTLED_GRAVITY_VARIANCE = 1.0
 
 _STILL_AFTER_S = 0.4
@@ -37,106 +39,113 @@ class GyroBias:
         self.reset()
 
     def reset(self) -> None:
-        self._reference: Sequence[float] = (math.inf,) * 6
+        self._force: Sequence[float] = (math.inf,) * 3
+        self._rate: Sequence[float] = (math.inf,) * 3
         self._still_s = 0.0
 
     def step(self, row: Sequence[float], step_s: float) -> None:
-        reference = self._reference
+        force, rate = row[:3], row[3:]
         if (
-            math.dist(row[3:], reference[3:]) > _STILL_RAD_S
-            or math.dist(row[:3], reference[:3]) > _STILL_M_S2
+            math.dist(rate, self._rate) > _STILL_RAD_S
+            or math.dist(force, self._force) > _STILL_M_S2
         ):
-            self._reference, self._still_s = row, 0.0
+            self._force, self._rate, self._still_s = force, rate, 0.0
             return
         self._still_s += step_s
-        if self._still_s > _STILL_AFTER_S and math.hypot(*row[3:]) < _LARGEST_BIAS_RAD_S:
+        if self._still_s > _STILL_AFTER_S and math.hypot(*rate) < _LARGEST_BIAS_RAD_S:
             self._learnt_s = min(self._learnt_s + step_s, _BIAS_MEMORY_S)
             share = step_s / self._learnt_s
             x, y, z = self.rad_s
             self.rad_s = (
-                x + share * (row[3] - x),
-                y + share * (row[4] - y),
-                z + share * (row[5] - z),
+                x + share * (rate[0] - x),
+                y + share * (rate[1] - y),
+                z + share * (rate[2] - z),
             )
 
 
 class Strapdown:
-    """Integrates the IMU, and pulls the velocity toward zero as far as the leg looks planted.
+    """Integrates the IMU, and corrects the velocity as far as the leg looks planted.
 
-    It is a Kalman filter on velocity and gravity, with one covariance for all three axes, so that
+    A planted leg rolls over its foot, so a sensor `height_m` up moves as the rim of a wheel does.
+    This is a Kalman filter on velocity and gravity, with one covariance for all three axes, so that
     the mounting cannot matter. `gravity` is what the accelerometer would read at rest: it points
-    up. `doubt_m_s` is how fast the sensor may be moving: a few cm/s only in mid-stance or at rest.
+    up. `doubt_m_s` is how fast the foot may be moving: a few cm/s only in mid-stance or at rest.
+    `velocity_variance` is small in each stance, and keeps growing while the leg is never planted.
+
+    It works on plain floats: numpy's cost for a call is many times the arithmetic on three numbers.
     """
 
-    def __init__(self) -> None:
-        self._bias = GyroBias()
-        self.rate: Vector = (0.0, 0.0, 0.0)
-        self.doubt_m_s = _LEAST_SPEED_M_S
+    def __init__(self, height_m: float) -> None:
+        self.bias = GyroBias()
+        self._lever = height_m / GRAVITY_M_S2
         self.reset()
 
     def reset(self) -> None:
         """Forget all but the gyro's bias."""
-        self._bias.reset()
+        self.bias.reset()
+        self.rate: Vector = (0.0, 0.0, 0.0)
         self.gravity: Vector = (0.0, 0.0, 0.0)
         self.velocity: Vector = (0.0, 0.0, 0.0)
+        self.doubt_m_s = math.inf
         self.settled = False
+        self.velocity_variance, self._covariance, self._gravity_variance = _FIRST_COVARIANCE
         self._unrest: float | None = None
-        self._covariance = (_FIRST_VELOCITY_VARIANCE, 0.0, _FIRST_GRAVITY_VARIANCE)
-
-    @property
-    def velocity_variance(self) -> float:
-        """Small in each stance. It keeps growing while the leg is never planted, as in running."""
-        return self._covariance[0]
 
     def step(self, row: Sequence[float], step_s: float) -> None:
-        self._bias.step(row, step_s)
         ax, ay, az, wx, wy, wz = row
-        bx, by, bz = self._bias.rad_s
-        wx, wy, wz = self.rate = (wx - bx, wy - by, wz - bz)
+        x, y, z = self.bias.rad_s
+        wx, wy, wz = wx - x, wy - y, wz - z
         force = math.hypot(ax, ay, az)
-        turning = wx * wx + wy * wy + wz * wz
-        unrest = turning + ((force - GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S) ** 2
         if self._unrest is None:
             scale = GRAVITY_M_S2 / max(force, GRAVITY_M_S2)
             self.gravity = (ax * scale, ay * scale, az * scale)
-            # One quiet sample does not show that the leg is planted.
-            self._unrest = 10.0
-        self._unrest = max(unrest, self._unrest * math.exp(-step_s / _UNREST_MEMORY_S))
-        self.doubt_m_s = _LEAST_SPEED_M_S + _SPEED_PER_UNREST_M_S * self._unrest
+            self._unrest = _FIRST_UNREST
+        shake = (force - GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
+        unrest = wx * wx + wy * wy + wz * wz + shake * shake
+        recent = self._unrest * math.exp(-step_s / _UNREST_MEMORY_S)
+        recent = self._unrest = unrest if unrest > recent else recent
+        self.doubt_m_s = _LEAST_DOUBT_M_S + _DOUBT_AT_UNIT_UNREST_M_S * recent * math.sqrt(recent)
         velocity_gain, gravity_gain = self._gains(unrest, step_s)
 
-        half = step_s / 2
-        turn = (wx * half, wy * half, wz * half)
-        gx, gy, gz = _turned_back(self.gravity, turn)
-        vx, vy, vz = _turned_back(self.velocity, turn)
-        vx, vy, vz = vx + (ax - gx) * step_s, vy + (ay - gy) * step_s, vz + (az - gz) * step_s
-        self.gravity = (gx + gravity_gain * vx, gy + gravity_gain * vy, gz + gravity_gain * vz)
-        kept = 1 - velocity_gain
-        self.velocity = (vx * kept, vy * kept, vz * kept)
+        # Both vectors are fixed in the world, so they turn against the sensor. Cayley's form of
+        # the rotation keeps their length.
+        x, y, z = self.rate
+        self.rate = (wx, wy, wz)
+        quarter_s = step_s / 4
+        a, b, c = (wx + x) * quarter_s, (wy + y) * quarter_s, (wz + z) * quarter_s
+        scale = 2 / (1 + a * a + b * b + c * c)
+        gx, gy, gz = self.gravity
+        x, y, z = gy * c - gz * b, gz * a - gx * c, gx * b - gy * a
+        gx += scale * (x + y * c - z * b)
+        gy += scale * (y + z * a - x * c)
+        gz += scale * (z + x * b - y * a)
+        vx, vy, vz = self.velocity
+        x, y, z = vy * c - vz * b, vz * a - vx * c, vx * b - vy * a
+        vx += scale * (x + y * c - z * b) + (ax - gx) * step_s
+        vy += scale * (y + z * a - x * c) + (ay - gy) * step_s
+        vz += scale * (z + x * b - y * a) + (az - gz) * step_s
+
+        lever = self._lever
+        x = vx - lever * (wy * gz - wz * gy)
+        y = vy - lever * (wz * gx - wx * gz)
+        z = vz - lever * (wx * gy - wy * gx)
+        self.gravity = (gx + gravity_gain * x, gy + gravity_gain * y, gz + gravity_gain * z)
+        self.velocity = (vx - velocity_gain * x, vy - velocity_gain * y, vz - velocity_gain * z)
 
     def _gains(self, unrest: float, step_s: float) -> tuple[float, float]:
-        velocity, cross, gravity = self._covariance
-        velocity += step_s * (
-            2 * cross + step_s * gravity + _VELOCITY_DRIFT[0] + _VELOCITY_DRIFT[1] * unrest
+        if unrest > _MOST_DRIFTING_UNREST:
+            unrest = _MOST_DRIFTING_UNREST
+        gravity = self._gravity_variance
+        covariance = self._covariance + step_s * gravity
+        velocity = self.velocity_variance + step_s * (
+            self._covariance + covariance + _VELOCITY_DRIFT + _VELOCITY_DRIFT_PER_UNREST * unrest
         )
-        cross += step_s * gravity
-        gravity += step_s * (_GRAVITY_DRIFT[0] + _GRAVITY_DRIFT[1] * min(unrest, 50.0))
-        total = velocity + self.doubt_m_s**2 * _ERROR_MEMORY_S / step_s
-        velocity_gain, gravity_gain = velocity / total, cross / total
-        gravity -= gravity_gain * cross
-        self._covariance = (velocity * (1 - velocity_gain), cross * (1 - velocity_gain), gravity)
-        self.settled = self.settled or gravity < _SETTLED_GRAVITY_VARIANCE
+        gravity += step_s * (_GRAVITY_DRIFT + _GRAVITY_DRIFT_PER_UNREST * unrest)
+        total = velocity + self.doubt_m_s * self.doubt_m_s * _ERROR_MEMORY_S / step_s
+        velocity_gain, gravity_gain = velocity / total, covariance / total
+        self.velocity_variance = velocity - velocity_gain * velocity
+        self._covariance = covariance - velocity_gain * covariance
+        gravity = self._gravity_variance = gravity - gravity_gain * covariance
+        if gravity < _SETTLED_GRAVITY_VARIANCE:
+            self.settled = True
         return velocity_gain, gravity_gain
-
-
-def _turned_back(vector: Vector, half_turn: Vector) -> Vector:
-    """A vector fixed in the world, after the sensor has turned. Cayley's form keeps its length."""
-    x, y, z = vector
-    a, b, c = half_turn
-    cx, cy, cz = y * c - z * b, z * a - x * c, x * b - y * a
-    scale = 2 / (1 + a * a + b * b + c * c)
-    return (
-        x + scale * (cx + cy * c - cz * b),
-        y + scale * (cy + cz * a - cx * c),
-        z + scale * (cz + cx * b - cy * a),
-    )
