@@ -20,7 +20,6 @@ from gait_intent_ros.signals.streams import SensorKind, StreamSpec
 
 # So near half the rate, a filter has nothing left to remove.
 _HIGHEST_CUTOFF_OF_RATE = 0.45
-_FROM_THE_START = np.zeros(1, np.intp)
 
 
 @dataclass(frozen=True)
@@ -48,16 +47,15 @@ class Statistics:
         return WindowExtractor(lengths, (5, len(spec.channels)), _describe, low_pass)
 
 
-def _describe(window: Samples, features: Samples) -> None:
-    count = window.shape[1]
-    features[0] = mean = mean_of(window)
-    centred = window - mean[:, None]
+def _describe(windows: Samples, features: Samples) -> None:
+    count = windows.shape[-1]
+    features[..., 0, :] = mean = mean_of(windows)
+    centred = windows - mean[..., None]
     centred *= centred
-    features[1] = np.sqrt(centred.dot(averager(count)))
-    # On a short window, `reduceat` takes half the time of `reduce`.
-    features[2] = np.maximum.reduceat(window.T, _FROM_THE_START)
-    features[3] = np.minimum.reduceat(window.T, _FROM_THE_START)
-    steps, average = window[:, 1:] - window[:, :-1], averager(count - 1)
-    steps -= steps.dot(average)[:, None]
+    features[..., 1, :] = np.sqrt(centred @ averager(count))
+    features[..., 2, :] = np.maximum.reduce(windows, -1)
+    features[..., 3, :] = np.minimum.reduce(windows, -1)
+    steps, average = windows[..., 1:] - windows[..., :-1], averager(count - 1)
+    steps -= (steps @ average)[..., None]
     steps *= steps
-    features[4] = np.sqrt(steps.dot(average))
+    features[..., 4, :] = np.sqrt(steps @ average)

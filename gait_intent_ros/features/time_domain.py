@@ -39,12 +39,19 @@ class TimeDomain:
         return WindowExtractor(lengths, (5, len(spec.channels)), _describe)
 
 
-def _describe(window: Samples, features: Samples) -> None:
-    count = window.shape[1]
-    centred = window - mean_of(window)[:, None]
-    steps = window[:, 1:] - window[:, :-1]
-    features[0] = np.abs(centred).dot(averager(count))
-    features[1] = np.sqrt((centred * centred).dot(averager(count)))
-    features[2] = np.abs(steps).dot(averager(count - 1))
-    features[3] = (centred[:, 1:] * centred[:, :-1] < 0).dot(averager(count - 1))
-    features[4] = (steps[:, 1:] * steps[:, :-1] < 0).dot(averager(count - 2))
+def _describe(windows: Samples, features: Samples) -> None:
+    centred = windows - mean_of(windows)[..., None]
+    steps = windows[..., 1:] - windows[..., :-1]
+    features[..., 0, :] = _average(np.abs(centred))
+    features[..., 1, :] = np.sqrt(_average(centred * centred))
+    features[..., 2, :] = _average(np.abs(steps))
+    features[..., 3, :] = _average(_sign_changes(centred))
+    features[..., 4, :] = _average(_sign_changes(steps))
+
+
+def _average(values: Samples) -> Samples:
+    return values @ averager(values.shape[-1])
+
+
+def _sign_changes(values: Samples) -> Samples:
+    return (values[..., 1:] * values[..., :-1] < 0).astype(np.float32)

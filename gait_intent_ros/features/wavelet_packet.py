@@ -70,14 +70,14 @@ class _Transform:
         self._filters = response[lags].reshape(-1, band_count).astype(np.float32, order="C")
         self._over_blocks = np.full(block_count, 1 / length, np.float32)
 
-    def band_powers(self, window: Samples) -> Samples:
-        """Gives (muscles, bands), without the mean: an offset would swamp the lowest band."""
-        muscles = window - mean_of(window)[:, None]
-        shape = len(muscles), len(self._sources), -1
-        blocks = muscles.reshape(shape).take(self._sources, 1).reshape(-1, len(self._filters))
-        coefficients = blocks.dot(self._filters)
+    def band_powers(self, windows: Samples) -> Samples:
+        """Gives (..., muscles, bands), without the mean: an offset would swamp the lowest band."""
+        centred = windows - mean_of(windows)[..., None]
+        in_blocks = *windows.shape[:-1], len(self._sources), -1
+        inputs = centred.reshape(in_blocks).take(self._sources, -2)
+        coefficients = inputs.reshape(*windows.shape[:-2], -1, len(self._filters)) @ self._filters
         coefficients *= coefficients
-        return self._over_blocks @ coefficients.reshape(shape)
+        return self._over_blocks @ coefficients.reshape(in_blocks)
 
 
 class _BandPowers:
@@ -86,14 +86,14 @@ class _BandPowers:
         self._transforms = [_Transform(n, recipe.wavelet, recipe.levels) for n in lengths]
         self._takes_log = recipe.energies == "log"
 
-    def describe(self, window: Samples, features: Samples) -> None:
+    def describe(self, windows: Samples, features: Samples) -> None:
         """A window that is still filling stands in with the longest one that is full."""
         for transform in self._transforms:
-            if transform.length <= window.shape[1]:
+            if transform.length <= windows.shape[-1]:
                 break
-        powers = transform.band_powers(window[:, -transform.length :])
+        powers = transform.band_powers(windows[..., -transform.length :])
         powers += _LEAST_POWER
         if self._takes_log:
             np.log(powers, features)
         else:
-            np.divide(powers, np.hypot.reduce(powers, 1, keepdims=True), features)
+            np.divide(powers, np.hypot.reduce(powers, -1, keepdims=True), features)

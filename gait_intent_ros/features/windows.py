@@ -1,9 +1,11 @@
 """Sliding windows of several lengths over one stream."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
@@ -14,6 +16,8 @@ _LONGEST_WINDOW_MS = 10_000
 _MOST_WINDOWS = 8
 # The differences within a window need this many samples to have a spread.
 _LEAST_SAMPLES = 3
+# Enough to spread numpy's cost per call, and few enough to stay in the cache.
+_BATCH_VALUES = 40_000
 
 
 def require_windows(name: str, lengths: Sequence[float], most: float = _LONGEST_WINDOW_MS) -> None:
@@ -34,17 +38,18 @@ def averager(count: int, dtype: type = np.float32) -> np.ndarray:
     return np.full(count, 1 / count, dtype)
 
 
-def mean_of(window: Samples) -> Samples:
+def mean_of(windows: Samples) -> Samples:
     """Summed in float64, so that a constant channel less its mean is exactly zero."""
-    return window.dot(averager(window.shape[1], np.float64)).astype(np.float32)
+    average = averager(windows.shape[-1], np.float64)
+    return (windows.astype(np.float64) @ average).astype(np.float32)
 
 
 class WindowExtractor:
     """Describes each window by itself, so that no bit depends on how the stream was cut.
 
     It is warm once the shortest window is full. Until a longer one is, that holds what there is.
-    `describe` takes (channels, samples), since numpy is fastest along the last axis, and fills in
-    an array of `shape`.
+    `describe` takes (..., channels, samples) and fills in (..., *shape). It sums with `@`, which
+    treats each window of a batch as it would treat that window alone.
     """
 
     def __init__(
@@ -72,13 +77,27 @@ class WindowExtractor:
         channels[:, held:] = fresh
         self._recent = channels[:, -self._longest :]
         features = np.empty((len(ends), len(self._lengths), *self._shape), np.float32)
-        for row, end in enumerate(ends.tolist()):
-            stop = held + end + 1
-            for column, length in enumerate(self._lengths):
+        stops = [held + end + 1 for end in ends.tolist()]
+        for column, length in enumerate(self._lengths):
+            # Windows of one size go together, unless there is only one, as there is live.
+            singles = bisect_left(stops, length) if len(stops) > 1 else len(stops)
+            for row, stop in enumerate(stops[:singles]):
                 self._describe(channels[:, max(0, stop - length) : stop], features[row, column])
+            if singles < len(stops):
+                self._describe_full(channels, length, stops[singles:], features[singles:, column])
         return features.reshape(len(ends), self.size)
 
     def interrupt(self) -> None:
         self._recent = None
         if self._low_pass is not None:
             self._low_pass.interrupt()
+
+    def _describe_full(
+        self, channels: Samples, length: int, stops: list[int], features: Samples
+    ) -> None:
+        windows = sliding_window_view(channels, length, axis=1).swapaxes(0, 1)
+        starts = np.subtract(stops, length)
+        step = max(1, _BATCH_VALUES // windows[0].size)
+        for row in range(0, len(starts), step):
+            batch = np.ascontiguousarray(windows[starts[row : row + step]])
+            self._describe(batch, features[row : row + step])

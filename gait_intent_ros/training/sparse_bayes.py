@@ -39,7 +39,7 @@ def fit_sparse_bayes(basis: Floats, positive: NDArray[np.bool_]) -> SparseFit:
     posterior = _Posterior(basis / lengths[:, None], positive)
     steps = 0
     while steps < _MOST_STEPS:
-        # A new approximation costs as much as a step for each active function, so it serves as many.
+        # An approximation costs as much as a step for each active function, so it serves as many.
         allowed = 1 + len(posterior.active)
         taken = next((done for done in range(allowed) if not posterior.step()), allowed)
         if not taken:
