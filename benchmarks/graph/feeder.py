@@ -28,7 +28,7 @@ def samples_per_packet(rate_hz: float) -> int:
 
 
 def packets_of(rig: Rig, trial: Trial) -> list[Packet]:
-    """Encoded beforehand, so that feeding costs little. Devices are out of step, as real ones are."""
+    """Encoded beforehand, so that feeding costs little. Devices are out of step, as in life."""
     packets = []
     for number, spec in enumerate(trial.streams):
         stream, block = rig.streams[spec.name], trial.blocks[spec.name]

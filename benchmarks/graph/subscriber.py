@@ -42,7 +42,7 @@ def main() -> None:
     reader = threading.Thread(target=sys.stdin.read)
     reader.start()
     while reader.is_alive():
-        executor.spin_once()
+        executor.spin_once(timeout_sec=0.5)
     print(json.dumps({"arrivals_ns": arrivals_ns, "losses": losses}))
 
 

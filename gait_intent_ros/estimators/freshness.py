@@ -1,4 +1,4 @@
-"""The live watchdog for one input. Offline runs have no need of it: their samples are never late."""
+"""The live watchdog for one input. Offline runs need none: their samples are never late."""
 
 from gait_intent_ros.signals.block import NS_PER_MS
 

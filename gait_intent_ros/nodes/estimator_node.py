@@ -20,7 +20,7 @@ _SOURCES = {source.name.lower(): source for source in Source if source != Source
 
 
 class EstimatorNode(GaitNode):
-    """It takes input of one source only, so a replay on the same topics cannot leak into a live run."""
+    """It takes one source only, so a replay on the same topics cannot leak into a live run."""
 
     def __init__(self, node_name: str, **options: Any) -> None:
         super().__init__(node_name, **options)

@@ -29,7 +29,7 @@ _SIDES = ("left", "right")
 
 
 class StateMachine:
-    """Each leg is in `brace`, `safe/support`, `safe/free`, or MODE/`stance`, `push_off`, `swing`."""
+    """A leg is in brace, safe/support, safe/free, MODE/stance, MODE/push_off or MODE/swing."""
 
     def __init__(self) -> None:
         self._modes = dict.fromkeys(_SIDES, "")

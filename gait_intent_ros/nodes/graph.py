@@ -33,7 +33,8 @@ def graph_streams(rig: Rig, recording: Path | None) -> tuple[StreamSpec, ...]:
 def checked_namespace(namespace: str) -> str:
     if not _NAMESPACE.fullmatch(namespace):
         raise InputError(
-            f"'{namespace}' is not a ROS namespace. Use letters, digits and _, starting with a letter."
+            f"'{namespace}' is not a ROS namespace. "
+            "Use letters, digits and _, starting with a letter."
         )
     return namespace
 

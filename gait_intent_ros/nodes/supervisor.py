@@ -46,7 +46,9 @@ def process_words(nodes: Sequence[NodeSpec], namespace: str) -> list[str]:
 
 
 class _Child:
-    def __init__(self, nodes: Sequence[NodeSpec], namespace: str, environment: dict[str, str]):
+    def __init__(
+        self, nodes: Sequence[NodeSpec], namespace: str, environment: dict[str, str]
+    ) -> None:
         self.name = "+".join(node.name for node in nodes)
         self.ends_graph = any(node.ends_graph for node in nodes)
         self.restart_at_s: float | None = None
