@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gait_intent_ros.estimators.feature_windower import FeatureWindower
 from gait_intent_ros.estimators.legs import LegsEstimator, LegState
 from gait_intent_ros.estimators.mode_classifier import ModeClassifier
-from gait_intent_ros.estimators.phase.estimator import phase_estimator
+from gait_intent_ros.estimators.phase.estimator import PhaseMethod, phase_estimator
 from gait_intent_ros.estimators.slip.estimator import slip_estimator
 from gait_intent_ros.estimators.states import AlarmState, ModeState, PhaseState, Reason
 from gait_intent_ros.models.model import Model
@@ -30,7 +30,7 @@ class Pipeline:
         self,
         streams: Sequence[StreamSpec],
         model: Model | None = None,
-        phase_method: str = "default",
+        phase_method: PhaseMethod = "default",
         slip_sensitivity: float = 0.5,
         jobs: Collection[str] = JOBS,
     ) -> None:
