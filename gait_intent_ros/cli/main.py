@@ -26,7 +26,7 @@ _COMMANDS = {
 }
 
 
-def _parse(words: Sequence[str]) -> argparse.Namespace:
+def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="gait-intent",
         description="Gait phase, locomotion mode and slip alarms from wearable sensors. "
@@ -44,7 +44,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 
 def main(words: Sequence[str] | None = None) -> int:
     try:
-        arguments = _parse(sys.argv[1:] if words is None else words)
+        arguments = parse_arguments(sys.argv[1:] if words is None else words)
         return int(arguments.command(arguments))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
