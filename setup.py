@@ -122,13 +122,16 @@ setup(
     entry_points={"console_scripts": [f"gait-intent = {NAME}.cli.main:main"]},
     setup_requires=BUILD_REQUIREMENTS,
     install_requires=[
+        "backports.zstd; python_version < '3.14'",
         "joblib>=1.3",
+        "lz4",
         "matplotlib>=3.6",
         "numpy>=1.24",
         "pyserial>=3.5",
         "pywavelets>=1.4",
         "pyyaml>=6",
-        "rosbags>=0.11",
+        # The recorder flushes its MCAP writer, which is not public.
+        "rosbags>=0.11.9,<0.12",
         "scikit-learn>=1.4",
         "scipy>=1.11",
         *ros_wheels(ROS_TO_RUN),
