@@ -13,6 +13,10 @@ _DEBOUNCE_NS = 150 * NS_PER_MS
 # Load that vanishes faster than a leg can lift may be a lost packet filled with zeros.
 _FASTEST_UNLOADING_PER_S = 25.0
 _DROPOUT_NS = 80 * NS_PER_MS
+# Outside walking, a lighter touch may be a foot at rest, so only less counts as in the air.
+_RESTING_SHARE = 0.35
+_EMPTY_SHARE = 0.25
+_RESTING_MEMORY_S = 0.1
 
 
 class ContactSwitch:
@@ -20,6 +24,7 @@ class ContactSwitch:
 
     def __init__(self, rate_hz: float) -> None:
         self._steepest_fall = max(_SURE_LOAD, _FASTEST_UNLOADING_PER_S / rate_hz)
+        self._smoothing = min(1.0, 1 / (_RESTING_MEMORY_S * rate_hz))
         self.tune(0.0)
         self.reset()
 
@@ -30,17 +35,19 @@ class ContactSwitch:
     def reset(self) -> None:
         self._contact: bool | None = None
         self._held_until_ns = 0
-        self._load = 0.0
+        self._load = self._smooth_load = 0.0
 
     def step(self, time_ns: int, load: float, halted: bool) -> bool | None:
         """None if the load does not tell, as when a seated wearer rests the foot lightly."""
         fall, self._load = self._load - load, load
+        self._smooth_load += self._smoothing * (load - self._smooth_load)
         held = time_ns < self._held_until_ns
         contact = self._contact
         if load < _IMPOSSIBLE_LOAD - self._landing:
             contact = None
         elif contact is None:
-            if load > self._landing or abs(load) < self._lifting / 2:
+            empty = abs(load) < self._lifting and self._smooth_load < _EMPTY_SHARE * self._landing
+            if load > self._landing or empty:
                 contact = load > self._landing
             self._held_until_ns = time_ns
         elif contact:
@@ -50,7 +57,7 @@ class ContactSwitch:
                 contact, self._held_until_ns = False, time_ns + _DEBOUNCE_NS
         elif load > (_SURE_LOAD if held else self._landing):
             contact, self._held_until_ns = True, time_ns + _DEBOUNCE_NS
-        elif halted and load > self._lifting:
+        elif halted and self._smooth_load > _RESTING_SHARE * self._landing:
             contact = None
         self._contact = contact
         return contact

@@ -10,6 +10,12 @@ _RESTING_AFTER_S = 0.2
 _STIRRING_RAD_S = 1.0
 _PLAIN_SWING_RAD_S = 1.5
 _PLAIN_SWING_M_S = 0.5
+# A loose sensor rings after a landing, as fast as a swing but not as far.
+_PLAIN_SWING_RAD = 0.15
+
+# Integrated speed drifts while the limb is never still, as in running. Only its turning tells then.
+_SOUND_ERROR_M_S = 0.4
+_USELESS_ERROR_M_S = 1.2
 
 # A planted limb that rolls forward carries its sensor along, at most this far from the pivot.
 _PIVOT_M = {"foot": 0.15, "ankle": 0.15, "shank": 0.35}
@@ -18,6 +24,8 @@ _SHORTEST_STANCE_S = 0.2
 _PUSH_OFF_RAD_S = 1.0
 _PUSH_OFF_MEMORY_S = 0.3
 _PAST_PUSH_OFF = 0.75
+_HEEL_PIVOT_M = 0.1
+_CLIMBING_M_S = 0.6
 # The speed is this fresh from a standstill, and so free of drift.
 _FRESH_SPEED_S = 0.6
 _FRESH_FREE_M_S = 0.25
@@ -47,13 +55,15 @@ class LimbContact:
     def reset(self) -> None:
         self._quiet_s = 0.0
         self._unrest_s = _FRESH_SPEED_S
-        self._upward_m_s2 = 0.0
+        self._upward_m_s2 = self._swung_rad = 0.0
         self._enter(Phase.UNKNOWN)
 
     def step(self, step: BodyStep) -> Phase:
         """Stance, swing or unknown."""
         self._age_s += step.step_s
-        if step.turning_rad_s < _QUIET_RAD_S and abs(step.upward_m_s2) < _QUIET_M_S2 and abs(step.forward_m_s) < _QUIET_M_S:
+        rate = step.swing_rad_s
+        self._swung_rad = self._swung_rad + rate * step.step_s if rate > 0 else 0.0
+        if _is_quiet(step):
             self._quiet_s, self._unrest_s = self._quiet_s + step.step_s, 0.0
         else:
             self._quiet_s, self._unrest_s = 0.0, self._unrest_s + step.step_s
@@ -66,8 +76,7 @@ class LimbContact:
         elif self._phase is Phase.SWING:
             phase = self._from_swing(step)
         else:
-            swings = step.swing_rad_s > _PLAIN_SWING_RAD_S and step.forward_m_s > _PLAIN_SWING_M_S
-            phase = Phase.SWING if swings else Phase.UNKNOWN
+            phase = Phase.SWING if self._swings_plainly(step) else Phase.UNKNOWN
         self._upward_m_s2 = step.upward_m_s2
         if phase is not self._phase:
             self._enter(phase)
@@ -81,30 +90,67 @@ class LimbContact:
     def _from_stance(self, step: BodyStep) -> Phase:
         if self._age_s < _SHORTEST_STANCE_S:
             return Phase.STANCE
-        rolling = -step.swing_rad_s
         fading = 1 - step.step_s / _PUSH_OFF_MEMORY_S
-        push_off = self._push_off_rad_s = max(rolling, fading * self._push_off_rad_s)
-        free_m_s = step.forward_m_s - self._pivot_m * max(rolling, 0.0)
-        if push_off > _PUSH_OFF_RAD_S and rolling < _PAST_PUSH_OFF * push_off and free_m_s > _FREE_M_S:
-            return Phase.SWING
-        # A shuffle, or a first step, lifts the foot with no push.
-        if self._unrest_s < _FRESH_SPEED_S and rolling < 0 and free_m_s > _FRESH_FREE_M_S:
+        self._push_off_rad_s = max(-step.swing_rad_s, fading * self._push_off_rad_s)
+        if self._swings_plainly(step) or self._lifts(step):
             return Phase.SWING
         lost = min(self._age_s, self._unrest_s) > _LONGEST_UNREST_S
         return Phase.UNKNOWN if lost else Phase.STANCE
 
+    def _swings_plainly(self, step: BodyStep) -> bool:
+        """A heel that drops, or a knee that straightens, turns the same way but does not travel."""
+        return (
+            step.swing_rad_s > _PLAIN_SWING_RAD_S
+            and self._swung_rad > _PLAIN_SWING_RAD
+            and (step.forward_m_s > _PLAIN_SWING_M_S or step.speed_error_m_s > _SOUND_ERROR_M_S)
+        )
+
+    def _lifts(self, step: BodyStep) -> bool:
+        if step.speed_error_m_s > _USELESS_ERROR_M_S:
+            return False
+        rolling, push_off = max(-step.swing_rad_s, 0.0), self._push_off_rad_s
+        free_m_s = step.forward_m_s - self._pivot_m * rolling
+        has_pushed = push_off > _PUSH_OFF_RAD_S and rolling < _PAST_PUSH_OFF * push_off
+        if has_pushed and free_m_s > _FREE_M_S:
+            return True
+        # A shuffle, or a first step, lifts the foot with no push.
+        if self._unrest_s < _FRESH_SPEED_S and not rolling and free_m_s > _FRESH_FREE_M_S:
+            return True
+        # On the way up stairs the foot leaves upward, long before it swings forward.
+        return (
+            step.upward_m_s - _HEEL_PIVOT_M * rolling > _CLIMBING_M_S
+            and rolling > _PUSH_OFF_RAD_S
+            and step.speed_error_m_s < _SOUND_ERROR_M_S
+        )
+
     def _from_swing(self, step: BodyStep) -> Phase:
-        rate, speed = step.swing_rad_s, step.forward_m_s
-        self._crest_rad_s = max(self._crest_rad_s, rate)
-        fastest = self._fastest_m_s = max(self._fastest_m_s, speed)
-        reached_out = self._crest_rad_s > _SWUNG_RAD_S and rate < 0
-        if self._descent_s or (
-            self._age_s > _SHORTEST_SWING_S
-            and speed < (_SLOWED if reached_out else _STOPPED) * fastest
-        ):
-            # The swing is over, and the foot comes down. A soft landing leaves no mark.
+        self._crest_rad_s = max(self._crest_rad_s, step.swing_rad_s)
+        self._fastest_m_s = max(self._fastest_m_s, step.forward_m_s)
+        if self._descent_s or (self._age_s > _SHORTEST_SWING_S and self._has_arrived(step)):
+            # The foot comes down. A soft landing leaves no mark, so the wait for one is bounded.
             self._descent_s += step.step_s
-            jolt = abs(step.upward_m_s2 - self._upward_m_s2)
-            if jolt > _JOLT_M_S2 or rate < -_SLAP_RAD_S or self._descent_s > _LONGEST_DESCENT_S:
+            if (
+                abs(step.upward_m_s2 - self._upward_m_s2) > _JOLT_M_S2
+                or step.swing_rad_s < -_SLAP_RAD_S
+                or self._descent_s > _LONGEST_DESCENT_S
+            ):
                 return Phase.STANCE
         return Phase.UNKNOWN if self._age_s > _LONGEST_SWING_S else Phase.SWING
+
+    def _has_arrived(self, step: BodyStep) -> bool:
+        reached_out = self._crest_rad_s > _SWUNG_RAD_S and step.swing_rad_s < 0
+        if step.speed_error_m_s > _USELESS_ERROR_M_S:
+            return reached_out
+        if reached_out:
+            return step.forward_m_s < _SLOWED * self._fastest_m_s
+        # With the limb still swinging or rising, a low speed is drift.
+        moves_on = step.swing_rad_s > _PLAIN_SWING_RAD_S or step.upward_m_s > _CLIMBING_M_S
+        return step.forward_m_s < _STOPPED * self._fastest_m_s and not moves_on
+
+
+def _is_quiet(step: BodyStep) -> bool:
+    return (
+        step.turning_rad_s < _QUIET_RAD_S
+        and abs(step.upward_m_s2) < _QUIET_M_S2
+        and abs(step.forward_m_s) < _QUIET_M_S
+    )

@@ -1,5 +1,6 @@
 """Divides stance by how far the centre of pressure has rolled from heel to toe."""
 
+import math
 from operator import mul
 from typing import NamedTuple
 
@@ -17,17 +18,18 @@ _LEAST_TRAVEL_OF_SOLE = 0.1
 
 
 class _Gate(NamedTuple):
-    """The way into a phase: a share of the usual travel, and a share of the usual stance."""
+    """The way into a phase: a share of the usual travel, within shares of the usual stance."""
 
     phase: Phase
     travel: float
     earliest: float
+    latest: float = math.inf
 
 
 # A forefoot landing has made its whole travel at once. The times keep it from reading as heel off,
 # on which a controller would push while the leg is taking the load.
 _GATES = {
-    Phase.HEEL_STRIKE: _Gate(Phase.EARLY_FOOT_FLAT, 0.2, 0.06),
+    Phase.HEEL_STRIKE: _Gate(Phase.EARLY_FOOT_FLAT, 0.2, 0.06, 0.3),
     Phase.EARLY_FOOT_FLAT: _Gate(Phase.LATE_FOOT_FLAT, 0.45, 0.25),
     Phase.LATE_FOOT_FLAT: _Gate(Phase.HEEL_OFF, 0.75, 0.5),
 }
@@ -66,5 +68,7 @@ class Rollover:
             return previous
         if not self._levers:
             return Phase.STANCE
+        if stance_share > gate.latest:
+            return gate.phase
         moment = sum(map(mul, self._levers, reading)) - self._zero
         return gate.phase if moment > gate.travel * load > 0 else previous
