@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gait_intent_ros.cli import batch
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.estimators.pipeline import JOBS
 from gait_intent_ros.evaluation import splits, tables
 from gait_intent_ros.evaluation.evaluations import (
     Evaluation,
@@ -98,7 +99,11 @@ def _compare(
     folds = make_folds(trials, splits.EVALUATION_FOLDS)
     if not folds:
         raise InputError(f"Cross-validation by {split} needs {needs}. Add recordings.")
-    evaluations = [cross_validate(folds, split, recipe, scorer) for recipe in recipes]
+    evaluations: list[Evaluation] = []
+    for recipe in recipes:
+        # The phase is the same under every recipe.
+        jobs = ("mode", "alarm") if any(each.results for each in evaluations) else JOBS
+        evaluations.append(cross_validate(folds, split, recipe, scorer, jobs=jobs))
     if not any(evaluation.results for evaluation in evaluations):
         raise InputError(" ".join(tables.warnings_of(evaluations)))
     people = {trial.person for fold in folds for trial in fold.held_out}

@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 from gait_intent_ros.cli import batch
-from gait_intent_ros.evaluation.evaluations import own_score
+from gait_intent_ros.evaluation.evaluations import base_score, own_score
 from gait_intent_ros.evaluation.scoring import Scorer
 from gait_intent_ros.evaluation.tables import JOB_TITLES, pooled_table, pooled_text
 from gait_intent_ros.models.model import Model
@@ -64,7 +64,11 @@ def _print_score(
         )
         return {}
     batch.warn(evaluation.warnings)
-    table = pooled_table(part, [evaluation])
+    columns = [evaluation]
+    if part == "mode" and base and base.mode:
+        added = dataclasses.replace(evaluation, name="with these recordings")
+        columns = [base_score(evaluation, base, scorer), added]
+    table = pooled_table(part, columns)
     print("\n" + pooled_text(table._replace(title=f"{table.title}: {evaluation.method}")))
     if evaluation.split != "person":
         print("  This holds for the same wearer on the same day. Expect less otherwise.")

@@ -16,27 +16,32 @@ from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES
 from gait_intent_ros.terminal import counted
 from gait_intent_ros.training.recipe import Recipe
-from gait_intent_ros.training.train import Part, train
+from gait_intent_ros.training.train import Part, plan_parts, train
 
 _OWN_FOLDS = 3
 _NAMES_LISTED = 4
 # A split that hides more of the modes from training than this measures the split, not the model.
 _MOST_UNSEEN_SHARE = 0.25
-
+_INSTEAD = {
+    "mode": "their modes went unscored",
+    "slip": "the training-free detector was scored on them",
+}
 
 Split = Literal["person", "trial", "blocks of time"]
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`model` is the one that was scored; under cross-validation, the first fold's."""
-
     name: str
     results: Sequence[Result]
     warnings: Sequence[str] = ()
-    model: Model | None = None
     split: Split | None = None
     fold_count: int = 0
+
+    @property
+    def model(self) -> Model | None:
+        """The one that was scored; under cross-validation, that of one fold."""
+        return self.results[0].model if self.results else None
 
     @property
     def method(self) -> str:
@@ -65,7 +70,7 @@ def evaluate_model(
             "The mode labels are not scored. That takes a model with a mode part, "
             "or cross-validation on two modes or more."
         )
-    return Evaluation(name, results, warnings, model)
+    return Evaluation(name, results, warnings)
 
 
 def cross_validate(
@@ -82,14 +87,15 @@ def cross_validate(
     """
     held_out = [trial for fold in folds for trial in fold.held_out]
     wanted = {
-        "phase": any(t.labels.named(f"{side}_contact") for t in held_out for side in SIDES),
+        "phase": any(map(_bears_on_phase, held_out)),
         "mode": recipe.mode,
         "alarm": recipe.slip and any(trial.labels.marks_slips for trial in held_out),
     }
+    parts = [part for part, plan in plan_parts(held_out, recipe, base).items() if plan.trials]
     results: list[Result] = []
     refusals: dict[str, list[Trial]] = {}
     unseen: set[str] = set()
-    first = None
+    unfitted: dict[Part, list[Trial]] = {}
     for fold in counted(folds, f"Folds of {recipe.name}"):
         try:
             model = train(fold.training, recipe, scorer.workers, base)
@@ -97,9 +103,15 @@ def cross_validate(
         except InputError as error:
             refusals.setdefault(str(error), []).extend(fold.held_out)
             continue
-        first = first or model
+        for part in parts:
+            if getattr(model, part) is None:
+                unfitted.setdefault(part, []).extend(fold.held_out)
         unseen |= _modes(fold.held_out) - set(model.mode.classes) if model.mode else set()
     warnings = [f"{listed(lost)} could not be scored. {why}" for why, lost in refusals.items()]
+    warnings += [
+        f"Without {listed(lost)}, no {part} part could be fitted, so {_INSTEAD[part]}."
+        for part, lost in unfitted.items()
+    ]
     if unseen:
         warnings.append(
             f"A fold was scored on {', '.join(sorted(unseen))} with none to train on, which "
@@ -107,7 +119,7 @@ def cross_validate(
         )
     warnings += _alarm_warnings(results)
     results.sort(key=lambda result: (result.trial.person, result.trial.name))
-    return Evaluation(recipe.name, results, warnings, first, split, len(folds))
+    return Evaluation(recipe.name, results, warnings, split, len(folds))
 
 
 def own_score(
@@ -136,10 +148,22 @@ def own_score(
     return None
 
 
+def base_score(evaluation: Evaluation, base: Model, scorer: Scorer) -> Evaluation:
+    """What the base model's mode part does alone, on the very stretches that were held out."""
+    trials = [result.trial for result in evaluation.results]
+    return Evaluation("base model alone", scorer.score(trials, base, ["mode"]))
+
+
 def listed(trials: Sequence[Trial]) -> str:
     names = ", ".join(f"{trial.person}/{trial.name}" for trial in trials[:_NAMES_LISTED])
     more = len(trials) - _NAMES_LISTED
     return f"{names} and {more} more" if more > 0 else names
+
+
+def _bears_on_phase(trial: Trial) -> bool:
+    """Labels can score it, and a report shows an insole's SVD plane even without them."""
+    has_insole = any(spec.kind == "insole" for spec in trial.streams)
+    return has_insole or any(trial.labels.named(f"{side}_contact") for side in SIDES)
 
 
 def _covers_the_modes(folds: Sequence[Fold], base: Model | None) -> bool:

@@ -21,7 +21,7 @@ _HEADLINE_FIGURES = {
     "slip": ("found", "delay", "false_alarms"),
 }
 _TIMELINE_KEYS = {
-    "phase": "The blue line is the output; yellow is labelled contact. Shown where they differ most.",
+    "phase": "Where the output (blue) and the labelled contact (yellow) differ most.",
     "mode": "The blue line is the output. Yellow bands are the labels.",
     "slip": "The blue line is the output. A red line is a labelled onset.",
 }
@@ -101,7 +101,7 @@ def _card(job: str, evaluations: Sequence[Evaluation]) -> Markup:
         for name in _HEADLINE_FIGURES[job]
         if (texts := [column[name].value_text for column in columns])
     ]
-    names = " · ".join(e.name for e in tables.scored(job, evaluations))
+    names = " · ".join(tables.subject(job, e) for e in tables.scored(job, evaluations))
     title = tag("b", tables.JOB_TITLES[job])
     return tag("a", title, " ", tag("small", names or NOT_APPLICABLE), lines, href=f"#{job}")
 
@@ -129,7 +129,7 @@ def _job_section(job: str, evaluations: Sequence[Evaluation]) -> Iterator[Markup
 
 
 def _methods_section(evaluations: Sequence[Evaluation]) -> Iterator[Markup]:
-    if plots := paper_plots.svd_plots(evaluations[0].results):
+    if plots := paper_plots.svd_plots(result for e in evaluations for result in e.results):
         yield _side_by_side(plots)
     else:
         yield tag("p", "The SVD plane needs steps on an insole of three cells.", class_="quiet")
@@ -139,7 +139,7 @@ def _methods_section(evaluations: Sequence[Evaluation]) -> Iterator[Markup]:
             yield tag("h3", name)
             yield _side_by_side(plots)
     note = (
-        "Under cross-validation, a recipe's plots are those of its first fold."
+        "Under cross-validation, a recipe's plots are those of one fold."
         if any(plots for _, plots in fitted)
         else "Variance kept and the search surface need a recipe with a reduction and a grid "
         "search, such as peng or liu."

@@ -37,7 +37,7 @@ def _evaluation(evaluation: Evaluation) -> dict[str, object]:
         "recordings": [
             {"name": trial.name, "person": trial.person, "fingerprint": trial.fingerprint}
             | _jobs(scores)
-            for trial, scores, *_ in evaluation.results
+            for trial, _, scores, *_ in evaluation.results
         ],
     }
 

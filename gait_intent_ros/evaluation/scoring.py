@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import JOBS, Pipeline, States
-from gait_intent_ros.estimators.states import UNKNOWN_MODE, Alarm, Phase
+from gait_intent_ros.estimators.states import UNKNOWN_MODE, Alarm, Phase, Reason
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
 from gait_intent_ros.evaluation.slip_scores import SlipScores, score_slip
@@ -27,21 +27,28 @@ SWEPT_SENSITIVITIES = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 # Below this, starting worker processes takes longer than the work.
 _WORTH_WORKERS_NS = 1200 * NS_PER_S
+_NEVER_RAN = {Reason.NO_MODEL, Reason.NO_SENSOR}
 
 
 @dataclass(frozen=True)
 class OutputCounts(Tally):
-    """What the estimators said, right or wrong. It needs no labels."""
+    """What the estimators said, right or wrong, and for how long each ran. It needs no labels."""
 
     recordings: int = 0
     duration_s: float = 0.0
     heel_strikes: int = 0
     mode_switches: int = 0
     alarms: int = 0
+    phase_s: float = 0.0
+    mode_s: float = 0.0
+    alarm_s: float = 0.0
 
     def figures(self) -> dict[str, Figure]:
-        names = ("heel_strikes", "mode_switches", "alarms")
-        return {name: per_minute(getattr(self, name), self.duration_s) for name in names}
+        return {
+            "heel_strikes": per_minute(self.heel_strikes, self.phase_s),
+            "mode_switches": per_minute(self.mode_switches, self.mode_s),
+            "alarms": per_minute(self.alarms, self.alarm_s),
+        }
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,7 @@ class Result(NamedTuple):
     """`changes` holds the states that differ from the one before; `sweep` is by sensitivity."""
 
     trial: Trial
+    model: Model | None
     scores: Scores
     changes: States
     sweep: dict[float, SlipScores]
@@ -104,7 +112,7 @@ class Scorer:
         results: list[Result] = []
         with Progress("Scoring") as progress:
             for outcome, trial in zip(outcomes, trials, strict=True):
-                results.append(Result(trial, *outcome))
+                results.append(Result(trial, model, *outcome))
                 progress.show(f"{len(results)} of {len(trials)} recordings")
         return results
 
@@ -159,10 +167,15 @@ def _changes(states: States) -> States:
 
 def _count_output(trial: Trial, changes: States) -> OutputCounts:
     spans = unbroken_spans(trial, trial.streams)
+    duration_s = sum(end - start for start, end in spans) / NS_PER_S
+    phase_s, mode_s, alarm_s = (
+        duration_s * any(state.reason not in _NEVER_RAN for state in states)
+        for states in (changes.phase, changes.mode, changes.alarm)
+    )
     modes = (state.mode for state in changes.mode if state.mode != UNKNOWN_MODE)
     return OutputCounts(
         recordings=1,
-        duration_s=sum(end - start for start, end in spans) / NS_PER_S,
+        duration_s=duration_s,
         heel_strikes=sum(
             before.phase == Phase.SWING
             and after.phase != Phase.UNKNOWN
@@ -171,4 +184,7 @@ def _count_output(trial: Trial, changes: States) -> OutputCounts:
         ),
         mode_switches=sum(before != after for before, after in itertools.pairwise(modes)),
         alarms=sum(state.state == Alarm.SLIP for state in changes.alarm),
+        phase_s=phase_s,
+        mode_s=mode_s,
+        alarm_s=alarm_s,
     )

@@ -117,11 +117,11 @@ def _cut(
                     for (start_ns, block), end_ns in zip(blocks, ends_ns, strict=True)
                     if (block == index) == is_held and start_ns <= end_ns
                 ]
-                side.extend(_excerpt(trial, spans))
+                side.extend(excerpt(trial, spans))
     return [fold for fold in folds if fold.training and fold.held_out]
 
 
-def _excerpt(trial: Trial, spans: Sequence[Span]) -> Iterable[Trial]:
+def excerpt(trial: Trial, spans: Sequence[Span]) -> Iterable[Trial]:
     """The trial with gaps in place of all else, or nothing if that leaves a stream empty."""
     blocks = {}
     for name, block in trial.blocks.items():

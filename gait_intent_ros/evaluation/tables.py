@@ -15,10 +15,10 @@ JOB_TITLES = {
     "output": "Outputs, right or wrong",
 }
 JOB_NEEDS = {
-    "phase": "contact labels on a leg with an insole or IMU, for more than 5 s",
+    "phase": "steps with contact labels, past the first 5 s, on a leg with an insole or IMU",
     "mode": "mode labels, and a model or recipe with a mode part",
     "slip": "a foot, ankle or shank IMU; under cross-validation, an 'event' label too",
-    "output": "a recording",
+    "output": "an insole, a lower-leg IMU or a model",
 }
 _SIZE_OF_A_LOG = (120, 24)
 _SPELLINGS = {"event_f1": "event F1", "toe_off_error": "toe-off error"}
@@ -34,6 +34,11 @@ class Table(NamedTuple):
 
 def spelled(name: str) -> str:
     return _SPELLINGS.get(name, name.replace("_", " "))
+
+
+def subject(job: str, evaluation: Evaluation) -> str:
+    """No model or recipe has a say in the phase."""
+    return "no training" if job == "phase" else evaluation.name
 
 
 def headline(evaluations: Sequence[Evaluation]) -> str:
@@ -70,12 +75,12 @@ def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
     """The evaluations side by side."""
     columns = [getattr(evaluation.pooled, job).figures() for evaluation in evaluations]
     rows = [(spelled(name), [column[name] for column in columns]) for name in columns[0]]
-    return Table(JOB_TITLES[job], [evaluation.name for evaluation in evaluations], rows)
+    return Table(JOB_TITLES[job], [subject(job, each) for each in evaluations], rows)
 
 
 def people_table(job: str, evaluation: Evaluation) -> Table:
     figures = {name: getattr(scores, job).figures() for name, scores in evaluation.people.items()}
-    return _table_of(f"{JOB_TITLES[job]}: {evaluation.name}", list(figures.items()))
+    return _table_of(f"{JOB_TITLES[job]}: {subject(job, evaluation)}", list(figures.items()))
 
 
 def recordings_table(job: str, evaluation: Evaluation) -> Table:
@@ -83,7 +88,7 @@ def recordings_table(job: str, evaluation: Evaluation) -> Table:
         (f"{result.trial.person}/{result.trial.name}", getattr(result.scores, job).figures())
         for result in evaluation.results
     ]
-    return _table_of(f"{JOB_TITLES[job]}: {evaluation.name}", rows)
+    return _table_of(f"{JOB_TITLES[job]}: {subject(job, evaluation)}", rows)
 
 
 def _table_of(title: str, rows: Sequence[tuple[str, Mapping[str, Figure]]]) -> Table:

@@ -53,7 +53,7 @@ def timeline(result: Result, job: str) -> Figure:
     """The whole recording; but a close-up for the phase, whose strides would merge."""
     trial = result.trial
     span = _close_up(result) if job == "phase" else (trial.start_ns, trial.end_ns)
-    specs, lanes = _streams_to_show(trial, job), list(_lanes(result, job))
+    specs, lanes = _streams_to_show(result, job), list(_lanes(result, job))
     heights = [_TRACE_HEIGHT_IN] * len(specs) + [_ROW_HEIGHT_IN * (len(x.rows) + 1) for x in lanes]
     figure = Figure((10.4, sum(heights) + 0.1 * len(heights) + 0.5))
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
@@ -85,11 +85,16 @@ def _close_up(result: Result) -> Span:
     return start_ns, min(start_ns + _CLOSE_UP_NS, trial.end_ns)
 
 
-def _streams_to_show(trial: Trial, job: str) -> list[StreamSpec]:
-    chosen = [leg_stream(trial.streams, side, _SITES_BEST_FIRST[job]) for side in SIDES]
+def _streams_to_show(result: Result, job: str) -> list[StreamSpec]:
+    """One for each leg, and for the mode some muscles, out of those that were read."""
+    specs = list(result.trial.streams)
+    if job == "mode" and result.model and result.model.mode:
+        names = {spec.name for spec in result.model.mode.layout.needed_streams}
+        specs = [spec for spec in specs if spec.name in names]
+    chosen = [leg_stream(specs, side, _SITES_BEST_FIRST[job]) for side in SIDES]
     if job == "mode":
-        chosen.append(next((spec for spec in trial.streams if spec.kind == "emg"), None))
-    return [spec for spec in trial.streams if spec in chosen] or [trial.streams[0]]
+        chosen.append(next((spec for spec in specs if spec.kind == "emg"), None))
+    return [spec for spec in specs if spec in chosen] or specs[:1]
 
 
 def _lanes(result: Result, job: str) -> Iterator[_Lane]:
