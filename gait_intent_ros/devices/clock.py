@@ -10,6 +10,7 @@ import statistics
 import time
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gait_intent_ros.signals.block import NS_PER_MS
@@ -21,9 +22,12 @@ _POINTS_FOR_A_RATE = 6
 # Drift that amounts to less than this, over all the points kept, is put down to jitter.
 _JITTER_NS = 4 * NS_PER_MS
 _SLEW_NS = 250 * NS_PER_MS
-# Windows that must all be late before the device is believed to have fallen behind for good. With
-# no counter that is how loss shows. With one, it is more likely a queue, so we wait longer.
-_PATIENCE_WITH_COUNTER, _PATIENCE_WITHOUT = 10, 2
+# Windows that must all be late before the stamps follow, since a queue is the likelier cause.
+_PATIENCE = 10
+# With no counter, loss shows as a delay that stays. A queue's varies, so a few equal ones will do.
+_STEADY_WINDOWS = 3
+# Stamps can come back if the bytes were only late. A count of loss cannot, so it waits longer.
+_WINDOWS_FOR_A_LOSS = 20
 _LEAST_JUMP_NS, _LEAST_EARLY_JUMP_NS = 20 * NS_PER_MS, 60 * NS_PER_MS
 _LEEWAY_NS, _LEEWAY_SHARE = 100 * NS_PER_MS, 0.02
 # Following a smaller step would break the streams for no gain. Simulated time moves in such steps.
@@ -41,7 +45,16 @@ class Span(NamedTuple):
     position: float
     time_ns: float
     period_ns: float
-    jump_ns: float  # time that went by with no count of it
+    jump_ns: float = 0.0  # time that seems to have gone by with no count of it
+    missing_ns: float = 0.0  # the part of earlier jumps that no late samples have made up for
+
+
+@dataclass
+class _Jump:
+    window: int
+    position: float
+    floor_before: _Point
+    size_ns: float = 0.0
 
 
 class DeviceClock:
@@ -50,9 +63,10 @@ class DeviceClock:
     def __init__(self, period_ns: float, has_counter: bool) -> None:
         self._nominal_ns = self._period_ns = period_ns
         self._history: deque[_Point] = deque(maxlen=_POINTS_KEPT)
-        self._recent: deque[_Point] = deque(
-            maxlen=_PATIENCE_WITH_COUNTER if has_counter else _PATIENCE_WITHOUT
-        )
+        self._recent: deque[_Point] = deque(maxlen=_PATIENCE)
+        self._has_counter = has_counter
+        self._jumps: list[_Jump] = []
+        self._windows = 0
         self._floor: _Point | None = None
         self._position = self._time_ns = 0.0
         self._window_start_ns = self._window_arrivals = 0
@@ -70,7 +84,7 @@ class DeviceClock:
         if self._floor is None:
             self._floor = _Point(position, arrival_ns)
             self._position, self._time_ns = position, arrival_ns
-            return Span(position, arrival_ns, self._period_ns, 0)
+            return Span(position, arrival_ns, self._period_ns)
         delay_ns = arrival_ns - self._floor.time_ns
         delay_ns -= (position - self._floor.position) * self._period_ns
         if delay_ns < self._best_delay_ns:
@@ -84,7 +98,7 @@ class DeviceClock:
         period_ns = (time_ns - self._time_ns) / steps
         self._position, self._time_ns = position, time_ns
 
-        jump_ns = 0.0
+        jump_ns = missing_ns = 0.0
         if not self._window_arrivals:
             self._window_start_ns = arrival_ns
         self._window_arrivals += 1
@@ -92,9 +106,21 @@ class DeviceClock:
             arrival_ns - self._window_start_ns >= _WINDOW_NS
             and self._window_arrivals >= _LEAST_ARRIVALS
         ):
+            missing_ns = self._confirm_jumps(self._best)
             jump_ns = min(self._close_window(self._floor), max(0, arrival_ns - time_ns))
             self._time_ns += jump_ns
-        return Span(position, self._time_ns, period_ns, jump_ns)
+        return Span(position, self._time_ns, period_ns, jump_ns, missing_ns)
+
+    def _confirm_jumps(self, point: _Point) -> float:
+        """Each prompt arrival takes back as much of a jump as it disproves."""
+        self._windows += 1
+        for jump in self._jumps:
+            size_ns = min(jump.size_ns, self._height(point) - self._height(jump.floor_before))
+            self._resize(jump, size_ns if size_ns > _LEAST_JUMP_NS else 0.0)
+        self._jumps = [jump for jump in self._jumps if jump.size_ns]
+        if self._jumps and self._windows - self._jumps[0].window >= _WINDOWS_FOR_A_LOSS:
+            return self._jumps.pop(0).size_ns
+        return 0.0
 
     def _close_window(self, old_floor: _Point) -> float:
         point = self._best
@@ -103,14 +129,30 @@ class DeviceClock:
         if self._recent and self._height(point) < self._height(self._recent[-1]) - _JITTER_NS:
             self._recent.pop()
         self._recent.append(point)
+        if not self._has_counter and len(self._recent) > _STEADY_WINDOWS:
+            newest = list(self._recent)[-_STEADY_WINDOWS:]
+            heights_ns = list(map(self._height, newest))
+            if max(heights_ns) - min(heights_ns) < _JITTER_NS:
+                self._recent = deque(newest, maxlen=_PATIENCE)
         self._floor = min(self._recent, key=self._height)
         rise_ns = self._height(self._floor) - self._height(old_floor)
         knows_rate = len(self._history) > 2 * _POINTS_FOR_A_RATE
         least_jump_ns = _LEAST_JUMP_NS if knows_rate else _LEAST_EARLY_JUMP_NS
+        jump_ns = rise_ns if rise_ns > max(least_jump_ns, 1.5 * self._period_ns) else 0.0
+        if jump_ns and not self._has_counter:
+            self._jumps.append(_Jump(self._windows, self._recent[0].position, old_floor))
+            self._resize(self._jumps[-1], jump_ns)
         self._history.append(point)
         if len(self._history) >= _POINTS_FOR_A_RATE:
             self._period_ns = self._measured_period_ns()
-        return rise_ns if rise_ns > max(least_jump_ns, 1.5 * self._period_ns) else 0.0
+        return jump_ns
+
+    def _resize(self, jump: _Jump, size_ns: float) -> None:
+        """Levels the history too, where frequent dropouts would read as a slower rate."""
+        growth_ns, jump.size_ns = size_ns - jump.size_ns, size_ns
+        for at, (position, time_ns) in enumerate(list(self._history) if growth_ns else ()):
+            if position < jump.position:
+                self._history[at] = _Point(position, time_ns + growth_ns)
 
     def _height(self, point: _Point) -> float:
         return point.time_ns - point.position * self._period_ns

@@ -8,6 +8,7 @@ import os
 import socket
 import tty
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,6 +35,11 @@ class EmulatedPort(ABC):
 
     @abstractmethod
     def write(self, data: bytes) -> None: ...
+
+    def write_all(self, packets: Sequence[bytes]) -> None:
+        """In one go: each write can cost a turn of a busy interpreter, and add to the delay."""
+        if packets:
+            self.write(b"".join(packets))
 
     def serve(self) -> None:  # noqa: B027
         """Deal with whatever the driver has sent, without waiting."""
@@ -103,6 +109,10 @@ class DatagramPort(EmulatedPort):
     def write(self, data: bytes) -> None:
         if self._socket is not None:
             self._socket.sendto(data, (LOOPBACK, self._number))
+
+    def write_all(self, packets: Sequence[bytes]) -> None:
+        for packet in packets:
+            self.write(packet)
 
 
 class ServerPort(EmulatedPort):

@@ -139,13 +139,15 @@ class RigEmulator:
             return None
         dues_ns = []
         for sensor in self._sensors:
+            port, packets = self._ports[sensor.device], []
             while self._loop or not sensor.has_ended:
                 due_ns = self._origin_ns + sensor.due_ns
                 if due_ns > now_ns:
                     dues_ns.append(due_ns)
                     break
                 if data := sensor.next_packet():
-                    self._ports[sensor.device].write(data)
+                    packets.append(data)
+            port.write_all(packets)
         if not dues_ns:
             self._origin_ns = None
             self._finished.set()

@@ -15,7 +15,6 @@ from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samp
 _OLDEST_NS = 500 * NS_PER_MS
 _REORDERING_NS = 50 * NS_PER_MS
 _SILENCE_NS = NS_PER_S
-_RATE_TOLERANCE = 0.05
 _TOLERATED_LOSS = 0.01
 _EARLINESS_KEPT = 0.999
 # Opening a port reboots some boards, after their last few samples are already on the way.
@@ -27,6 +26,16 @@ class DriverBlock(NamedTuple):
 
     block: SampleBlock
     first_index: int
+
+
+def join_consecutive(parts: Sequence[DriverBlock]) -> list[DriverBlock]:
+    """The same samples of one stream, cut only where some were lost."""
+    ends = [first_index + len(block) for block, first_index in parts]
+    starts = [0, *(at for at in range(1, len(parts)) if parts[at].first_index != ends[at - 1])]
+    return [
+        DriverBlock(join_blocks([part.block for part in parts[a:b]]), parts[a].first_index)
+        for a, b in zip(starts, [*starts[1:], len(parts)], strict=True)
+    ]
 
 
 class _Run(NamedTuple):
@@ -110,14 +119,7 @@ class Feed:
         if not self.held or now_ns < self.due_ns:
             return []
         held, self.held, self.due_ns = self.held, [], now_ns + self._interval_ns
-        if len(held) == 1:
-            return held
-        ends = [first_index + len(block) for block, first_index in held]
-        starts = [0, *(at for at in range(1, len(held)) if held[at].first_index != ends[at - 1])]
-        return [
-            DriverBlock(join_blocks([part.block for part in held[a:b]]), held[a].first_index)
-            for a, b in zip(starts, [*starts[1:], len(held)], strict=True)
-        ]
+        return held if len(held) == 1 else join_consecutive(held)
 
     def is_silent(self, now_ns: int, since_ns: int) -> bool:
         quiet_ns = now_ns - (since_ns if self.heard_ns is None else self.heard_ns)
@@ -139,7 +141,7 @@ class Feed:
                 f"lost {health.lost_share:.0%} of its samples in the last second. Check the cable "
                 f"or radio, the baud rate, the computer's load and rate_hz (now {spec.rate_hz:g})."
             )
-        if health.rate_hz and abs(health.rate_hz / spec.rate_hz - 1) > _RATE_TOLERANCE:
+        if health.rate_is_off:
             rounded_hz = float(f"{health.rate_hz:.3g}")
             return (
                 f"arrives at {rounded_hz:g} Hz, but the rig says {spec.rate_hz:g}. "
@@ -184,9 +186,9 @@ class Feed:
         span = self._clock.advance(self._position, arrival_ns)
         period_ns = max(1, int(span.period_ns))
         oldest_ns = max(arrival_ns - _OLDEST_NS, self._resume_ns)
-        uncounted = 0
-        if span.jump_ns and self._ticker is not None and not self._ticker.on_device:
-            uncounted = round(span.jump_ns / self._period_ns)
+        uncounted = round(span.missing_ns / self._period_ns)
+        if span.jump_ns or uncounted:
+            self._health.leave_out(round(span.jump_ns), uncounted)
         for position, index, parts in runs:
             values = parts[0] if len(parts) == 1 else np.concatenate(parts)
             first_ns = int(span.time_ns - (span.position - position) * span.period_ns)

@@ -1,5 +1,6 @@
 """How a stream and its device are doing, for the log, `/diagnostics` and `check`."""
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +12,9 @@ _REVIEW_NS = NS_PER_S
 _LEAST_SATURATED_SHARE = 0.1
 # A quiet channel that flickers among a few counts also sits at its extreme much of the time.
 _LEAST_LEVELS = 8
-_FOREIGN_RATE_RATIO = 1.25
-# One second can mislead, while the clock settles after a late first read.
-_REVIEWS_FOR_A_FOREIGN_RATE = 2
+_OFF_RATE_RATIO, _FOREIGN_RATE_RATIO = 1.05, 1.25
+# One second can mislead, while the clock settles after late reads.
+_REVIEWS_FOR_A_RATE = 2
 
 
 @dataclass(frozen=True)
@@ -54,18 +55,31 @@ class StreamHealth:
         self._channels = spec.channels
         self._extremes = np.zeros(len(spec.channels), np.float32)
         self._nominal_hz = spec.rate_hz
-        self._reviews_off_rate = 0
+        self._rate_ratios = deque([1.0] * _REVIEWS_FOR_A_RATE, maxlen=_REVIEWS_FOR_A_RATE)
         self.forget()
 
     @property
+    def rate_is_off(self) -> bool:
+        return self._rate_stays_beyond(_OFF_RATE_RATIO)
+
+    @property
     def rate_is_foreign(self) -> bool:
-        return self._reviews_off_rate >= _REVIEWS_FOR_A_FOREIGN_RATE
+        return self._rate_stays_beyond(_FOREIGN_RATE_RATIO)
+
+    def _rate_stays_beyond(self, ratio: float) -> bool:
+        return min(self._rate_ratios) > ratio or max(self._rate_ratios) < 1 / ratio
+
+    def leave_out(self, jump_ns: int, inferred_loss: int) -> None:
+        """A jump of the stamps, and the loss that is later put down to it, tell nothing of rate."""
+        if self._start_ns is not None:
+            self._start_ns += jump_ns
+            self._inferred_loss += inferred_loss
 
     def forget(self) -> None:
         """Start afresh, after a break in the samples."""
         self._kept: list[Samples] = []
         self._start_ns: int | None = None
-        self._lost = 0
+        self._lost = self._inferred_loss = 0
 
     def push(self, values: Samples, newest_ns: int, lost: int) -> None:
         if self._start_ns is None:
@@ -81,9 +95,8 @@ class StreamHealth:
     def _review(self, values: Samples, duration_s: float) -> None:
         self.rate_hz = len(values) / duration_s
         self.lost_share = self._lost / (self._lost + len(values))
-        ratio = (self._lost + len(values)) / duration_s / self._nominal_hz
-        is_off = max(ratio, 1 / ratio) > _FOREIGN_RATE_RATIO
-        self._reviews_off_rate = self._reviews_off_rate + 1 if is_off else 0
+        counted = len(values) + self._lost - self._inferred_loss
+        self._rate_ratios.append(counted / duration_s / self._nominal_hz)
         columns = np.ascontiguousarray(values.T)
         sizes = np.abs(columns)
         self._extremes = np.fmax(self._extremes, sizes.max(axis=1))

@@ -5,6 +5,7 @@ import pytest
 
 from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED, diagnose
 from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.labels import STANDARD_MODES
 from gait_intent_ros.signals.streams import IMU_CHANNELS, IMU_SITES, SIDES, StreamSpec
@@ -168,7 +169,7 @@ def test_a_wearer_who_ignores_the_prompt_is_not_told_to_swap(mode):
 def test_real_recordings_draw_no_complaint(pattern):
     paths = real_data(pattern)
     for path in paths[:: max(1, len(paths) // 3)]:
-        trial = open_recording(path).load()
+        trial = open_recording(path, Rig()).load()
         for chunk in list(trial.chunks(5 * NS_PER_S))[:8]:
             blocks = {block.stream: block for block in chunk.blocks}
             assert faults(blocks, trial.streams) == {}, path.name

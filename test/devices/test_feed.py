@@ -22,7 +22,7 @@ class Run:
     def __init__(self, rate_hz, ticks, taken_ns, arrivals_ns, ticker=COUNTER, interval_ms=0):
         self.feed = Feed(Tap(StreamSpec("emg", ("number",), rate_hz)), interval_ms)
         arrivals_ns = START_NS + np.maximum.accumulate(arrivals_ns).astype(np.int64)
-        self.parts, seen_ns = [], []
+        self.parts, self.problems, seen_ns = [], set(), []
         for read in np.split(np.arange(len(ticks)), np.flatnonzero(np.diff(arrivals_ns)) + 1):
             now_ns = int(arrivals_ns[read[0]])
             packets = [Packet(np.array([[at]], np.float32), int(ticks[at]), ticker) for at in read]
@@ -30,7 +30,8 @@ class Run:
             for part in self.feed.take(now_ns):
                 self.parts.append(part)
                 seen_ns += [now_ns] * len(part.block)
-        self.status = self.feed.status(now_ns, 0, "")
+            self.status = self.feed.status(now_ns, 0, "")
+            self.problems |= {self.status.problem} - {None}
         self.numbers = np.concatenate([p.block.values[:, 0] for p in self.parts]).astype(int)
         self.times_ns = np.concatenate([p.block.times_ns for p in self.parts])
         self.errors_ms = (self.times_ns - START_NS - taken_ns[self.numbers]) / MS
@@ -89,6 +90,21 @@ def test_a_loaded_computer_leaves_the_stamps_even_and_true(ticker, seed):
     assert (len(run.numbers), run.status.lost) == (len(ticks), 0)
     assert np.abs(run.steps_ms[100:] - 10).max() < 3
     assert np.abs(run.errors_ms[100:]).max() < 10
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_no_counter_late_bytes_are_not_taken_for_loss(seed):
+    """A starved sender or a congested link: the delay builds up, lingers and drains."""
+    random = np.random.default_rng(seed)
+    ticks = np.arange(6000)
+    taken_ns = ticks * 5 * MS
+    delays_ns = jitter_ns(len(ticks))
+    for start_s in range(2, 28, 3):
+        corners_s = start_s + np.cumsum([0, *random.uniform([0.01, 0, 0.2], [0.3, 0.9, 0.5])])
+        peaks_ms = random.uniform(25, 180) * np.array([0, 1, random.choice([1, 0.6]), 0])
+        delays_ns += np.interp(taken_ns / S, corners_s, peaks_ms) * MS
+    run = Run(200, ticks, taken_ns, taken_ns + delays_ns, DECODER_COUNT)
+    assert (len(run.numbers), run.status.lost, run.problems) == (len(ticks), 0, set())
 
 
 def test_loss_is_counted_and_shows_in_the_index_and_the_stamps():
@@ -183,3 +199,11 @@ def test_the_offset_follows_a_host_clock_that_is_set():
     assert clock.offset_ns() == before_ns
     shift_ns = -3600 * S
     assert clock.offset_ns() - before_ns == pytest.approx(shift_ns, abs=5 * MS)
+
+
+def test_with_no_counter_frequent_dropouts_are_not_taken_for_a_slower_rate():
+    ticks = np.arange(2200)
+    taken_ns = (ticks + 20 * np.minimum(ticks // 300, 5)) * 5 * MS
+    run = Run(200, ticks, taken_ns, taken_ns + jitter_ns(2200), DECODER_COUNT)
+    assert run.status.lost == pytest.approx(100, abs=2)
+    assert np.abs(run.errors_ms[-300:]).max() < 2

@@ -56,7 +56,7 @@ def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
         findings = Findings()
         findings.condemn(
             spec,
-            invalid.any(axis=0),
+            np.asarray(invalid.any(axis=0)),
             f"not a number in {invalid.any(axis=1).mean():.1%} of samples. "
             "Check that the device is set to send it.",
         )

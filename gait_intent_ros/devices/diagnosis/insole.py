@@ -8,7 +8,10 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 _LEAST_STEP_EDGES = 4
 _SHORTEST_STATE_S = 0.12
-_SLOWEST_EDGE_S = 0.25
+# A level, and the seconds within which a step crosses it. Down stairs, most of stance lies at half
+# the landing's peak, so a lower level is tried too, where only a sharper edge tells it from sway.
+_CROSSINGS = ((0.5, 0.25), (0.3, 0.1))
+_HYSTERESIS = 0.15
 # Noise of a count or two on a still foot makes a square wave as well, but has few levels.
 _LEAST_LEVELS = 20
 _NEAR_AN_END = 0.1
@@ -57,13 +60,17 @@ def _shows_steps(total: Readings, rate_hz: float) -> bool:
     if high == low or len(np.unique(total)) < _LEAST_LEVELS:
         return False
     level = (total - low) / (high - low)
-    rows = np.flatnonzero(np.abs(level - 0.5) > 0.15)
-    edges = np.flatnonzero(np.diff(level[rows] > 0.5))
+    return any(_crosses(level - middle, rate_hz, edge_s) for middle, edge_s in _CROSSINGS)
+
+
+def _crosses(level: Readings, rate_hz: float, slowest_edge_s: float) -> bool:
+    rows = np.flatnonzero(np.abs(level) > _HYSTERESIS)
+    edges = np.flatnonzero(np.diff(level[rows] > 0))
     if len(edges) < _LEAST_STEP_EDGES:
         return False
     edge_s = np.median(rows[edges + 1] - rows[edges]) / rate_hz
     state_s = np.median(np.diff(rows[edges])) / rate_hz
-    return bool(state_s > _SHORTEST_STATE_S and edge_s < min(_SLOWEST_EDGE_S, state_s / 3))
+    return bool(state_s > _SHORTEST_STATE_S and edge_s < min(slowest_edge_s, state_s / 3))
 
 
 def _negated_cells(levels: Readings, idle: NDArray[np.bool_]) -> NDArray[np.bool_]:
