@@ -24,7 +24,7 @@ from gait_intent_ros.terminal import printable
 _START_UP_S = 4.0
 _REACTION_S = 2.0
 _POSE_S = 2.0
-_SHORTEST_S, _LONGEST_S = 2.0, 120.0
+_SHORTEST_S, _LONGEST_S = 3.0, 120.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     rig = load_rig(arguments.rig)
     # So that the devices get their stop commands.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    pose = None
+    pose: dict[str, Reception] = {}
     with Listener(_readers(rig, arguments.rig)) as listener:
         _say("Opening the devices.")
         if not listener.await_samples(_START_UP_S):
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
             _say(f"Listening for {arguments.duration:g} s. Walking shows more than standing.")
             receptions = listener.listen(arguments.duration)
     streams = [reception.spec for reception in receptions.values()]
-    findings = diagnose(streams, _blocks(receptions), pose and _blocks(pose))
+    findings = diagnose(streams, _blocks(receptions), _blocks(pose))
     for name, reception in receptions.items():
         if reception.fault:
             findings[name].faults.insert(0, reception.fault)

@@ -5,8 +5,6 @@ import math
 import time
 from collections.abc import Callable, Mapping
 
-from rclpy.parameter import Parameter
-
 from gait_intent_ros.cli.monitor_view import headline, render
 from gait_intent_ros.cli.options import add_namespace, namespace_of, seconds
 from gait_intent_ros.cli.screen import REDRAW_INTERVAL_S, Screen
@@ -25,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     namespace = namespace_of(arguments)
     with ros_context():
-        clock = Parameter("use_sim_time", value=arguments.use_sim_time)
-        node = MonitorNode(namespace=namespace, parameter_overrides=[clock])
+        clock = ["--ros-args", "-p", f"use_sim_time:={arguments.use_sim_time}"]
+        node = MonitorNode(namespace=namespace, cli_args=clock)
         end_s = time.monotonic() + arguments.duration
         watch(node, until=lambda: time.monotonic() >= end_s)
     return 0

@@ -36,7 +36,7 @@ class Health(NamedTuple):
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`loads`: each insole's cells, from 0 to 1 over the range seen so far; None if it is silent."""
+    """`loads`: each insole's cells, from 0 to 1 over the range seen so far; None if silent."""
 
     now_ns: int
     phase: msg.GaitPhase

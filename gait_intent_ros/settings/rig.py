@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.estimators.phase.estimator import PhaseMethod
 from gait_intent_ros.settings.column_map import ColumnMap
 from gait_intent_ros.settings.device import DeviceSettings, StreamOrigin
 from gait_intent_ros.signals.streams import (
@@ -36,7 +37,7 @@ class StreamSettings(StreamOrigin):
 
 @dataclass(frozen=True)
 class PhaseSettings:
-    method: Literal["default", "gao"] = "default"
+    method: PhaseMethod = "default"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,74 @@
+"""`check` as a user runs it, on emulated devices with mistakes in their wiring."""
+
+import re
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gait_intent_ros.devices.emulation import RigEmulator
+from gait_intent_ros.simulation.wearer import Activity, simulate
+from support.devices import rig_of
+from support.ros import started
+
+CELLS = "rate_hz: 100, channels: [heel, arch, ball, toe]"
+RIG = rig_of(
+    "radio: {protocol: frame, port: a}, board: {protocol: lines, port: b}, "
+    "mti: {protocol: xsens, port: c}, muscles: {protocol: frame, port: d}, "
+    "thigh: {protocol: witmotion, port: e}",
+    f"left_insole: {{device: radio, id: 1, {CELLS}}}, "
+    f"right_insole: {{device: radio, id: 2, {CELLS}}}, "
+    "left_ankle: {device: board, rate_hz: 100}, right_ankle: {device: mti, rate_hz: 100}, "
+    "emg: {device: muscles, id: 3, rate_hz: 500, channels: [soleus]}, "
+    "left_thigh: {device: thigh, rate_hz: 100}",
+)
+FACTORS = {
+    "left_insole": -1,
+    "right_insole": [1, 1, 0, 1],
+    "left_ankle": [1 / 9.81] * 3 + [57.3] * 3,
+}
+
+
+def test_each_mistake_is_named_with_its_sensor_and_its_mend(tmp_path):
+    trial = simulate([Activity("level_walk", 60)], RIG.live_streams())
+    blocks = {
+        name: replace(block, values=block.values * np.float32(FACTORS.get(name, 1)))
+        for name, block in trial.blocks.items()
+    }
+    with RigEmulator(RIG, replace(trial, blocks=blocks), tmp_path) as emulator:
+        emulator.play(loop=True)
+        emulator.unplug("thigh")
+        words = ("check", "--rig", emulator.rig_path, "--duration", 4)
+        with started(*words, stdout=subprocess.PIPE) as process:
+            said = process.communicate(timeout=120)[0]
+    table, _, advice = said.partition("\n\n")
+    rows = {row.split()[0]: row.split() for row in table.splitlines()[1:]}
+    assert process.returncode == 1
+    assert [name for name, row in rows.items() if row[-1] == "ok"] == ["right_ankle", "emg"], said
+    assert float(rows["emg"][1]) == pytest.approx(500, rel=0.05) and rows["emg"][3] == "0.0%"
+    assert rows["right_insole"][-2] == "1/4"
+    for pattern in (
+        "left_insole: The reading falls under load.* sign of 'scale'",
+        "right_insole: ball: dead",
+        "left_ankle: .*probably in g: multiply the first three .* by 9.80665",
+        "left_ankle: .*probably in °/s: multiply the last three .* by 0.0174533",
+        "left_thigh: .*thigh.port does not exist",
+        "Faults in 4 of 6 sensors",
+    ):
+        assert re.search(pattern, " ".join(advice.split())), said
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "message"),
+    [
+        ("streams: {left_foot: {rate_hz: 100}}", [], "no devices to check"),
+        ("devices: {imu: {protocol: xsens, prot: x}}", [], "Did you mean 'port'?"),
+        ("", ["--duration", "1000"], "must lie between"),
+    ],
+)
+def test_refusals(tmp_path, text, words, message):
+    (tmp_path / "rig.yaml").write_text(text)
+    with started("check", "--rig", tmp_path / "rig.yaml", *words, stderr=subprocess.PIPE) as it:
+        said = it.communicate(timeout=60)[1]
+    assert it.returncode == 1 and message in said and "Traceback" not in said
