@@ -23,6 +23,8 @@ _LEAST_DISTINCT_LEVELS = 8
 _PEAKING_TOGETHER = 0.85
 _SLOWEST_WALL_S = 0.07
 _NORMAL_FIFTH_PERCENTILE = 1.645
+# The spread of a cell's readings in the air, as a share of its range.
+_RESTLESS_SPREAD = 0.35
 
 
 class Calibration(NamedTuple):
@@ -71,7 +73,12 @@ def survey(readings: NDArray[np.float64], rate_hz: float) -> Calibration | None:
         if not (rolls or steep) or len(np.unique(readings @ weights)) < _LEAST_DISTINCT_LEVELS:
             return None
     in_air = readings[np.concatenate(swings) + (len(readings) - len(smooth)) // 2]
-    zeros = np.sort(in_air, axis=0)[len(in_air) // 2]
+    low, zeros, high = np.sort(in_air, axis=0)[np.array([1, 5, 9]) * len(in_air) // 10]
+    # A cell with a broken wire floats: it wanders on while the foot is in the air.
+    sound = (high - low) * weights < _RESTLESS_SPREAD
+    if not sound.all():
+        found = survey(readings * sound, rate_hz)
+        return found and found._replace(weights=found.weights * sound)
     weights /= peak - (zeros - lows) @ weights
     # The lower half is free of the tails of the stances.
     loads = np.sort(in_air @ weights)

@@ -58,7 +58,8 @@ class InsoleTracker:
         states = []
         for time_ns, reading in zip(*self._decimator.push(block), strict=True):
             if self._steps >= self._next_survey:
-                every_s = _SURVEY_EVERY_S if self._recalibrate() else _RETRY_EVERY_S
+                self._recalibrate()
+                every_s = _SURVEY_EVERY_S if self._surveyed_since_gap else _RETRY_EVERY_S
                 self._next_survey = self._steps + round(every_s * self._rate_hz)
             row = self._steps % len(self._readings)
             self._times_ns[row], self._readings[row] = time_ns, reading
@@ -73,13 +74,13 @@ class InsoleTracker:
         self._surveyed_since_gap = False
         return self._unknown(time_ns, reason)
 
-    def _recalibrate(self) -> bool:
+    def _recalibrate(self) -> None:
         kept = len(self._readings)
         rows = np.arange(max(0, self._steps - kept), self._steps) % kept
         readings = self._readings[rows]
         found = survey(readings, self._rate_hz)
         if found is None or not self._is_credible(found, readings):
-            return False
+            return
         first = self._calibration is None
         self._calibration, self._surveyed_since_gap = found, True
         self._weights, self._zero = found.weights.tolist(), float(found.zeros @ found.weights)
@@ -89,7 +90,6 @@ class InsoleTracker:
             # The steps that gave the calibration also time the first stride.
             for step in zip(self._times_ns[rows].tolist(), readings.tolist(), strict=True):
                 self._step(*step)
-        return True
 
     def _is_credible(self, found: Calibration, readings: NDArray[np.float64]) -> bool:
         """Shifting weight must not raise the zero, nor fidgeting shrink the scale.
