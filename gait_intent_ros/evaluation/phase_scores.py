@@ -4,17 +4,17 @@ import bisect
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gait_intent_ros.estimators.states import Phase, PhaseState
+from gait_intent_ros.estimators.states import Phase, PhaseState, Reason
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, share
 from gait_intent_ros.evaluation.timing import Span, changes_of, held, state_times_ns, unbroken_spans
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES, Side
+from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
 
 _TOLERANCE_NS = 100 * NS_PER_MS
 _CALIBRATION_NS = 5 * NS_PER_S
@@ -63,7 +63,12 @@ class PhaseScores(Tally):
 def score_phase(trial: Trial, states: Sequence[PhaseState]) -> PhaseScores:
     """Each leg's states must be in time order. A leg with no sensor or no label is left out."""
     legs = ((side, [state for state in states if state.side == side]) for side in SIDES)
-    return sum((_score_leg(trial, side, leg) for side, leg in legs if leg), PhaseScores())
+    scores = (
+        _score_leg(trial, side, leg)
+        for side, leg in legs
+        if any(state.reason != Reason.NO_SENSOR for state in leg)
+    )
+    return sum(scores, PhaseScores())
 
 
 def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseScores:
@@ -102,7 +107,11 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
         and _in_one(stretches, start, end)
     ]
     events = PhaseScores(errors_ms[_GROUND], errors_ms[_AIR], missed, false)
-    return events + _score_strides(strides, matches[_GROUND], states)
+    in_strides = _score_strides(strides, matches[_GROUND], states)
+    if leg_stream(trial.streams, side, ("insole",)) is None:
+        # An IMU cannot divide the stance, so there are no five phases to judge.
+        in_strides = replace(in_strides, strides=0, strides_in_order=0)
+    return events + in_strides
 
 
 def _labelled_stretches(trial: Trial, side: Side, labels: Sequence[Label]) -> list[Span]:

@@ -116,6 +116,7 @@ def _job_section(job: str, evaluations: Sequence[Evaluation]) -> Iterator[Markup
     yield _side_by_side(plots, _table(tables.pooled_table(job, scored), "pooled"))
     if job == "slip":
         yield _side_by_side(score_plots.slip_trade_off(scored))
+    opened = {} if job == "output" else {"open": ""}
     for evaluation in scored:
         if len(scored) > 1:
             yield tag("h3", evaluation.name)
@@ -124,7 +125,7 @@ def _job_section(job: str, evaluations: Sequence[Evaluation]) -> Iterator[Markup
         yield from (_picture(plot, "wide") for plot in _timelines(job, evaluation))
         by_person = _table(tables.people_table(job, evaluation))
         by_recording = _table(tables.recordings_table(job, evaluation))
-        yield tag("details", tag("summary", "Each person"), by_person, open="")
+        yield tag("details", tag("summary", "Each person"), by_person, **opened)
         yield tag("details", tag("summary", "Each recording"), by_recording)
 
 

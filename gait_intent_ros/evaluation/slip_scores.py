@@ -55,7 +55,10 @@ class SlipScores(Tally):
 
 
 def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
-    """Each leg's states must be in time order. A recording with no events is taken to have none."""
+    """Each leg's states must be in time order. A recording with no events is taken to have none.
+
+    A slip on a leg with no IMU is not scored.
+    """
     changes = {
         side: changes_of((s for s in states if s.side == side), lambda s: s.state) for side in SIDES
     }
@@ -70,8 +73,9 @@ def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
         for onset_ns in trial.labels.slip_onsets_ns(side):
             near = [(t - onset_ns, leg) for t, leg in alarms if t >= onset_ns - _EARLIEST_NS]
             hits = (lag / NS_PER_MS for lag, leg in near if leg == side and lag <= _LATEST_NS)
-            delays_ms.append(next(hits, math.inf))
-            wrong_leg += any(leg != side and lag <= _WRONG_LEG_NS for lag, leg in near)
+            if leg_stream(trial.streams, side, SLIP_SITES):
+                delays_ms.append(next(hits, math.inf))
+                wrong_leg += any(leg != side and lag <= _WRONG_LEG_NS for lag, leg in near)
             excused |= {
                 (onset_ns + lag, leg)
                 for lag, leg in near

@@ -91,3 +91,9 @@ def test_a_foot_with_no_sensor_or_no_label_has_no_figures():
     other_foot = [state._replace(side="right", percent=math.nan) for state in walker()]
     assert score_phase(WALK, other_foot) == PhaseScores()
     assert set(values(PhaseScores()).values()) == {None}
+
+
+def test_five_phases_are_not_asked_of_a_leg_with_no_insole():
+    figures = values(score_phase(labelled_trial([(0, 10.9)], CONTACT, ["left_foot"]), walker()))
+    assert figures["five_in_order"] is None
+    assert figures["event_f1"] == figures["percent_known"] == 100
