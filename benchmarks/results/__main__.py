@@ -1,0 +1,7 @@
+"""`make results`: runs the studies on the real recordings, and rebuilds docs/results.md."""
+
+import sys
+
+from benchmarks.results.command import main
+
+sys.exit(main())

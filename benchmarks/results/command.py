@@ -1,0 +1,108 @@
+"""Runs the studies side by side, keeps what each found, and writes the page."""
+
+import argparse
+import contextlib
+import io
+import json
+import sys
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from joblib import Parallel, delayed, parallel_config
+
+from benchmarks.results import defaults, leakage, papers
+from benchmarks.results.columns import Findings
+from benchmarks.results.data import Data
+from benchmarks.results.page import render_page
+from gait_intent_ros.cli.batch import worker_count
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.evaluation.tally import Figure
+from gait_intent_ros.storage.atomic import atomic_path
+
+# The longest come first, so that the workers end together.
+STUDIES: dict[str, Callable[[Data], Findings]] = {
+    "imu_modes": partial(defaults.modes_of_new_people, "imu_modes"),
+    "liu": partial(papers.variants_of, "liu", "emg_modes"),
+    "imu_incline": partial(defaults.modes_of_new_people, "imu_incline"),
+    "peng": partial(papers.variants_of, "peng", "insole_modes"),
+    "suzuki": papers.pruning,
+    "leakage": leakage.random_splits,
+    "trained_slips": defaults.trained_slips,
+    "untrained_slips": defaults.untrained_slips,
+    "insole_walk": defaults.insole_phase,
+    "insole_modes": partial(defaults.modes_of_one_wearer, "insole_modes"),
+    "emg_modes": partial(defaults.modes_of_one_wearer, "emg_modes"),
+    "imu_walk": defaults.imu_phase,
+}
+
+_ROOT = Path(__file__).parents[2]
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _parse(words)
+    data = Data(arguments.data, arguments.people)
+    cache = arguments.cache / f"{data.most_people or 'all'}_people"
+    page = cache / "results.md" if data.most_people else arguments.out
+    try:
+        data.require_every_set()
+        with parallel_config("loky", inner_max_num_threads=1):
+            for line in Parallel(arguments.jobs, return_as="generator_unordered", batch_size=1)(
+                delayed(_run)(name, data, cache) for name in STUDIES if name in arguments.only
+            ):
+                print(line, flush=True)
+        if missing := [name for name in STUDIES if not (cache / f"{name}.json").exists()]:
+            raise InputError(f"The page also needs other studies: --only {' '.join(missing)}")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 1
+    _write(page, render_page({name: _read(cache / f"{name}.json") for name in STUDIES}))
+    print(f"Wrote {page}")
+    return 0
+
+
+def _parse(words: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.results", description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA_DIR", help="holds SET/PERSON/*.csv.gz")
+    parser.add_argument(
+        "--only",
+        nargs="*",
+        choices=STUDIES,
+        default=list(STUDIES),
+        metavar="STUDY",
+        help=f"redo these, if any, and take the rest from the cache: {', '.join(STUDIES)}",
+    )
+    parser.add_argument(
+        "--people",
+        type=int,
+        choices=range(2, 100),
+        metavar="COUNT",
+        help="a trial run on this many people of each set, whose page stays in the cache",
+    )
+    parser.add_argument("--jobs", type=int, default=worker_count(), help="studies at a time")
+    parser.add_argument("--cache", type=Path, default=_ROOT / ".results_cache")
+    parser.add_argument("--out", type=Path, default=_ROOT / "docs" / "results.md")
+    return parser.parse_args(words)
+
+
+def _run(name: str, data: Data, cache: Path) -> str:
+    print(f"{name}: started", flush=True)
+    start_s = time.process_time()
+    # The progress lines of studies that run side by side would overwrite each other.
+    with contextlib.redirect_stderr(io.StringIO()):
+        findings = STUDIES[name](data)
+    _write(cache / f"{name}.json", json.dumps(findings))
+    return f"{name}: done in {time.process_time() - start_s:.0f} s of CPU"
+
+
+def _read(path: Path) -> Findings:
+    return {
+        heading: {name: Figure(*fields) for name, fields in column.items()}
+        for heading, column in json.loads(path.read_text(encoding="utf-8")).items()
+    }
+
+
+def _write(path: Path, text: str) -> None:
+    with atomic_path(path, overwrite=True) as unfinished:
+        unfinished.write_text(text, encoding="utf-8")

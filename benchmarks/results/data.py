@@ -1,0 +1,46 @@
+"""The real sets, and how each is split."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gait_intent_ros.cli.batch import load_trials
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.evaluation import splits
+from gait_intent_ros.evaluation.evaluations import Split
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.recording import Trial
+
+# One or two people cannot show what a new wearer gets.
+SPLITS: dict[str, Split] = {
+    "insole_walk": "person",
+    "imu_walk": "person",
+    "insole_modes": "trial",
+    "emg_modes": "trial",
+    "imu_modes": "person",
+    "imu_incline": "person",
+    "imu_slips": "person",
+}
+
+
+@dataclass(frozen=True)
+class Data:
+    folder: Path
+    most_people: int | None = None
+
+    def require_every_set(self) -> None:
+        if missing := [name for name in SPLITS if not self._people(name)]:
+            raise InputError(
+                f"{self.folder} lacks {', '.join(missing)}. Give a folder that holds "
+                "SET/PERSON/PERSON_TRIAL.csv.gz for each set credited in docs/results.md."
+            )
+
+    def trials(self, name: str) -> list[Trial]:
+        return load_trials(self._people(name)[: self.most_people], Rig())
+
+    def folds(self, name: str) -> list[splits.Fold]:
+        """Those of `gait-intent evaluate --cross-validate`."""
+        make_folds = splits.by_person if SPLITS[name] == "person" else splits.by_trial
+        return make_folds(self.trials(name), splits.EVALUATION_FOLDS)
+
+    def _people(self, name: str) -> list[Path]:
+        return sorted(path for path in (self.folder / name).glob("*") if path.is_dir())

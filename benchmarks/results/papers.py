@@ -1,0 +1,92 @@
+"""The published recipes, and the comparisons that their papers make."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+
+from benchmarks.results.columns import Column, Findings, column_of, validated
+from benchmarks.results.data import Data
+from gait_intent_ros.evaluation.scoring import Result
+from gait_intent_ros.evaluation.tally import Figure
+from gait_intent_ros.models.kernel_machines import KernelMachines
+from gait_intent_ros.models.predictor import Predictor
+from gait_intent_ros.training.network import NetworkRecipe
+from gait_intent_ros.training.predictor import ClassifierRecipe, PredictorRecipe
+from gait_intent_ros.training.recipe import load_recipe
+from gait_intent_ros.training.reduction import KernelPcaRecipe, PcaRecipe
+from gait_intent_ros.training.rvm import RvmRecipe
+from gait_intent_ros.training.svm import SvmRecipe
+
+_GAMMAS = (0.125, 0.5, 2.0, 8.0)
+_RVM = RvmRecipe(gamma=_GAMMAS)
+
+REDUCTIONS: dict[str, KernelPcaRecipe | PcaRecipe | None] = {
+    "no reduction": None,
+    "PCA": PcaRecipe(),
+    "KPCA, Gaussian": KernelPcaRecipe("gaussian", gamma=(0.03, 0.25, 2.0)),
+    "KPCA, polynomial": KernelPcaRecipe("polynomial", degree=4),
+    "KPCA, sigmoid": KernelPcaRecipe("sigmoid"),
+}
+CLASSIFIERS: dict[str, ClassifierRecipe] = {
+    "SVM, one against one": SvmRecipe(gamma=_GAMMAS, cost=(1.0, 8.0, 64.0)),
+    "network": NetworkRecipe(),
+    "RVM, tree": _RVM,
+    "RVM, one against one": replace(_RVM, scheme="one_against_one"),
+    "RVM, one against rest": replace(_RVM, scheme="one_against_rest"),
+    "RVM, DAG": replace(_RVM, scheme="dag"),
+    "RVM, tree, linear": RvmRecipe("linear"),
+    "RVM, tree, polynomial": RvmRecipe("polynomial"),
+    "RVM, tree, sigmoid": RvmRecipe("sigmoid"),
+}
+INPUT_COUNTS = (18, 15, 11)
+
+
+def variants_of(recipe_name: str, set_name: str, data: Data) -> Findings:
+    """The recipe as published, and then with one part exchanged at a time."""
+    recipe, folds = load_recipe(recipe_name), data.folds(set_name)
+    assert recipe.mode and recipe.mode.predictor and recipe.mode.predictor.reduction
+    published = recipe.mode.predictor
+    share = recipe.mode.predictor.reduction.variance_share
+    variants: dict[str, PredictorRecipe] = {recipe_name: published}
+    for heading, reduction in REDUCTIONS.items():
+        same_share = reduction and replace(reduction, variance_share=share)
+        variants[heading] = replace(published, reduction=same_share)
+    for heading, classifier in CLASSIFIERS.items():
+        variants[heading] = replace(published, classifier=classifier)
+    columns = {}
+    for predictor in dict.fromkeys(variants.values()):
+        variant = replace(recipe, mode=replace(recipe.mode, predictor=predictor))
+        results = validated(set_name, folds, variant, "mode")
+        columns[predictor] = column_of(results) | _sizes(results)
+    return {heading: columns[predictor] for heading, predictor in variants.items()}
+
+
+def pruning(data: Data) -> Findings:
+    recipe, folds = load_recipe("suzuki"), data.folds("imu_slips")
+    assert recipe.slip
+    findings = {}
+    for count in dict.fromkeys((*INPUT_COUNTS, recipe.slip.inputs)):
+        slip = replace(recipe.slip, inputs=count)
+        results = validated("imu_slips", folds, replace(recipe, slip=slip), "alarm")
+        findings[f"{count} inputs"] = column_of(results)
+        if slip == recipe.slip:
+            findings["suzuki"] = column_of(results)
+    return findings
+
+
+def _sizes(results: Sequence[Result]) -> Column:
+    """Means over the folds. A vector that several machines use counts once."""
+    modes = dict.fromkeys(result.model.mode for result in results if result.model)
+    predictors = [
+        mode.predictor for mode in modes if mode and isinstance(mode.predictor, Predictor)
+    ]
+    classifiers = [predictor.classifier for predictor in predictors]
+    sizes = {
+        "inputs": [classifier.input_size for classifier in classifiers],
+        "vectors": [len(c.log_odds.weights) for c in classifiers if isinstance(c, KernelMachines)],
+    }
+    return {
+        name: Figure(statistics.fmean(counts), name, len(counts))
+        for name, counts in sizes.items()
+        if counts
+    }
