@@ -1,3 +1,11 @@
+# Suzuki and Yu: slips from the acceleration at the ankle, now and at five earlier instants, through
+# an 18-20-3 network whose outputs are stance, swing and slip.
 format_version: 1
+
 slip:
-  inputs: lagged_acceleration
+  method: network  # or sliding, the default's rule
+  inputs: 18       # fewer prunes the inputs whose weights change least; the paper tries 15 and 11
+  network:
+    hidden_units: 20
+    activation: tanh
+    epochs: 60

@@ -1,40 +1,48 @@
-"""A trained slip detector: one network that serves both legs."""
+"""A trained slip detector. One serves both legs."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from gait_intent_ros.models.arrays import require
 from gait_intent_ros.models.network import Network
 from gait_intent_ros.signals.streams import StreamSpec
 
 SLIP_SITES = ("ankle", "shank", "foot")
-
-SlipInputs = Literal["landing", "lagged_acceleration"]
-INPUT_COUNTS: dict[SlipInputs, int] = {"landing": 8, "lagged_acceleration": 18}
+LAGS_S = (0.0, 0.0125, 0.025, 0.0375, 0.05, 0.0625)
+LAGGED_INPUTS = 3 * len(LAGS_S)
+TRIP_RANGE_M_S = (0.2, 2.0)
 
 
 @dataclass(frozen=True, eq=False)
 class SlipModel:
-    """The network reads the `kept_inputs` of its kind of `inputs`. Its last output is the slip.
+    """Either the speed at which the sliding rule trips, or a network.
 
-    At the middle sensitivity, the alarm trips where the log odds of a slip reach `threshold`.
+    The network reads the `kept_inputs` of the lagged acceleration. Its last output is the slip.
     """
 
     streams: tuple[StreamSpec, ...]
-    inputs: SlipInputs
-    kept_inputs: tuple[int, ...]
-    network: Network
-    threshold: float
+    trip_m_s: float | None = None
+    network: Network | None = None
+    kept_inputs: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         require(
-            len({spec.site for spec in self.streams}) == 1 and self.streams[0].site in SLIP_SITES,
+            len({spec.site for spec in self.streams}) == 1 and self.site in SLIP_SITES,
             "The slip detector's streams are not IMUs at one site of the lower leg.",
         )
-        require(
-            len(self.kept_inputs) == self.network.input_size
-            and set(self.kept_inputs) <= set(range(INPUT_COUNTS[self.inputs]))
-            and self.network.class_count > 1,
-            "The slip network does not fit its inputs.",
-        )
-        require(abs(self.threshold) < 100, "The slip detector's threshold is out of range.")
+        if self.network:
+            require(
+                self.trip_m_s is None
+                and len(self.kept_inputs) == self.network.input_size
+                and set(self.kept_inputs) <= set(range(LAGGED_INPUTS))
+                and self.network.class_count > 1,
+                "The slip network does not fit its inputs.",
+            )
+        else:
+            require(
+                self.trip_m_s and TRIP_RANGE_M_S[0] <= self.trip_m_s <= TRIP_RANGE_M_S[1],
+                "The slip detector's trip speed is missing or out of range.",
+            )
+
+    @property
+    def site(self) -> str:
+        return self.streams[0].site

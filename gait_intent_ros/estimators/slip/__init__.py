@@ -1,1 +1,1 @@
-"""Slip alarms from one IMU a leg, with or without a trained network."""
+"""Slip alarms from one IMU a leg: the sliding rule, or a trained network."""

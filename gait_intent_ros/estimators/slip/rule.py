@@ -1,18 +1,80 @@
-"""The detector that needs no training."""
+"""The sliding rule: a foot that has landed should stop, and not gain speed again."""
 
-from gait_intent_ros.estimators.slip.landing import LandingWatch
+import math
+
+from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.signals.body_frame import BodyStep
+
+UNTRAINED_TRIP_M_S = 0.75
+
+_SWING_RAD_S = 1.0
+_SWING_M_S = 0.6
+_SLOWED = 0.7
+_REACHED_OUT_RAD = 0.2
+_WATCH_S = 0.35
+# A slipping foot is ahead of the body. Behind it, a gain in speed is the push-off.
+_LEAST_LEAN_RAD = -0.1
+# A hard strike makes the sensor ring, and rolling over the heel carries it forward. Neither is
+# sliding.
+_GAIN_MEMORY_S = 0.015
+_ROLL_MEMORY_S = 0.02
+_ROLLING_RADIUS_M = 0.3
+# The speed's error grows until the next stance. It gets this large in running, or after a fall.
+_LOST_M_S = 1.6
+_REGAINED_M_S = 0.5
 
 
 class SlidingRule:
-    def __init__(self) -> None:
-        self._watch = LandingWatch()
+    """Watches the moments after each swing. Training changes only `trip_m_s`."""
+
+    def __init__(self, rate_hz: float, trip_m_s: float = UNTRAINED_TRIP_M_S) -> None:
+        self._period_s = 1 / rate_hz
+        self._trip_m_s = trip_m_s
+        self._gain_share = -math.expm1(-self._period_s / _GAIN_MEMORY_S)
+        self._roll_share = -math.expm1(-self._period_s / _ROLL_MEMORY_S)
+        self.reset()
 
     def reset(self) -> None:
-        self._watch.reset()
+        self._is_lost = False
+        self._fastest_m_s = self._watch_s = 0.0
+        self._gain_m_s = self._smooth_gain_m_s = self._roll_rad_s = 0.0
 
-    def weigh(self, step: BodyStep) -> float:
-        landing = self._watch.step(step)
-        if landing is None or landing.swing_rad_s < -0.5:
+    def weigh(self, step: BodyStep) -> float | Reason:
+        if not step.settled:
+            return Reason.WARMING_UP
+        if self._watch_s > 0:
+            return self._sliding_m_s(step) / self._trip_m_s
+        self._is_lost = step.speed_error_m_s > (_REGAINED_M_S if self._is_lost else _LOST_M_S)
+        if self._is_lost:
+            self._fastest_m_s = 0.0
+            return Reason.LOW_CONFIDENCE
+        # Axes are found early in the first swing, so no landing goes unwatched for want of them.
+        if step.oriented and self._ends_swing(step):
+            self._fastest_m_s = self._gain_m_s = self._smooth_gain_m_s = self._roll_rad_s = 0.0
+            self._watch_s = _WATCH_S
+        return 0.0
+
+    def _ends_swing(self, step: BodyStep) -> bool:
+        speed, rate = step.forward_m_s, step.swing_rad_s
+        if speed > self._fastest_m_s and (
+            self._fastest_m_s or (rate > _SWING_RAD_S and speed > _SWING_M_S)
+        ):
+            self._fastest_m_s = speed
+        if not self._fastest_m_s or rate > _SWING_RAD_S:
+            return False
+        return speed < _SLOWED * self._fastest_m_s or (
+            rate < 0 and step.lean_rad > _REACHED_OUT_RAD
+        )
+
+    def _sliding_m_s(self, step: BodyStep) -> float:
+        """The speed gained since the foot was slowest, beyond what rolling explains."""
+        self._watch_s -= step.step_s
+        # From the acceleration, as the strapdown's corrections would pass for a gain. A sample
+        # counts for one period even after a hole, where it may be the peak of an impact.
+        self._gain_m_s = max(0.0, self._gain_m_s + step.forward_m_s2 * self._period_s)
+        self._smooth_gain_m_s += self._gain_share * (self._gain_m_s - self._smooth_gain_m_s)
+        self._roll_rad_s += self._roll_share * (-step.swing_rad_s - self._roll_rad_s)
+        if step.lean_rad < _LEAST_LEAN_RAD:
             return 0.0
-        return max(0.0, min(landing.speed_gain_m_s, landing.speed_m_s))
+        unexplained_m_s = self._smooth_gain_m_s - _ROLLING_RADIUS_M * max(0.0, self._roll_rad_s)
+        return max(0.0, min(unexplained_m_s, step.forward_m_s))

@@ -14,17 +14,15 @@ _SENSITIVITY_SPAN = 2.5
 
 
 class SlipEvidence(Protocol):
-    """Weighs each step of a leg whose frame is known."""
-
-    def weigh(self, step: BodyStep) -> float | None:
-        """From 0 up, with 1 as the usual trip point. None while a slip could not be seen."""
+    def weigh(self, step: BodyStep) -> float | Reason:
+        """From 0 up, with 1 as the usual trip point; or why a slip could not be seen."""
 
     def reset(self) -> None:
         """Forget the steps so far."""
 
 
 class SlipTracker:
-    """The alarm lasts until half a second after the evidence has ended."""
+    """The alarm lasts until half a second after the evidence has ended, or the input does."""
 
     def __init__(
         self, side: Side, stream: StreamSpec, evidence: SlipEvidence, sensitivity: float
@@ -34,12 +32,13 @@ class SlipTracker:
         self._frame = BodyFrame(stream)
         self._evidence = evidence
         self._gain = _SENSITIVITY_SPAN ** (sensitivity - 0.5)
+        self._was_oriented = False
         self._tripped_ns: int | None = None
         self._onset_ns: int | None = None
         self._event_count = 0
 
     def push(self, block: SampleBlock) -> list[AlarmState]:
-        return [self._judge(step) for step in self._frame.push(block)]
+        return list(map(self._judge, self._frame.push(block)))
 
     def interrupt(self, time_ns: int, reason: Reason) -> AlarmState:
         self._frame.interrupt()
@@ -49,19 +48,29 @@ class SlipTracker:
 
     def _judge(self, step: BodyStep) -> AlarmState:
         time_ns = step.time_ns
-        evidence = self._evidence.weigh(step) if step.oriented and step.settled else None
-        if evidence is None:
-            return self._state(time_ns, Alarm.UNKNOWN, Reason.WARMING_UP, math.nan)
-        score = evidence * self._gain
+        evidence = self._weigh(step)
+        blind = evidence if isinstance(evidence, Reason) else None
+        score = 0.0 if blind else evidence * self._gain
         if score >= 1:
             if self._tripped_ns is None:
                 self._onset_ns = time_ns
                 self._event_count += 1
             self._tripped_ns = time_ns
-        elif self._tripped_ns is not None and time_ns - self._tripped_ns >= HOLD_NS:
+        if self._tripped_ns is not None:
+            # A fall can blind the detector, and must not cut its own alarm short.
+            if time_ns - self._tripped_ns < HOLD_NS:
+                return self._state(time_ns, Alarm.SLIP, Reason.NONE, score)
             self._tripped_ns = None
-        alarm = Alarm.CLEAR if self._tripped_ns is None else Alarm.SLIP
-        return self._state(time_ns, alarm, Reason.NONE, score)
+        if blind:
+            return self._state(time_ns, Alarm.UNKNOWN, blind, math.nan)
+        return self._state(time_ns, Alarm.CLEAR, Reason.NONE, score)
+
+    def _weigh(self, step: BodyStep) -> float | Reason:
+        if step.frozen or (self._was_oriented and not step.oriented):
+            self._evidence.reset()
+            return Reason.SENSOR_FAULT if step.frozen else Reason.UNFAMILIAR_INPUT
+        self._was_oriented = step.oriented
+        return self._evidence.weigh(step)
 
     def _state(self, time_ns: int, alarm: Alarm, reason: Reason, score: float) -> AlarmState:
         return AlarmState(

@@ -1,0 +1,120 @@
+"""Which way is forward, right and up for an IMU on a leg, in the sensor's own axes."""
+
+import math
+
+from gait_intent_ros.signals.strapdown import Strapdown, Vector
+from gait_intent_ros.signals.streams import Axis, Mounting
+
+_NOTHING: Vector = (0.0, 0.0, 0.0)
+_MOVING_RAD_S = 0.5
+# Counted in time spent moving, so that a rest forgets nothing.
+_MEMORY_S = 15.0
+_RECENT_MEMORY_S = 1.5
+# The integral of the squared swing rate. A short first step gives several times as much.
+_ENOUGH_SWINGING_RAD2_S = 0.5
+_SOUND_VARIANCE_M2_S2 = 0.03
+_LOST_VARIANCE_M2_S2 = 0.3
+_ROLLING_RADIUS_M = 0.3
+_LEAST_AGREEMENT = 0.3
+_LONGEST_DISAGREEMENT_S = 1.5
+
+
+class LimbAxes:
+    """The limb swings about the main level axis of its turning. The way it travels gives the sign.
+
+    Up is where gravity points while the leg is planted between swings. A `mounting` fixes the axis
+    of the swing, and gives the first guess at up: a sensor on the instep is tilted.
+
+    When recent steps go against the axes, as after a sensor has been strapped on another way, they
+    are not `found`: learnt axes start again, and a mounting waits for steps that agree with it.
+    """
+
+    def __init__(self, mounting: Mounting | None) -> None:
+        self._is_given = mounting is not None
+        self.forward = self.right = self.up = _NOTHING
+        self._forget()
+        if mounting:
+            self.forward = _direction(mounting.forward)
+            self.up = self._planted_gravity = _direction(mounting.up)
+            self.right = _cross(self.forward, self.up)
+
+    def _forget(self) -> None:
+        self.found = self._is_given
+        self._scatter = (0.0,) * 6
+        self._right_of_travel = self._right_of_recent_travel = self._planted_gravity = _NOTHING
+        self._disagreement_s = 0.0
+
+    def learn(self, motion: Strapdown, step_s: float) -> None:
+        rate = motion.rate
+        if not motion.settled or _dot(rate, rate) < _MOVING_RAD_S**2:
+            return
+        up = _unit(motion.gravity)
+        level_rate = _blend(1.0, rate, -_dot(rate, up), up)
+        # Just after a stance the velocity is still sound, and the limb rolls forward over the foot.
+        trust = step_s / (_SOUND_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
+        vote = _blend(trust, _cross(motion.velocity, up), -trust * _ROLLING_RADIUS_M, level_rate)
+        kept = 1 - step_s / _MEMORY_S
+        if not self._is_given:
+            self._right_of_travel = _blend(kept, self._right_of_travel, 1.0, vote)
+            self._learn_right(level_rate, kept, step_s)
+        planted = step_s / motion.doubt_m_s**2
+        pose = self._planted_gravity = _blend(kept, self._planted_gravity, planted, up)
+        self.up = _unit(_blend(1.0, pose, -_dot(pose, self.right), self.right))
+        self.forward = _cross(self.up, self.right)
+        if motion.velocity_variance < _LOST_VARIANCE_M2_S2:
+            self._check(vote, step_s)
+
+    def _learn_right(self, level_rate: Vector, kept: float, step_s: float) -> None:
+        x, y, z = level_rate
+        xx, yy, zz, xy, xz, yz = self._scatter
+        xx, yy, zz, xy, xz, yz = self._scatter = (
+            kept * xx + step_s * x * x,
+            kept * yy + step_s * y * y,
+            kept * zz + step_s * z * z,
+            kept * xy + step_s * x * y,
+            kept * xz + step_s * x * z,
+            kept * yz + step_s * y * z,
+        )
+        # Power iteration draws the rough axis from the travel onto the main axis, sign and all.
+        x, y, z = self._right_of_travel
+        for _ in range(2):
+            x, y, z = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
+        self.right = _unit((x, y, z))
+        self.found = self.found or xx + yy + zz > _ENOUGH_SWINGING_RAD2_S
+
+    def _check(self, vote: Vector, step_s: float) -> None:
+        recent = _blend(1 - step_s / _RECENT_MEMORY_S, self._right_of_recent_travel, 1.0, vote)
+        self._right_of_recent_travel = recent
+        agrees = _dot(_unit(recent), self.right) > _LEAST_AGREEMENT
+        self._disagreement_s = 0.0 if agrees else self._disagreement_s + step_s
+        if self._is_given:
+            self.found = self._disagreement_s < _LONGEST_DISAGREEMENT_S
+        elif self._disagreement_s >= _LONGEST_DISAGREEMENT_S:
+            self._forget()
+
+
+def _direction(axis: Axis) -> Vector:
+    x, y, z = (float(axis[0] + "1") if name == axis[1] else 0.0 for name in "xyz")
+    return x, y, z
+
+
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def _blend(share_a: float, a: Vector, share_b: float, b: Vector) -> Vector:
+    return (
+        share_a * a[0] + share_b * b[0],
+        share_a * a[1] + share_b * b[1],
+        share_a * a[2] + share_b * b[2],
+    )
+
+
+def _unit(vector: Vector) -> Vector:
+    x, y, z = vector
+    length = math.hypot(x, y, z) or 1.0
+    return x / length, y / length, z / length
