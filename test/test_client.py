@@ -56,7 +56,7 @@ def reasons(client):
 
 def test_a_dead_publisher_reads_as_unknown_and_calls_back(outsider):
     publishers, modes = Publishers(outsider.node), []
-    client = GaitIntentClient(outsider.node, on_mode=lambda m: modes.append(m.name), timeout_s=0.5)
+    client = GaitIntentClient(outsider.node, on_mode=modes.append, timeout_s=1.0)
     assert reasons(client) == {Reason.PUBLISHER_SILENT}
     with outsider:
         wait_until(lambda: reasons(client) == {Reason.NONE}, "known states")
@@ -64,8 +64,13 @@ def test_a_dead_publisher_reads_as_unknown_and_calls_back(outsider):
         time.sleep(0.1)
         publishers.sending = False
         wait_until(lambda: reasons(client) == {Reason.PUBLISHER_SILENT}, "the watchdog")
-        wait_until(lambda: len(modes) > 1, "the callback")
-    assert modes == ["level_walk", "unknown"]
+        wait_until(lambda: modes[-1].reason == Reason.PUBLISHER_SILENT, "the callback")
+    # With so long a timeout, the last message grows old before the silence is noticed.
+    assert [(mode.name, mode.reason) for mode in modes] == [
+        ("level_walk", Reason.NONE),
+        ("unknown", Reason.STALE_INPUT),
+        ("unknown", Reason.PUBLISHER_SILENT),
+    ]
     assert (client.phase.left.phase, client.phase.left.contact) == (0, Contact.UNKNOWN)
     assert (client.mode.mode, client.mode.confidence, client.alarm.right.state) == (0, 0, 0)
     assert client.phase.right.stride_count == 7
