@@ -9,7 +9,7 @@ CHANNELS = 1024  # of one stream
 STREAMS = 64
 NAME_CHARACTERS = 200  # a channel's name or a label
 
-BAG_RECORD_BYTES = 256 * 2**20  # one message or MCAP chunk, unpacked
+BAG_RECORD_BYTES = 128 * 2**20  # one message or MCAP chunk, unpacked
 
 YAML_BYTES = 2**18
 YAML_NESTING = 32

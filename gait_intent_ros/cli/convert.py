@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gait_intent_ros.recordings.opening import open_recording
-from gait_intent_ros.recordings.writing import write_recording
+from gait_intent_ros.recordings.writing import STORAGES, write_recording
 from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.storage.atomic import refuse_existing
 from gait_intent_ros.storage.rig_file import load_rig
@@ -25,6 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--protocol", metavar="NAME", help="INPUT is a capture of a device's bytes, such as xsens"
+    )
+    parser.add_argument(
+        "--storage",
+        choices=STORAGES,
+        default=STORAGES[0],
+        help="a bag's format (default: %(default)s)",
     )
     parser.add_argument("--rig", type=Path, help="a column map, or the captured device's streams")
 
@@ -48,7 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
             yield chunk
 
     with Progress(recording.name) as progress:
-        write_recording(dataclasses.replace(recording, chunks=counted_chunks), arguments.out)
+        counted = dataclasses.replace(recording, chunks=counted_chunks)
+        write_recording(counted, arguments.out, arguments.storage)
     print(printable(f"{arguments.out}:"))
     for spec in recording.streams:
         print(

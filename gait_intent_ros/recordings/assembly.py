@@ -12,6 +12,7 @@ import numpy as np
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.chunking import Batch, chunked
+from gait_intent_ros.recordings.doubts import doubt_chunk, doubt_start
 from gait_intent_ros.recordings.rates import measured_rate_hz, samples_for_rate
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
@@ -24,9 +25,6 @@ _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|asc|dat|bin|mcap|db3|gz))+$", re.IGNO
 # No gait can be followed below this. Such a rate means that milliseconds were taken for seconds.
 _LEAST_RATE_HZ = 5
 _COARSE_CLOCK_SHARE = 0.05
-# Joining tables of different rates leaves such holes, in samples or in labels.
-_FLICKER_SHARE = 0.05
-_MOST_LAPSES_HZ = 10
 _TIME_MEND = "Check the times. A table may need `time_unit` or `rate_hz` in the rig's `table`."
 
 
@@ -54,8 +52,7 @@ def assemble(
             head = single
         with blaming(path):
             streams.append(_spec(head, channels[name], rig))
-        if np.diff(np.isnan(head.values).all(axis=1)).mean() > _FLICKER_SHARE:
-            notice(path, f"{name} keeps turning NaN. Where NaN means no sample, empty the cells.")
+        doubt_start(path, streams[-1], head)
     if not streams:
         raise InputError(f"{path} is too short: it takes two samples to tell a rate.")
 
@@ -68,11 +65,9 @@ def assemble(
                 if end_ns is not None and chunk.start_ns < end_ns:
                     notice(path, "the clock jumps back. Each jump is read as a gap.")
                 end_ns = chunk.end_ns
-                labels = tuple(_changes(chunk.labels, held))
-                lapses = sum(not label.value for label in labels)
-                if lapses > _MOST_LAPSES_HZ * max(1, (end_ns - chunk.start_ns) / NS_PER_S):
-                    notice(path, "labels keep lapsing. An empty cell is unlabelled: fill each row.")
-                yield Chunk(chunk.blocks, labels)
+                chunk = Chunk(chunk.blocks, tuple(_changes(chunk.labels, held)))
+                doubt_chunk(path, chunk)
+                yield chunk
 
     return Recording(*names_of(path), tuple(streams), chunks)
 

@@ -93,9 +93,20 @@ def _records(
         body = file.read(length)
         if opcode == _CHUNK:
             size, records = _unpacked(path, body, whole=len(body) == length)
+            if _zero_follows(file):
+                records += b"\0"
             yield from _records(path, io.BytesIO(records), size)
         elif len(body) == length:
+            if body.endswith(b"\0") and _zero_follows(file):
+                raise EOFError
             yield opcode, body
+
+
+def _zero_follows(file: BinaryIO) -> bool:
+    """Then the zeros of a power loss may have begun inside the record, and pass for readings."""
+    following = file.read(1)
+    file.seek(-len(following), io.SEEK_CUR)
+    return following == b"\0"
 
 
 def _unpacked(path: Path, chunk: bytes, whole: bool) -> tuple[int, bytes]:

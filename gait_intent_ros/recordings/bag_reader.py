@@ -1,8 +1,9 @@
 """Reads a ROS 2 bag. Types are known by name, so the bag needs no definitions."""
 
 import dataclasses
+import heapq
 import struct
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -41,22 +42,21 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
     storages = [(file, storage) for file in files if (storage := _storage(file))]
     held = {topic for file, storage in storages for topic in storage.read_topics(file)}
 
-    def messages(wanted: Collection[Topic]) -> Iterator[tuple[Message, Any]]:
+    def stored(wanted: Collection[Topic]) -> Iterator[Message]:
         for file, storage in storages:
-            for message in storage.read_messages(file, wanted):
-                if (content := _content(path, message)) is not None:
-                    yield message, content
+            yield from storage.read_messages(file, wanted)
 
     with blaming(path):
         streams, assumed = sensor_topics(held, rig)
         check_size(dict.fromkeys(streams.values(), ()))
-        channels = {}
-        for topic, name in list(streams.items()):
-            if first := next(messages({topic}), None):
-                channels[name] = IMU_CHANNELS if topic.type_name == IMU else _names(first[1])
-            else:
-                notice(path, f"{topic.name} has no messages, and is left out.")
-                del streams[topic]
+        firsts, is_interleaved = _first_contents(path, stored(streams), len(streams))
+        for topic in sorted(streams.keys() - firsts.keys()):
+            notice(path, f"{topic.name} has no messages, and is left out.")
+            del streams[topic]
+        channels = {
+            name: IMU_CHANNELS if topic.type_name == IMU else _names(firsts[topic])
+            for topic, name in streams.items()
+        }
         check_size(channels)
         assumed = [topic for topic in assumed if topic in streams]
     for topic in assumed:
@@ -64,7 +64,10 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
     labels = {t for t in held if t.type_name == LABEL and t.name.split("/")[-1] == topics.LABELS}
 
     def read() -> Iterator[Batch]:
-        return _batches(path, messages({*streams, *labels}), streams, channels)
+        wanted = sorted({*streams, *labels})
+        passes = [stored(set(wanted))] if is_interleaved else [stored({t}) for t in wanted]
+        merged = heapq.merge(*passes, key=lambda message: message.logged_ns)
+        return _batches(path, merged, streams, channels)
 
     recording = assemble(path, rig, channels, read)
     if path.is_file() and path.with_name(METADATA_FILE).exists():
@@ -84,6 +87,22 @@ def _storage(file: Path) -> ModuleType | None:
     return None
 
 
+def _first_contents(
+    path: Path, messages: Iterable[Message], topic_count: int
+) -> tuple[dict[Topic, Any], bool]:
+    """And whether the topics are interleaved. A script may write one after the other."""
+    firsts: dict[Topic, Any] = {}
+    latest_ns, is_interleaved = 0, True
+    for message in messages:
+        latest_ns = max(latest_ns, message.logged_ns)
+        if message.topic not in firsts and (content := _content(path, message)) is not None:
+            firsts[message.topic] = content
+            is_interleaved &= message.logged_ns > latest_ns - NS_PER_S
+            if len(firsts) == topic_count:
+                break
+    return firsts, is_interleaved
+
+
 def _content(path: Path, message: Message) -> Any:
     data = message.data
     try:
@@ -101,7 +120,7 @@ def _names(block: Any) -> tuple[str, ...]:
 
 def _batches(
     path: Path,
-    messages: Iterator[tuple[Message, Any]],
+    messages: Iterable[Message],
     streams: dict[Topic, str],
     channels: dict[str, tuple[str, ...]],
 ) -> Iterator[Batch]:
@@ -111,7 +130,9 @@ def _batches(
     last_ns: dict[str, int] = {}
     spellings = {name: list(names) for name, names in channels.items()}
     size = 0
-    for message, content in messages:
+    for message in messages:
+        if (content := _content(path, message)) is None:
+            continue
         stamp_ns = content.header.stamp.sec * NS_PER_S + content.header.stamp.nanosec
         if message.topic.type_name == LABEL:
             is_dated = stamp_ns or content.header.frame_id == RECORDED_FRAME

@@ -12,6 +12,8 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bag_storage import Message, Topic
 from gait_intent_ros.storage.notices import notice
 
+_CUT_SHORT = "the bag is damaged or cut short. What precedes the damage is read."
+
 
 def read_topics(path: Path) -> set[Topic]:
     with _database(path) as database:
@@ -27,16 +29,29 @@ def read_messages(path: Path, topics: Collection[Topic]) -> Iterator[Message]:
             f"FROM messages WHERE id > ? AND topic_id IN ({','.join(map(str, wanted))}) "
             "ORDER BY id LIMIT ?"
         )
-        last = -1
+        last, cut_page = -1, _cut_page(path, database)
         # Python reads a row ahead and drops one when it meets damage, so that is asked for again.
         for most in (-1, 1):
             try:
                 for row in database.execute(query, (last, most)):
                     last, key, logged_ns, data = row
-                    yield Message(wanted[key], logged_ns or 0, data or b"")
+                    # SQLite fills a torn row up with zeros, which would pass for readings.
+                    if not (cut_page and cut_page.endswith((data or b"").rstrip(b"\0"))):
+                        yield Message(wanted[key], logged_ns or 0, data or b"")
                 return
             except sqlite3.DatabaseError:
-                notice(path, "the bag is damaged or cut short. What precedes the damage is read.")
+                notice(path, _CUT_SHORT)
+
+
+def _cut_page(path: Path, database: sqlite3.Connection) -> bytes:
+    """The file's last bytes, less trailing zeros, if it ends inside a page."""
+    (page_bytes,), size = database.execute("PRAGMA page_size").fetchone(), path.stat().st_size
+    if not size % page_bytes:
+        return b""
+    notice(path, _CUT_SHORT)
+    with path.open("rb") as file:
+        file.seek(max(size - 4 * page_bytes, 0))
+        return file.read().rstrip(b"\0")
 
 
 def _topics(database: sqlite3.Connection) -> dict[int, Topic]:

@@ -1,6 +1,7 @@
 """Users' words in CSV cells: written so that they stay text, and read in any spelling."""
 
 import re
+import unicodedata
 
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError, suggest
@@ -25,7 +26,9 @@ def text_cell(text: str) -> str:
 
 def plain_word(text: str) -> str:
     """A name or label in lower case, without stray spaces or the mark that `text_cell` adds."""
-    word = printable(" ".join(text.lower().split()))
+    # macOS writes an accent apart from its letter.
+    word = unicodedata.normalize("NFC", " ".join(text.lower().split()))
+    word = word if word.isprintable() else printable(word)
     return word[1:] if word.startswith("'") and _FORMULA.match(word) else word
 
 

@@ -43,7 +43,7 @@ class _Pass:
         self._rows = rows
         self._streams = [stream for stream in layout.streams if stream.rows == rows]
         self._labels = layout.labels if rows == layout.streams[0].rows else ()
-        self._numbers = NumberReader()
+        self._numbers = NumberReader(header.delimiter)
         self._times = TimeReader(layout.tick_ns, self._numbers)
         self._row_count = 0
 
@@ -54,7 +54,7 @@ class _Pass:
                 continue
             times_ns = self._read_times(page)
             for rows in between_jumps(times_ns):
-                run, run_ns = Page(page.cells[rows], page.lines[rows]), times_ns[rows]
+                run, run_ns = page[rows], times_ns[rows]
                 labels = [x for label in self._labels for x in self._changes(run, run_ns, label)]
                 yield int(run_ns[0]), Batch(list(self._blocks(run, run_ns)), labels)
                 self._row_count += len(run_ns)
@@ -64,13 +64,13 @@ class _Pass:
         for column, word in self._rows.where:
             spellings = {cell for cell in set(page.cells[:, column]) if word_key(cell) == word}
             keep &= [cell in spellings for cell in page.cells[:, column]]
-        if (column := self._rows.time_column) is not None:
+        if (time_column := self._rows.time_column) is not None and page.numbers is None:
             # Where each sensor has a time column of its own, some end early.
-            own = [column, *(c for stream in self._streams for c in stream.columns)]
+            own = [time_column, *(c for stream in self._streams for c in stream.columns)]
             own += [label.column for label in self._labels]
-            for row in np.flatnonzero(page.cells[:, column] == ""):
+            for row in np.flatnonzero(page.cells[:, time_column] == ""):
                 keep[row] &= bool("".join(page.cells[row, own]).strip())
-        return page if keep.all() else Page(page.cells[keep], page.lines[keep])
+        return page if keep.all() else page[keep]
 
     def _read_times(self, page: Page) -> Times:
         if (column := self._rows.time_column) is None:
@@ -81,9 +81,13 @@ class _Pass:
 
     def _blocks(self, page: Page, times_ns: Times) -> Iterator[SampleBlock]:
         for stream in self._streams:
-            with self._located(page, stream.columns):
-                numbers, filled = self._numbers.read(page.cells[:, stream.columns])
-            if (present := filled.any(axis=1)).any():
+            if page.numbers is None:
+                with self._located(page, stream.columns):
+                    numbers, filled = self._numbers.read(page.cells[:, stream.columns])
+                present = filled.any(axis=1)
+            else:
+                numbers, present = page.numbers[:, stream.columns], np.ones(len(times_ns), bool)
+            if present.any():
                 # What overflows is infinite, which the estimators report as a sensor fault.
                 with np.errstate(over="ignore"):
                     values = (numbers[present] * stream.factors).astype(np.float32, order="C")

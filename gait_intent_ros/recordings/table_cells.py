@@ -23,6 +23,13 @@ _STAMP = re.compile(
     r" ?(?P<half>[ap]m)? ?(?:z|utc|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?"
 )
 _DAY_S = 86_400
+# Grouped digits that cannot be mistaken: 1,234.5 or 1.234,5 or 1 234 or 1'234.5.
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?=.*(?:[ \u202f'’]|,\d+\.|\.\d+,))"
+    r"(?P<gap>[ \u202f'’,.])\d{3}(?:(?P=gap)\d{3})*(?:(?!(?P=gap))[.,]\d+)?"
+)
+_GROUPED_OR_DECIMAL = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
+_WHOLE = re.compile(r"\s*[-+]?[1-9]\d{0,2}\s*")
 
 
 class CellError(Exception):
@@ -34,16 +41,20 @@ class CellError(Exception):
 
 
 class NumberReader:
-    """Takes a decimal point or a decimal comma. A file with both groups its digits with one."""
+    """Takes a decimal point or a decimal comma, but not both in one file."""
 
-    def __init__(self) -> None:
+    def __init__(self, delimiter: str) -> None:
         self._marks: set[str] = set()
+        # Where semicolons part the cells, a point is as likely to group digits as a comma is.
+        self._grouping_marks = {",", "."} if delimiter == ";" else {","}
 
     def read(self, cells: Cells) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The numbers, with NaN for empty cells, and which cells are filled."""
         words = cells.ravel().tolist()
         text = "\n".join(words)
         marks = self._marks | {mark for mark in ".," if mark in text}
+        if not self._marks and marks & self._grouping_marks:
+            _refuse_grouped(words)
         if len(marks) < 2:
             plain = _plain(text).split("\n") if "," in marks else words
             with contextlib.suppress(ValueError):
@@ -55,10 +66,11 @@ class NumberReader:
     def _checked(self, index: int, cell: str) -> str:
         if (cell := cell.strip()).lower() in BLANKS:
             return ""
+        cell = _ungrouped(cell)
         try:
             float(word := _plain(cell))
         except ValueError:
-            mend = "Mend it, with no unit and no thousands separator."
+            mend = "Write a plain number, with no unit."
             raise CellError(index, f"'{cell[:40]}' is not a number. {mend}") from None
         self._marks |= {mark for mark in ".," if mark in cell}
         if len(self._marks) > 1:
@@ -68,6 +80,24 @@ class NumberReader:
                 "Use one decimal mark, and no thousands separator.",
             )
         return word
+
+
+def _ungrouped(cell: str) -> str:
+    grouped = _GROUPED.fullmatch(cell)
+    return cell.replace(grouped["gap"], "") if grouped else cell
+
+
+def _refuse_grouped(words: list[str]) -> None:
+    """Beside 987 and no other decimals, 1,234 is more likely a thousand than one."""
+    marked = [index for index, word in enumerate(words) if "." in word or "," in word]
+    if all(_GROUPED_OR_DECIMAL.fullmatch(words[index]) for index in marked) and any(
+        map(_WHOLE.fullmatch, words)
+    ):
+        raise CellError(
+            marked[0],
+            f"'{words[marked[0]].strip()}' is ambiguous: the mark may group thousands. "
+            "Save the numbers with no thousands separator.",
+        )
 
 
 def _plain(text: str) -> str:
@@ -113,7 +143,8 @@ class TimeReader:
         whole_ns = np.rint(times_ns).astype(np.int64)
         if (large := np.abs(times_ns) > _EXACT_NS).any():
             tick_ns = int(self._tick_ns)
-            whole_ns[large] = [round(Decimal(_plain(cell)) * tick_ns) for cell in cells[large]]
+            exact = (Decimal(_plain(_ungrouped(cell.strip()))) for cell in cells[large])
+            whole_ns[large] = [round(ticks * tick_ns) for ticks in exact]
         return whole_ns
 
     def _stamp_ns(self, index: int, cell: str) -> int:

@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import itertools
-import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.assembly import check_size
 from gait_intent_ros.recordings.cells import plain_word
+from gait_intent_ros.recordings.starter_map import starter_map
 from gait_intent_ros.recordings.table_layout import Layout, mapped_layout
 from gait_intent_ros.recordings.vendors import vendor_layout
 from gait_intent_ros.settings.column_map import ColumnMap
@@ -20,12 +20,15 @@ from gait_intent_ros.storage.notices import notice
 from gait_intent_ros.storage.text import read_lines
 
 _DELIMITERS = "\t;,| "
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[-+\d.,:/ etz]*")
 _MOST_NAMES_SHOWN = 60
+_MOST_NAMES_MAPPED = 250
 
 
 @dataclass(frozen=True)
 class Header:
+    """The rows start below `line`. Where a table has no names, its columns' numbers stand in."""
+
     path: Path
     line: int
     delimiter: str
@@ -51,8 +54,8 @@ def find_header(path: Path, column_map: ColumnMap | None) -> Header:
     """A rig's map comes first, so that one command can take mapped and standard tables alike."""
     above: dict[str, list[list[str]]] = {delimiter: [] for delimiter in _DELIMITERS}
     refusal: tuple[int, str] | None = None
-    widest: list[str] = []
-    for number, line in enumerate(_first_lines(path), start=1):
+    lines = list(_first_lines(path))
+    for number, line in enumerate(lines, start=1):
         for delimiter in sorted(_DELIMITERS, key=lambda d: (d == " ", -line.count(d))):
             cells = split_cells(line, delimiter)
             if len(cells) > limits.COLUMNS and delimiter != " ":
@@ -66,21 +69,35 @@ def find_header(path: Path, column_map: ColumnMap | None) -> Header:
             try:
                 if layout := _layout(names, above[delimiter], column_map):
                     return _accepted(Header(path, number, delimiter, tuple(names), layout))
+                if column_map and not column_map.header and _is_numeric(names):
+                    names = _numbered(names)
+                    if layout := _layout(names, [], column_map):
+                        return Header(path, number - 1, delimiter, tuple(names), layout)
             except InputError as error:
                 # A title may mention a column, so the search goes on.
                 if delimiter != " " and (refusal is None or len(names) > refusal[0]):
                     refusal = (len(names), f"{path}, line {number}: {error}")
             above[delimiter] = [*above[delimiter][-8:], names]
-            words = [name for name in names if name and not _NUMBER.fullmatch(name)]
-            if delimiter != " " and len(words) > max(len(widest), 1):
-                widest = words
-    raise InputError(refusal[1] if refusal else _unrecognised(path, widest, column_map))
+    raise InputError(refusal[1] if refusal else _unrecognised(path, lines, column_map))
 
 
 def _first_lines(path: Path) -> Iterator[str]:
+    size = 0
     with contextlib.closing(read_lines(path)) as batches:
         lines = itertools.chain.from_iterable(batches)
-        yield from itertools.islice(lines, limits.LINES_ABOVE_HEADER + 1)
+        for line in itertools.islice(lines, limits.LINES_ABOVE_HEADER + 1):
+            yield line
+            if (size := size + len(line)) > limits.LINE_CHARACTERS:
+                return
+
+
+def _is_numeric(cells: Sequence[str]) -> bool:
+    numbers = [_NUMBER.fullmatch(cell) is not None for cell in cells if cell]
+    return 2 * sum(numbers) > len(numbers)
+
+
+def _numbered(cells: Sequence[str]) -> list[str]:
+    return [str(column + 1) for column in range(len(cells))]
 
 
 def _layout(
@@ -110,42 +127,27 @@ def _listed(names: Sequence[str]) -> str:
     return f"{shown} and {more} more" if more > 0 else shown
 
 
-def _unrecognised(path: Path, names: Sequence[str], column_map: ColumnMap | None) -> str:
-    if not names:
+def _unrecognised(path: Path, lines: Sequence[str], column_map: ColumnMap | None) -> str:
+    tables = {d: [split_cells(line, d) for line in lines if line.strip()] for d in _DELIMITERS}
+    # Decimal commas part a line too, so the delimiters are tried in order.
+    rows = next((t for t in tables.values() if t and len(t[len(t) * 3 // 4]) > 1), [])
+    width = len(rows[len(rows) * 3 // 4]) if rows else 0
+    rows = [[plain_word(cell) for cell in row] for row in rows if abs(len(row) - width) <= 1]
+    first = next((index for index, row in enumerate(rows) if _is_numeric(row)), None)
+    if first is None:
         return (
-            f"{path} has no line of column names in its first {limits.LINES_ABOVE_HEADER} lines. "
-            "Add one, such as: time,left_insole.heel,left_insole.toe"
+            f"{path} holds no table of numbers in its first {limits.LINES_ABOVE_HEADER} lines. "
+            "Check that this is the right file."
         )
-    found = f"{path} has the columns {_listed(names)}"
+    names = max(rows[:first], key=lambda row: len(set(row) - {""}), default=None)
+    found = f"the columns {_listed(names)}" if names else f"{width} columns with no names"
     if column_map and column_map.streams:
-        return f"{found}, but none that the rig's `table` names. Mend the names there."
+        mend = "Mend the names there." if names else "Set `header: false` there, and use numbers."
+        return f"{path} has {found}, but none that the rig's `table` names. {mend}"
+    shown = [name[:60] for name in (names or _numbered(rows[first]))[:_MOST_NAMES_MAPPED]]
+    guess = starter_map(shown, rows[first:], header=bool(names))
     return (
-        f"{found}, but none names a sensor, as left_insole.heel or right_foot.acc_x would. "
-        f"Put a column map in a rig file, and pass it with --rig. One to start from:\n\n"
-        f"{_starter_map([name[:60] for name in names[:_MOST_NAMES_SHOWN]])}"
+        f"{path} has {found}, and none names a sensor, as left_insole.heel or right_foot.acc_x "
+        "would. Put a column map in a rig file, and pass it with --rig. "
+        f"Here is a guess to check and start from:\n\n{guess}"
     )
-
-
-def _starter_map(names: Sequence[str]) -> str:
-    def matching(pattern: str) -> list[str]:
-        return list(dict.fromkeys(name for name in names if re.search(pattern, name)))
-
-    def quoted(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
-    times = matching(r"time|stamp|^t$")[:1]
-    lines = ["table:"]
-    if times:
-        lines += [f"  time_column: {quoted(times[0])}", "  time_unit: s  # or ms, us, ns"]
-    else:
-        lines += ["  rate_hz: 100  # or name a time_column"]
-    imu = matching(r"acc|^a_?[xyz]")[:3] + matching(r"gyr|^g_?[xyz]")[:3]
-    cells = matching(r"press|force|fsr|cell|heel|toe")
-    lines += ["  streams:"]
-    if cells or len(set(imu)) < 6:
-        cells = cells or [name for name in matching("") if name not in times]
-        lines += ["    left_insole:  # from heel to toe", f"      columns: {quoted(cells)}"]
-    if len(set(imu)) == 6:
-        lines += ["    left_foot:", f"      columns: {quoted(imu)}"]
-        lines += ["      acc_unit: m/s^2  # or g", "      gyro_unit: rad/s  # or deg/s"]
-    return "\n".join(lines)

@@ -51,6 +51,13 @@ class Layout:
     tick_ns: float = NS_PER_S
     ignored: tuple[str, ...] = ()
 
+    @property
+    def text_columns(self) -> set[int | None]:
+        """Those of times, of labels and of the words that mark a stream's rows."""
+        rows = [stream.rows for stream in self.streams]
+        marks = (column for own in rows for column, _ in own.where)
+        return {*(own.time_column for own in rows), *marks, *(x.column for x in self.labels)}
+
 
 def is_sensor_column(name: str) -> bool:
     stream, dot, _ = name.partition(".")

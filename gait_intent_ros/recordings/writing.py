@@ -6,8 +6,10 @@ from gait_intent_ros.recordings.csv_writer import write_csv
 from gait_intent_ros.signals.recording import Recording
 from gait_intent_ros.storage.atomic import atomic_path
 
+STORAGES = ("mcap", "sqlite3")
 
-def write_recording(recording: Recording, path: Path) -> None:
+
+def write_recording(recording: Recording, path: Path, storage: str = STORAGES[0]) -> None:
     """CSV for `.csv` and `.csv.gz`, else a bag folder. It appears whole, and replaces nothing."""
     with atomic_path(path) as unfinished:
         if path.name.lower().endswith((".csv", ".csv.gz")):
@@ -15,4 +17,4 @@ def write_recording(recording: Recording, path: Path) -> None:
         else:
             from gait_intent_ros.recordings.bag_writer import write_bag
 
-            write_bag(recording, unfinished)
+            write_bag(recording, unfinished, storage)

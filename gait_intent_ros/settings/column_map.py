@@ -58,13 +58,17 @@ class LabelMap:
 
 @dataclass(frozen=True)
 class ColumnMap:
-    """What it leaves out is read by the standard column names."""
+    """What it leaves out is read by the standard column names.
+
+    With no `header`, columns are named by their numbers, from 1.
+    """
 
     time_column: str | None = None
     time_unit: Literal["s", "ms", "us", "ns"] | None = None
     rate_hz: float | None = None
     streams: dict[str, StreamMap] = field(default_factory=dict)
     labels: dict[str, LabelMap] = field(default_factory=dict)
+    header: bool = True
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:
@@ -72,6 +76,8 @@ class ColumnMap:
                 raise InputError("rate_hz stands in for a time column. Give one or the other.")
             if not 1 <= self.rate_hz <= 100_000:
                 raise InputError("rate_hz must lie between 1 and 100000.")
+        if not self.header and not self.streams:
+            raise InputError("a table with no header needs `streams`, to say what its columns are.")
         for name, stream in self.streams.items():
             if kind_of(name) == "imu" and len(stream.columns) != len(IMU_CHANNELS):
                 raise InputError(f"{name} needs six columns, for {', '.join(IMU_CHANNELS)}.")

@@ -23,10 +23,15 @@ _ARRAY_KEY = "$array"
 _INDEX_BYTES = MODEL_UNPACKED_BYTES // 32
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _MEND = "Copy it again, or make a new one with 'gait-intent train'."
+_TOO_LARGE = (
+    f"it unpacks to more than the limit of {MODEL_UNPACKED_BYTES >> 20} MiB "
+    f"({_INDEX_BYTES >> 20} MiB for {_INDEX}). {_MEND}"
+)
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     ArithmeticError,
+    AttributeError,
     EOFError,
     LookupError,
     RuntimeError,
@@ -55,6 +60,9 @@ def save_model(model: Model, path: Path, overwrite: bool = False) -> None:
 def load_model(path: Path) -> Model:
     if not path.is_file():
         raise InputError(f"{path}: no such model file. Check the path, or train a model first.")
+    # A zip's list of members is read whole, before any of them can be judged.
+    if path.stat().st_size > MODEL_UNPACKED_BYTES:
+        raise InputError(f"{path}: {_TOO_LARGE}")
     with path.open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
@@ -75,10 +83,7 @@ def _read_tree(archive: zipfile.ZipFile) -> object:
         sum(member.file_size for member in members) > MODEL_UNPACKED_BYTES
         or archive.getinfo(_INDEX).file_size > _INDEX_BYTES
     ):
-        raise InputError(
-            f"it unpacks to more than the limit of {MODEL_UNPACKED_BYTES >> 20} MiB "
-            f"({_INDEX_BYTES >> 20} MiB for {_INDEX}). {_MEND}"
-        )
+        raise InputError(_TOO_LARGE)
     # Each member is read once, so that the sum above bounds the memory.
     unread = {m.filename: m for m in members if m.compress_type in _COMPRESSIONS}
 

@@ -1,5 +1,6 @@
 """Reads a YAML file into checked dataclasses. No tag is obeyed, so a file can run no code."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,10 @@ def load_yaml_as(
                 prepare(data)
         return structure(cls, data)
     except SchemaError as error:
-        raise document.error(document.marks.get(as_key(error.path)), str(error)) from None
+        # A check across keys starts its message with the key at fault.
+        named = child_path(error.path, error.args[1].partition(": ")[0])
+        mark = document.marks.get(as_key(named)) or document.marks.get(as_key(error.path))
+        raise document.error(mark, str(error)) from None
 
 
 def _check_version(data: dict[str, Any], newest: int | None) -> None:
@@ -59,6 +63,14 @@ class _ShallowLoader(yaml.BaseLoader):
         return node
 
 
+def _composed(text: str) -> yaml.Node | None:
+    """YAML forbids tabs, but editors put them in, for four spaces or for two."""
+    try:
+        return yaml.compose(text.expandtabs(4), _ShallowLoader)
+    except yaml.MarkedYAMLError:
+        return yaml.compose(text.expandtabs(2), _ShallowLoader)
+
+
 class _Document:
     """A file's plain data, and where each key stands."""
 
@@ -82,13 +94,14 @@ class _Document:
                     "Check that this is the YAML file you meant.",
                 )
         try:
-            # YAML forbids tabs, but editors put them in.
-            root = yaml.compose(text.expandtabs(4), _ShallowLoader)
+            root = _composed(text)
         except yaml.MarkedYAMLError as error:
             problem = ", ".join(filter(None, [error.context, error.problem]))
-            raise self.error(
-                error.problem_mark, f"{problem}. Check the indentation, brackets and quotes."
-            ) from None
+            mend = "Check the indentation, brackets and quotes."
+            if tab := re.search(r"^ *\t", text, re.MULTILINE):
+                line = text.count("\n", 0, tab.start()) + 1
+                mend = f"Line {line} is indented with a tab: use spaces."
+            raise self.error(error.problem_mark, f"{problem}. {mend}") from None
         except (yaml.YAMLError, ValueError, OverflowError) as error:
             problem = str(error).partition("\n")[0]
             raise self.error(None, f"{problem}. Check that this is a YAML file.") from None

@@ -1,0 +1,60 @@
+"""Signs that a file, though readable, does not mean what it is read as. Each gives a notice."""
+
+import difflib
+from pathlib import Path
+
+import numpy as np
+
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
+from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.recording import Chunk
+from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec, kind_of
+from gait_intent_ros.storage.notices import notice
+
+UNITS_MEND = "Give a table's units in the `table` section of a rig file."
+
+# Joining tables of different rates leaves such holes, in samples or in labels.
+_FLICKER_SHARE = 0.05
+_MOST_LAPSES_HZ = 10
+# Wide enough for any movement, and narrower than any two units lie apart.
+_GRAVITY_FACTOR = 4
+# Gyros end at 2000 °/s on each axis.
+_FASTEST_RAD_S = 40
+_FASTEST_SHARE = 0.02
+_NEAR_SPELLING = 0.85
+
+
+def doubt_start(path: Path, spec: StreamSpec, head: SampleBlock) -> None:
+    """`head` holds the stream's first seconds."""
+    missing = np.isnan(head.values)
+    if np.diff(missing.all(axis=1)).mean() > _FLICKER_SHARE:
+        notice(path, f"{spec.name} keeps turning NaN. Where NaN means no sample, empty the cells.")
+    elif (empty := missing.all(axis=0)).any():
+        notice(
+            path,
+            f"{spec.name}.{spec.channels[empty.argmax()]} starts with no values, "
+            f"and {spec.name} reads as faulty while it has none.",
+        )
+    if spec.kind == "imu" and len(sound := head.values[~missing[:, :3].any(axis=1), :3]):
+        force = float(np.median(np.linalg.norm(sound.astype(np.float64), axis=1)))
+        if not 1 / _GRAVITY_FACTOR < force / GRAVITY_M_S2 < _GRAVITY_FACTOR:
+            notice(
+                path,
+                f"{spec.name} reads an acceleration of {force:.3g} where gravity gives 9.81, "
+                f"so it is not in m/s² with gravity. {UNITS_MEND}",
+            )
+
+
+def doubt_chunk(path: Path, chunk: Chunk) -> None:
+    for block in chunk.blocks:
+        if kind_of(block.stream) == "imu":
+            too_fast = np.abs(block.values[:, 3:]) > _FASTEST_RAD_S
+            if too_fast.mean() > _FASTEST_SHARE:
+                notice(path, f"{block.stream} turns too fast for rad/s. Is it °/s? {UNITS_MEND}")
+    lapses = sum(not label.value for label in chunk.labels)
+    if lapses > _MOST_LAPSES_HZ * max(1, (chunk.end_ns - chunk.start_ns) / NS_PER_S):
+        notice(path, "labels keep lapsing. An empty cell is unlabelled: fill each row.")
+    modes = {label.value for label in chunk.labels if label.name == "mode"}
+    for mode in sorted(modes - set(STANDARD_MODES)):
+        for near in difflib.get_close_matches(mode, STANDARD_MODES, 1, _NEAR_SPELLING):
+            notice(path, f"'{mode}' is read as a mode of its own. Did you mean '{near}'?")

@@ -1,0 +1,217 @@
+"""Bags as others write them: serialised by rclpy, and stored by `mcap` or by plain SQL."""
+
+import sqlite3
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mcap.writer import CompressionType, Writer
+from rclpy.serialization import serialize_message
+from sensor_msgs.msg import Imu
+
+from gait_intent_ros import msg
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.signals.labels import Label
+from support.real_data import real_data
+from support.tables import load
+
+IMU = "sensor_msgs/msg/Imu"
+START_NS = 1_760_000_000 * 10**9
+PERIOD_NS = 20_000_000
+
+
+def stamped(message, time_ns):
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(time_ns, 10**9)
+    return serialize_message(message)
+
+
+def imu_messages(topic, count=200, dated=True):
+    """(topic, type, time of logging, bytes). acc_x counts the samples, in thousandths."""
+    messages = []
+    for index in range(count):
+        imu, time_ns = Imu(), START_NS + index * PERIOD_NS
+        imu.linear_acceleration.x, imu.linear_acceleration.z = index / 1000, 9.75
+        imu.angular_velocity.y = -0.5
+        messages.append((topic, IMU, time_ns, stamped(imu, time_ns * dated)))
+    return messages
+
+
+def write_mcap(folder, messages, name="bag_0.mcap", **options):
+    with (folder / name).open("wb") as file:
+        writer, channels = Writer(file, **{"chunk_size": 4096, **options}), {}
+        writer.start("ros2")
+        for topic, type_name, time_ns, data in messages:
+            if topic not in channels:
+                schema = writer.register_schema(type_name, "ros2msg", b"")
+                channels[topic] = writer.register_channel(topic, "cdr", schema)
+            writer.add_message(channels[topic], time_ns, data, time_ns)
+        writer.finish()
+    return folder / name
+
+
+def write_db3(folder, messages, name="bag_0.db3", journal="MEMORY"):
+    """As Humble writes it, with no message definitions. Returns the open database too."""
+    database = sqlite3.connect(folder / name)
+    database.executescript(
+        f"PRAGMA journal_mode = {journal};"
+        "CREATE TABLE topics(id INTEGER PRIMARY KEY, name, type, serialization_format);"
+        "CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id, timestamp, data BLOB);"
+    )
+    topics = list(dict.fromkeys(message[:2] for message in messages))
+    database.executemany(
+        "INSERT INTO topics VALUES (?, ?, ?, 'cdr')", [(i, *t) for i, t in enumerate(topics)]
+    )
+    database.executemany(
+        "INSERT INTO messages VALUES (NULL, ?, ?, ?)",
+        [(topics.index(message[:2]), *message[2:]) for message in messages],
+    )
+    database.commit()
+    return folder / name, database
+
+
+def write_closed_db3(folder, messages, **options):
+    path, database = write_db3(folder, messages, **options)
+    database.close()
+    return path
+
+
+WRITERS = {
+    "zstd": write_mcap,
+    "lz4": lambda *given: write_mcap(*given, compression=CompressionType.LZ4),
+    "plain": lambda *given: write_mcap(*given, compression=CompressionType.NONE, enable_crcs=False),
+    "unchunked": lambda *given: write_mcap(*given, use_chunking=False),
+    "sqlite": write_closed_db3,
+}
+
+
+def count_of(trial, stream="right_shank"):
+    """How many samples there are, having checked that each is right and comes once."""
+    block = trial.blocks[stream]
+    indices = (block.times_ns - START_NS) // PERIOD_NS
+    assert (np.diff(indices, prepend=-1) > 0).all()
+    expected = np.tile(np.float32([0, 0, 9.75, 0, -0.5, 0]), (len(block), 1))
+    expected[:, 0] = indices / 1000
+    np.testing.assert_array_equal(block.times_ns, START_NS + indices * PERIOD_NS)
+    np.testing.assert_array_equal(block.values, expected)
+    return len(block)
+
+
+@pytest.mark.parametrize("storage", WRITERS)
+def test_a_bag_needs_no_metadata_no_definitions_and_no_known_types(tmp_path, storage):
+    foreign = [("/exo/torque", "exo_msgs/msg/Torque", START_NS, b"\0\1\0\0what")]
+    path = WRITERS[storage](tmp_path, foreign + imu_messages("/right_shank/imu"))
+    assert count_of(load(tmp_path)) == count_of(load(path)) == 200
+    assert load(path).streams[0].rate_hz == 50
+
+
+@pytest.mark.parametrize("zeros", [0, 5000])
+@pytest.mark.parametrize("storage", WRITERS)
+def test_a_bag_cut_by_a_power_loss_is_read_up_to_the_cut(tmp_path, caplog, storage, zeros):
+    path = WRITERS[storage](tmp_path, imu_messages("/right_shank/imu", 400))
+    data = path.read_bytes()
+    for share in np.linspace(0.3, 0.7, 6):
+        path.write_bytes(data[: int(len(data) * share)] + bytes(zeros))
+        assert 400 * (share - 0.1) < count_of(load(tmp_path)) < 400
+    assert "cut short" in caplog.text
+
+
+def test_what_a_crash_left_in_the_journal_is_read_and_left_alone(tmp_path):
+    _, database = write_db3(tmp_path, imu_messages("/right_shank/imu"), journal="WAL")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert count_of(load(tmp_path)) == 200
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    database.close()
+
+
+def test_the_parts_of_a_split_bag_are_joined_in_order(tmp_path):
+    messages = imu_messages("/right_shank/imu", 220)
+    for part in range(11):
+        write_mcap(tmp_path, messages[20 * part : 20 * part + 20], f"bag_{part}.mcap")
+    assert count_of(load(tmp_path)) == 220
+
+
+@pytest.mark.parametrize("storage", ["zstd", "sqlite"])
+def test_topics_written_one_after_the_other_are_read(tmp_path, storage):
+    topics = ("/imu/leftFoot/data", "/right_shank/imu")
+    WRITERS[storage](tmp_path, [m for topic in topics for m in imu_messages(topic, 2500)])
+    trial = load(tmp_path)
+    assert count_of(trial) == count_of(trial, "left_foot") == 2500
+
+
+def test_a_lone_imu_of_no_known_place_opens_and_says_what_was_assumed(tmp_path, caplog):
+    write_mcap(tmp_path, imu_messages("/imu/data_raw", dated=False) + imu_messages("/imu/data"))
+    assert count_of(load(tmp_path), "left_foot") == 200
+    assert "/imu/data_raw is taken for left_foot" in caplog.text
+
+
+def test_the_rig_places_imus_whose_names_do_not(tmp_path):
+    path = write_mcap(tmp_path, imu_messages("/imu1") + imu_messages("/imu2", 150))
+    with pytest.raises(InputError, match=r"/imu1 and /imu2 could both be.*rig file"):
+        load(path)
+    rig = tmp_path / "rig.yaml"
+    rig.write_text("streams: {right_shank: {topic: /imu2}, left_ankle: {topic: imu1}}")
+    trial = load(path, rig)
+    assert (count_of(trial), count_of(trial, "left_ankle")) == (150, 200)
+
+
+def test_blocks_and_labels_as_ros2_bag_records_them(tmp_path):
+    messages = []
+    for index in range(30):
+        block = msg.SampleBlock(rate=100.0, channels=["Heel", "toe"], values=[float(index)] * 8)
+        time_ns = START_NS + index * 40_000_000
+        type_name = "gait_intent_ros/msg/SampleBlock"
+        messages.append(("/exo/sensors/left_insole", type_name, time_ns, stamped(block, time_ns)))
+    label = serialize_message(msg.Label(name="mode", value="Level Walk"))
+    messages.insert(9, ("/exo/labels", "gait_intent_ros/msg/Label", START_NS + 333, label))
+    trial = load(write_mcap(tmp_path, messages))
+    assert trial.streams[0].channels == ("heel", "toe")
+    assert (trial.blocks["left_insole"].times_ns == START_NS + np.arange(120) * 10**7).all()
+    assert trial.labels.entries == (Label(START_NS + 333, "mode", "level_walk"),)
+
+
+def test_damage_inside_a_closed_bag_is_refused(tmp_path):
+    path = write_mcap(tmp_path, imu_messages("/right_shank/imu"), compression=CompressionType.NONE)
+    path.write_bytes(path.read_bytes().replace(np.float64(0.1).tobytes(), bytes(8)))
+    with pytest.raises(InputError, match="damaged before byte"):
+        load(path)
+
+
+@pytest.fixture(scope="module")
+def sound_bags(tmp_path_factory):
+    messages = imu_messages("/right_shank/imu", 30)
+    return {n: w(tmp_path_factory.mktemp(n), messages).read_bytes() for n, w in WRITERS.items()}
+
+
+@settings(max_examples=150)
+@given(st.sampled_from(list(WRITERS)), st.integers(0, 10**5), st.binary(min_size=1, max_size=8))
+def test_a_damaged_bag_is_read_or_refused(tmp_path_factory, sound_bags, storage, place, junk):
+    data, path = sound_bags[storage], tmp_path_factory.mktemp("bad") / "bag"
+    place %= len(data)
+    path.write_bytes(data[:place] + junk + data[place + len(junk) :])
+    try:
+        assert 2 <= len(load(path).blocks.popitem()[1]) <= 30
+    except InputError as error:
+        assert str(path) in str(error)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({"notes.txt": b""}, "holds no .mcap or .db3"),
+        ({"a.mcap": b"", "b.mcap": b""}, "several bags"),
+        ({"a_0.db3.zstd": b""}, "zstd -d"),
+        ({"a.mcap": b"<html>"}, "neither MCAP nor SQLite"),
+    ],
+)
+def test_a_folder_that_is_no_bag_says_why(tmp_path, files, message):
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    with pytest.raises(InputError, match=message):
+        load(tmp_path)
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
+def test_a_bag_of_rosbag2_with_no_sensor_lists_what_it_holds(storage):
+    with pytest.raises(InputError, match=r"no sensor topic.*/topic \(std_msgs/msg/String\)"):
+        load(*real_data(f"vendor/rosbag2/{storage}"))

@@ -1,0 +1,64 @@
+import signal
+import subprocess
+import sys
+
+import numpy as np
+
+from gait_intent_ros.recordings.bag_writer import BagWriter
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.labels import Label
+from gait_intent_ros.signals.streams import StreamSpec
+from support.tables import load
+
+# Writes half a second at a time, and prints how many samples each flush has made safe.
+RECORDER = """
+import os, resource, signal, sys
+from pathlib import Path
+import numpy as np
+from gait_intent_ros.recordings.bag_writer import BagWriter
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.streams import StreamSpec
+
+if sys.argv[2] == "full":
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+with BagWriter(Path(sys.argv[1]), [StreamSpec("emg", ("a",), 100)]) as bag:
+    for start in range(0, 5000, 50):
+        indices = np.arange(start, start + 50)
+        bag.write(SampleBlock("emg", indices * 10**7, indices[:, None].astype(np.float32)))
+        if sys.argv[2] == "kill" and start == 500:
+            os.kill(os.getpid(), signal.SIGKILL)
+        bag.flush()
+        print(start + 50, flush=True)
+"""
+
+
+def record(path, fate):
+    command = [sys.executable, "-B", "-c", RECORDER, path, fate]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=100)
+    values = load(path).blocks["emg"].values[:, 0]
+    assert values.tolist() == list(range(len(values)))
+    return done, int(done.stdout.split()[-1]), len(values)
+
+
+def test_a_kill_costs_only_what_was_not_flushed(tmp_path):
+    done, flushed, read = record(tmp_path / "bag", "kill")
+    assert done.returncode == -signal.SIGKILL
+    assert read == flushed == 500
+
+
+def test_a_full_disk_costs_only_what_was_not_flushed(tmp_path):
+    done, flushed, read = record(tmp_path / "bag", "full")
+    assert "File too large" in done.stderr
+    assert 0 < flushed <= read <= flushed + 50
+
+
+def test_a_stream_may_join_late_and_a_label_be_dated_back(tmp_path):
+    labels = (Label(10**9, "mode", "stand"), Label(2 * 10**9, "event", "left_slip"))
+    with BagWriter(tmp_path / "bag") as bag:
+        bag.write_label(labels[0])
+        bag.flush()
+        bag.add_stream(StreamSpec("emg", ("a",), 100))
+        bag.write(SampleBlock("emg", np.arange(100, 4000) * 10**7, np.ones((3900, 1), np.float32)))
+        bag.write_label(labels[1])
+    trial = load(tmp_path / "bag")
+    assert (len(trial.blocks["emg"]), trial.labels.entries) == (3900, labels)
