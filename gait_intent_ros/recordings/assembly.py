@@ -14,6 +14,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.chunking import Batch, chunked
 from gait_intent_ros.recordings.doubts import doubt_chunk, doubt_start
 from gait_intent_ros.recordings.rates import measured_rate_hz, samples_for_rate
+from gait_intent_ros.recordings.repeats import spread_repeats, spread_times, without_doubles
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
 from gait_intent_ros.signals.labels import Label
@@ -46,8 +47,9 @@ def assemble(
             notice(path, f"{name} has fewer than two samples, and is left out.")
             continue
         # Under a coarse clock, an unloaded insole repeats a row in all honesty.
-        single = _without_doubles(head, None)
-        if np.mean(np.diff(single.times_ns, prepend=-1) == 0) < _COARSE_CLOCK_SHARE:
+        single = without_doubles(head, None)
+        repeated = np.mean(np.diff(single.times_ns, prepend=-1) == 0)
+        if repeated < _COARSE_CLOCK_SHARE and (head.values != head.values[0]).any():
             fine_clocks.add(name)
             head = single
         with blaming(path):
@@ -61,7 +63,7 @@ def assemble(
         held: dict[str, str] = {}
         end_ns = None
         with blaming(path):
-            for chunk in chunked(batches, streams):
+            for chunk in spread_repeats(chunked(batches, streams), streams):
                 if end_ns is not None and chunk.start_ns < end_ns:
                     notice(path, "the clock jumps back. Each jump is read as a gap.")
                 end_ns = chunk.end_ns
@@ -122,6 +124,12 @@ def _spec(head: SampleBlock, channels: tuple[str, ...], rig: Rig) -> StreamSpec:
         raise InputError(f"the time of {head.stream} does not move on. {_TIME_MEND}")
     if rate_hz < _LEAST_RATE_HZ:
         raise InputError(f"{head.stream} has only {rate_hz:g} samples a second. {_TIME_MEND}")
+    first_ns, last_ns = int(head.times_ns[0]), int(head.times_ns[-1])
+    if (np.diff(head.times_ns) >= 0).all():
+        even_ns = spread_times(
+            head.times_ns, round(NS_PER_S / rate_hz), first_ns, last_ns + NS_PER_S
+        )
+        rate_hz = measured_rate_hz(even_ns) or rate_hz
     spec = StreamSpec(head.stream, channels, rate_hz)
     steps_ns = np.diff(head.times_ns)
     if (tick_ns := np.median(steps_ns[steps_ns > 0])) > spec.timeout_ns:
@@ -139,24 +147,13 @@ def _spec(head: SampleBlock, channels: tuple[str, ...], rig: Rig) -> StreamSpec:
     return dataclasses.replace(spec, cell_positions=positions, mounting=settings.mounting)
 
 
-def _without_doubles(block: SampleBlock, previous: SampleBlock | None) -> SampleBlock:
-    """Less each sample that repeats the one before it, in time and in every value."""
-    joined = join_blocks([previous, block]) if previous else block
-    keep = np.diff(joined.times_ns, prepend=joined.times_ns[0] - 1) != 0
-    if keep.all():
-        return block
-    keep[1:] |= (joined.values[1:] != joined.values[:-1]).any(axis=1)
-    keep = keep[-len(block) :]
-    return SampleBlock(block.stream, block.times_ns[keep], block.values[keep])
-
-
 def _tidied(batches: Iterable[Batch], names: set[str], fine_clocks: set[str]) -> Iterator[Batch]:
     previous: dict[str, SampleBlock] = {}
     for batch in batches:
         blocks = []
         for block in batch.blocks:
             if block.stream in fine_clocks:
-                blocks.append(_without_doubles(block, previous.get(block.stream)))
+                blocks.append(without_doubles(block, previous.get(block.stream)))
                 previous[block.stream] = block[-1:]
             elif block.stream in names:
                 blocks.append(block)

@@ -22,10 +22,13 @@ _GRAVITY_FACTOR = 4
 _FASTEST_RAD_S = 40
 _FASTEST_SHARE = 0.02
 _NEAR_SPELLING = 0.85
+_HIGHEST_RATE_HZ = 12_000
 
 
 def doubt_start(path: Path, spec: StreamSpec, head: SampleBlock) -> None:
     """`head` holds the stream's first seconds."""
+    if spec.rate_hz > _HIGHEST_RATE_HZ:
+        notice(path, f"{spec.name} comes at {spec.rate_hz:g} Hz. Check the unit of time.")
     missing = np.isnan(head.values)
     if np.diff(missing.all(axis=1)).mean() > _FLICKER_SHARE:
         notice(path, f"{spec.name} keeps turning NaN. Where NaN means no sample, empty the cells.")

@@ -19,6 +19,7 @@ from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import SampleBlock, Times
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Recording
+from gait_intent_ros.storage.notices import notice
 
 
 def open_table(path: Path, rig: Rig) -> Recording:
@@ -58,6 +59,9 @@ class _Pass:
                 labels = [x for label in self._labels for x in self._changes(run, run_ns, label)]
                 yield int(run_ns[0]), Batch(list(self._blocks(run, run_ns)), labels)
                 self._row_count += len(run_ns)
+        if self._rows.where and not self._row_count:
+            marks = " and ".join(f"{self._header.names[c]} {word}" for c, word in self._rows.where)
+            notice(self._header.path, f"no row has {marks}. Check `where` in the rig's `table`.")
 
     def _own_rows(self, page: Page) -> Page:
         keep = np.ones(len(page.lines), dtype=bool)

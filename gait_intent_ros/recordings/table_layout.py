@@ -66,8 +66,8 @@ def is_sensor_column(name: str) -> bool:
 
 def mapped_layout(names: Sequence[str], column_map: ColumnMap) -> Layout | None:
     """None if this is not the header: if it has none of the sensors' columns."""
-    wanted = {plain_word(name) for stream in column_map.streams.values() for name in stream.columns}
-    if not any(name in wanted if wanted else is_sensor_column(name) for name in names):
+    wanted = {word_key(name) for stream in column_map.streams.values() for name in stream.columns}
+    if not any(word_key(name) in wanted if wanted else is_sensor_column(name) for name in names):
         return None
     time_column, tick_ns = _time(names, column_map)
     rows = Rows(time_column)
@@ -82,6 +82,7 @@ def mapped_layout(names: Sequence[str], column_map: ColumnMap) -> Layout | None:
 def column_of(names: Sequence[str], name: str) -> int:
     word = plain_word(name)
     found = [column for column, other in enumerate(names) if other == word]
+    found = found or [c for c, other in enumerate(names) if word_key(other) == word_key(word)]
     if not found:
         raise InputError(f"there is no column '{name}'. {suggest(word, set(names[:200]) - {''})}")
     if len(found) > 1:
@@ -146,7 +147,8 @@ def _mapped_streams(
                 StreamColumns(name, IMU_CHANNELS, columns, own_rows, stream.imu_factors())
             )
         else:
-            channels = tuple(checked_name(names[c].removeprefix(f"{name}.")) for c in columns)
+            own = (plain_word(column).removeprefix(f"{name}.") for column in stream.columns)
+            channels = tuple(map(checked_name, own))
             streams.append(StreamColumns(name, channels, columns, own_rows))
     return tuple(streams)
 

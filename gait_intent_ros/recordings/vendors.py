@@ -26,7 +26,7 @@ def vendor_layout(names: Sequence[str], above: Sequence[Sequence[str]]) -> Layou
             _loadsol(names, above[-1]) if above and "force[n]" in names else _pedar(names, above)
         )
     else:
-        streams = _moticon(names) if names[0].lstrip("# ") == "time" else []
+        streams = _moticon(names)
     return Layout(tuple(streams)) if streams else None
 
 
@@ -41,6 +41,10 @@ def _insole(side: str, cells: dict[str, int], rows: Rows) -> StreamColumns:
 
 def _moticon(names: Sequence[str]) -> list[StreamColumns]:
     """OpenGo numbers its 16 cells from the heel. Which columns are exported is up to the user."""
+    times = [column for column, name in enumerate(names) if name in ("time", "# time")]
+    if not times:
+        return []
+    rows = Rows(times[0])
     matches = [(column, _MOTICON_COLUMN.fullmatch(name)) for column, name in enumerate(names)]
     streams = []
     for side in SIDES:
@@ -48,10 +52,10 @@ def _moticon(names: Sequence[str]) -> list[StreamColumns]:
         numbers = [number for number in range(1, 17) if f"pressure {number}" in own]
         if numbers:
             cells = {f"cell_{number}": own[f"pressure {number}"][0] for number in numbers}
-            streams.append(_insole(side, cells, Rows(0)))
+            streams.append(_insole(side, cells, rows))
         if all(name in own for name in _MOTICON_IMU):
             columns, units = zip(*(own[name] for name in _MOTICON_IMU), strict=True)
-            streams.append(_imu(side, columns, units, Rows(0)))
+            streams.append(_imu(side, columns, units, rows))
     return streams
 
 

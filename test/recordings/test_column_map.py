@@ -47,6 +47,16 @@ def test_names_units_and_words_are_mapped(tmp_path):
     )
 
 
+def test_spaces_and_underscores_in_names_are_alike(tmp_path):
+    trial = read(tmp_path, text([NAMES, *body()]).replace(" ", "_"), MAP)
+    assert trial.streams[0].channels == ("fsr heel", "fsr toe")
+
+
+def test_a_mark_that_no_row_has_is_named(tmp_path, caplog):
+    read(tmp_path, text([NAMES, *body()]), MAP.replace("toe]", "toe], where: {activity: run}"))
+    assert "no row has activity run" in caplog.text
+
+
 def test_a_rate_stands_in_for_a_time_column(tmp_path):
     rig = MAP.replace("time_column: stamp\n  time_unit: us", "rate_hz: 100")
     trial = read(tmp_path, text([row[1:] for row in [NAMES, *body()]]), rig)

@@ -65,6 +65,9 @@ SAVED = {
     "repeated row": with_line(60, text(rows()[59:60])),
     "upper case": text().upper(),
     "stray spaces": text(delimiter=" , ").replace("level_walk", "Level Walk"),
+    "a repeated time": with_cell(20, 0, "0.19"),
+    "a coarse clock": with_times(lambda row: f"{row // 2 * 0.02:.2f}"),
+    "a stalled link": with_times(lambda row: str((26 if 20 < row < 26 else row) / 100)),
     "separator at the end": text().replace("\n", ",\n"),
     "note with a line break": text([[*row, ""] for row in rows()]).replace(
         ",\n0.50", ',"wet,\n""very"" wet"\n0.50'
@@ -142,6 +145,7 @@ NOTICED = {
     "keeps turning NaN": edited(lambda cell, r, c: "nan" if r % 2 and c > 4 else cell),
     "labels keep lapsing": edited(lambda cell, r, c: "" if r % 2 and c == 1 else cell),
     "the clock jumps back": text() + text(rows()[1:]),
+    "left_foot comes at 100000 Hz": text().replace("time", "time_ms"),
     "Windows-1252": SAVED["windows-1252"],
     "line 2 is taken for units": SAVED["units row"],
     "the last line, 122, is cut short": SAVED["last line cut short"],
@@ -172,7 +176,14 @@ def test_uneven_times_lose_no_sample_and_keep_the_rate(tmp_path, time_of):
     trial = read(tmp_path, "time,emg.a\n" + "".join(f"{time_of(i)},{i}\n" for i in range(600)))
     assert trial.streams[0].rate_hz == 100
     assert trial.blocks["emg"].values[:, 0].tolist() == list(range(600))
-    assert (np.diff(trial.blocks["emg"].times_ns) >= 0).all()
+    assert (np.diff(trial.blocks["emg"].times_ns) > 0).all()
+
+
+def test_a_coarse_clock_is_evened_out_through_a_long_file(tmp_path, caplog):
+    lines = (f"{i // 10 / 100},0\n" for i in range(70_000))
+    times_ns = read(tmp_path, "time,emg.a\n" + "".join(lines)).blocks["emg"].times_ns
+    np.testing.assert_array_equal(times_ns, np.arange(70_000) * 10**6)
+    assert not caplog.text
 
 
 def test_streams_of_different_rates_share_a_file(tmp_path):
