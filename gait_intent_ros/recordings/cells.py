@@ -34,7 +34,8 @@ def plain_word(text: str) -> str:
 
 def word_key(text: str) -> str:
     """Equal for all spellings of a word. A spreadsheet may turn 1 into 1.0 or 1,00."""
-    return as_key(re.sub(r"^(\d+)[.,]0*$", r"\1", plain_word(text)))
+    word = unicodedata.normalize("NFKC", plain_word(text))
+    return as_key(re.sub(r"^(\d+)[.,]0*$", r"\1", word))
 
 
 def checked_name(text: str) -> str:

@@ -160,6 +160,10 @@ def _fitted(header: Header, row: list[str], line: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
+def _decimal_places(cell: str) -> int:
+    return len(cell.strip().replace(",", ".").partition(".")[2])
+
+
 def _is_cut(header: Header, row: list[str], previous: list[str]) -> bool:
     """Many programs write no line feed after a whole last line, so the line above must tell."""
     column = len(row) - 1
@@ -176,7 +180,10 @@ def _is_cut(header: Header, row: list[str], previous: list[str]) -> bool:
     if not any(column in (*s.columns, s.rows.time_column) for s in header.layout.streams):
         return False
     if len(cell) < len(above):
-        if not cell[-1:].isdigit():
+        *places, last_places = map(_decimal_places, row)
+        *places_above, last_places_above = map(_decimal_places, previous)
+        is_fixed = places == places_above and places.count(last_places_above) > 2
+        if not cell[-1:].isdigit() or (is_fixed and last_places < last_places_above):
             return True
         notice(header.path, f"the last line has no line feed. Its '{cell}' may be cut short.")
     return False

@@ -75,6 +75,8 @@ SAVED = {
     "no last line feed": text()[:-1],
     "last line cut short": text() + "1.20,gräs,,17.5,3",
     "last line cut in a number": text() + "1.20,gräs,,1,1,1,1,1,1,1,-",
+    "last line cut in its decimals": text() + "1.20,gräs,,1.0,1.0" + ",1.000" * 5 + ",1.0",
+    "full-width letters": text().replace("stand", "ｓｔａｎｄ"),
     "zeros of a power loss": text() + "\0" * 300,
     "milliseconds": with_times(lambda row: str(10 * row)).replace("time", "Time (ms)"),
     "iso stamps": stamped(MIDNIGHT, "%Y-%m-%dT%H:%M:%S.%fZ"),
