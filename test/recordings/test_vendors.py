@@ -115,14 +115,15 @@ def errors_against_moticon_ms(rows, path, side):
     """For heel strikes and for toe-offs, ours less the vendor's, after the foot's first stride.
 
     The file marks heel strikes with 1. Its marks of 2 lie in mid-stance, so toe-offs are taken
-    from where the vendor's own total force falls below 50 N.
+    from where the vendor's own total force first falls below 50 N.
     """
     lines = path.read_text(encoding="utf-8").splitlines()
     table = list(csv.DictReader([x for x in lines if x[0] != "#" or "\t" in x], delimiter="\t"))
     times_s = np.array([float(row["# time"]) for row in table])
     loaded = np.array([int(float(row[f"{side} total force[N]"]) >= 50) for row in table])
     strikes_s = times_s[[row[f"{side.title()} Events[]"] == "1.00" for row in table]]
-    toe_offs_s = times_s[1:][np.diff(loaded) < 0]
+    falls_s = times_s[1:][np.diff(loaded) < 0]
+    toe_offs_s = falls_s[np.searchsorted(falls_s, strikes_s)]
     return [
         np.array(
             [1000 * min(ours - time_s, key=abs) for time_s in theirs if time_s >= strikes_s[1]]
