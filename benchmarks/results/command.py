@@ -87,12 +87,16 @@ def _parse(words: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _run(name: str, data: Data, cache: Path) -> str:
+    """One that fails lets the others finish, and leaves no older figures to stand in for it."""
     print(f"{name}: started", flush=True)
-    start_s = time.process_time()
-    # The progress lines of studies that run side by side would overwrite each other.
-    with contextlib.redirect_stderr(io.StringIO()):
-        findings = STUDIES[name](data)
-    _write(cache / f"{name}.json", json.dumps(findings))
+    start_s, path = time.process_time(), cache / f"{name}.json"
+    path.unlink(missing_ok=True)
+    try:
+        # The progress lines of studies that run side by side would overwrite each other.
+        with contextlib.redirect_stderr(io.StringIO()):
+            _write(path, json.dumps(STUDIES[name](data)))
+    except InputError as error:
+        return f"{name}: failed. {error}"
     return f"{name}: done in {time.process_time() - start_s:.0f} s of CPU"
 
 

@@ -48,10 +48,11 @@ def both_splits(folds: Sequence[Fold], recipe: ModeRecipe) -> Column:
             for side in fold
         )
         dealt = np.split(random.permutation(np.r_[trained, held]), [len(trained)])
+        # The search for parameters leaks in the same way.
+        any_group = random.integers(_GROUPS, size=len(trained))
         for key, fitted, scored, groups in (
             ("honest_split", trained, held, frames.trial_indices[trained]),
-            # The search for parameters leaks in the same way.
-            ("random_split", *map(np.sort, dealt), random.integers(_GROUPS, size=len(trained))),
+            ("random_split", np.sort(dealt[0]), np.sort(dealt[1]), any_group),
         ):
             predictor = fit_predictor(
                 frames.rows[fitted], classes[fitted], groups, recipe.predictor or PredictorRecipe()

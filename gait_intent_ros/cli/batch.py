@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -34,6 +35,8 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def worker_count() -> int:
+    # After Ctrl-C or a refusal, joblib would advise on the tasks that were dropped.
+    warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")
     return min(int(joblib.cpu_count()), _MOST_WORKERS)
 
 
@@ -76,6 +79,6 @@ def refuse_unwritable(path: Path) -> None:
         ) from None
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"Warning: {one_line(warning)}", file=sys.stderr, flush=True)
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"Warning: {one_line(message)}", file=sys.stderr, flush=True)

@@ -81,7 +81,7 @@ def _search_surface(search: SearchSurface) -> Plot:
         axis.set_label_text(shortened(one_line(key), 40))
     if grid.size <= _MOST_NUMBERED_CELLS:
         for (row, column), score in np.ndenumerate(grid):
-            colour = "white" if mesh.norm(score) > 0.55 else "black"
+            colour = "white" if score - grid.min() > 0.55 * np.ptp(grid) else "black"
             axes.text(column + 0.5, row + 0.5, f"{score:.1f}", ha="center", va="center", c=colour)
     best = ", ".join(f"{key} = {value:g}" for key, value in search.best.items())
     return Plot("Search surface", f"Held-out folds inside the training data chose {best}.", figure)

@@ -21,7 +21,7 @@ class Figure(NamedTuple):
 
     value: float | None
     unit: str
-    count: int
+    count: int  # type: ignore[assignment]  # It hides the tuple's method, which nothing needs.
     total: float | None = None
 
     @property
