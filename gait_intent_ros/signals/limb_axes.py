@@ -35,7 +35,7 @@ class LimbAxes:
         self._forget()
         if mounting:
             self.forward = _direction(mounting.forward)
-            self.up = self._planted_gravity = _direction(mounting.up)
+            self.up = _direction(mounting.up)
             self.right = _cross(self.forward, self.up)
 
     def _forget(self) -> None:

@@ -1,7 +1,7 @@
 """Trains one slip detector for both legs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from gait_intent_ros.errors import InputError
@@ -24,7 +24,7 @@ class SlipRecipe:
     method: Literal["sliding", "network"] = "sliding"
     false_alarms_per_min: float = 0.1
     inputs: int = LAGGED_INPUTS
-    network: NetworkRecipe = NetworkRecipe()
+    network: NetworkRecipe = field(default_factory=NetworkRecipe)
 
     def __post_init__(self) -> None:
         require_range("false_alarms_per_min", self.false_alarms_per_min, 0, 60)

@@ -20,8 +20,10 @@ _GAIN_MEMORY_S = 0.015
 _ROLL_MEMORY_S = 0.02
 _ROLLING_RADIUS_M = 0.3
 # The speed's error grows until the next stance. It gets this large in running, or after a fall.
-_LOST_M_S = 1.6
+_LOST_M_S = 2.2
 _REGAINED_M_S = 0.5
+# With samples further apart, a strike cannot be told from a slide.
+_LONGEST_STEP_S = 0.026
 
 
 class SlidingRule:
@@ -35,15 +37,19 @@ class SlidingRule:
         self.reset()
 
     def reset(self) -> None:
-        self._is_lost = False
+        self._is_lost = self._missed_some = False
         self._fastest_m_s = self._watch_s = 0.0
         self._gain_m_s = self._smooth_gain_m_s = self._roll_rad_s = 0.0
 
     def weigh(self, step: BodyStep) -> float | Reason:
+        if self._period_s > _LONGEST_STEP_S:
+            return Reason.LOW_CONFIDENCE
         if not step.settled:
             return Reason.WARMING_UP
         if self._watch_s > 0:
-            return self._sliding_m_s(step) / self._trip_m_s
+            self._missed_some |= step.step_s - self._period_s > _LONGEST_STEP_S
+            evidence = self._sliding_m_s(step) / self._trip_m_s
+            return Reason.LOW_CONFIDENCE if self._missed_some and evidence < 1 else evidence
         self._is_lost = step.speed_error_m_s > (_REGAINED_M_S if self._is_lost else _LOST_M_S)
         if self._is_lost:
             self._fastest_m_s = 0.0
@@ -51,7 +57,7 @@ class SlidingRule:
         # Axes are found early in the first swing, so no landing goes unwatched for want of them.
         if step.oriented and self._ends_swing(step):
             self._fastest_m_s = self._gain_m_s = self._smooth_gain_m_s = self._roll_rad_s = 0.0
-            self._watch_s = _WATCH_S
+            self._watch_s, self._missed_some = _WATCH_S, False
         return 0.0
 
     def _ends_swing(self, step: BodyStep) -> bool:

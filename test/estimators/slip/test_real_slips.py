@@ -1,0 +1,58 @@
+from functools import cache
+
+import numpy as np
+
+from benchmarks.results.alterations import mirrored, rotated
+from gait_intent_ros.evaluation.slip_scores import SlipScores
+from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.training.slip import SlipRecipe, fit_slip
+from support.real_data import real_data
+from support.slips import slip_scores, with_values
+
+
+@cache
+def trials(pattern):
+    return [open_recording(path, Rig()).load() for path in real_data(pattern)]
+
+
+def pooled(trials, model=None):
+    return sum((slip_scores(trial, model) for trial in trials), SlipScores())
+
+
+def assert_within(scores, found, median_ms, false_alarms_per_min):
+    assert np.isfinite(scores.delays_ms).mean() >= found
+    assert np.median(scores.delays_ms) <= median_ms
+    assert scores.false_alarms <= false_alarms_per_min * scores.duration_s / 60
+    assert scores.wrong_leg <= 0.15 * len(scores.delays_ms)
+    assert scores.known_instants >= 0.95 * scores.instants
+
+
+def test_the_untrained_rule_finds_slips_in_any_mounting_and_on_the_other_leg():
+    altered = [rotated(mirrored(trial)) for trial in trials("imu_slips/*/*")]
+    assert_within(pooled(altered), 0.88, 100, 0.5)
+
+
+def test_training_on_other_people_makes_it_quicker():
+    everyone = trials("imu_slips/*/*")
+    # Level walking has the hardest strikes, so training leaves out the rest to save time.
+    walks = [trial for trial in everyone if "walk" in trial.name or "slip" in trial.name]
+    scores = SlipScores()
+    for person in {trial.person for trial in everyone}:
+        others = [trial for trial in walks if trial.person != person]
+        scores += pooled(
+            [t for t in everyone if t.person == person], fit_slip(others, SlipRecipe())
+        )
+    assert_within(scores, 0.94, 60, 0.25)
+
+
+def test_slips_are_found_through_a_sensor_that_clips():
+    limits = np.repeat([19.6, 3.5], 3)
+    slips = [trial for trial in trials("imu_slips/*/*") if "slip" in trial.name]
+    scores = pooled(with_values(t, lambda rows, _: np.clip(rows, -limits, limits)) for t in slips)
+    assert np.isfinite(scores.delays_ms).all()
+
+
+def test_walking_with_imus_on_the_feet_seldom_alarms():
+    scores = pooled(trials("imu_walk/*/*"))
+    assert scores.false_alarms <= 0.5 * scores.duration_s / 60

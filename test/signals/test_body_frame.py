@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from benchmarks.results.alterations import rotated
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.body_frame import BodyFrame, BodyStep
+from gait_intent_ros.signals.decimation import Decimator
+from gait_intent_ros.signals.strapdown import Strapdown
+from gait_intent_ros.signals.streams import GRAVITY_M_S2, Mounting
+from gait_intent_ros.simulation.leg import Leg
+from gait_intent_ros.simulation.steps import Activity, plan_steps
+from support.slips import imus, slipping, with_values
+
+WALK = (Activity("stand", 2), Activity("level_walk", 8))
+
+
+def walking_steps(trial, leg=0):
+    spec = trial.streams[leg]
+    steps = BodyFrame(spec).push(trial.blocks[spec.name])
+    return BodyStep(*np.array([step for step in steps if step.time_ns > 5e9], dtype=float).T)
+
+
+@pytest.mark.parametrize("mounting", [None, Mounting("-y", "+x")])
+def test_speed_and_swing_are_those_of_the_simulated_leg(mounting):
+    trial = slipping(WALK, mounting=mounting)
+    random = np.random.default_rng(2)
+    leg = Leg([step for step in plan_steps(WALK, random) if step.side == "left"], random)
+    steps = walking_steps(trial if mounting else rotated(trial))
+    times_s = steps.time_ns / 1e9
+    swing_rad_s = np.gradient(np.radians(leg.curves["shank"](times_s)), times_s)
+    assert steps.oriented.all() and steps.settled.all() and not steps.frozen.any()
+    assert np.std(steps.swing_rad_s - swing_rad_s) < 0.15
+    # The sensor sits a little above the ankle, whose speed the curve gives.
+    assert np.abs(steps.forward_m_s - leg.curves["forward"](times_s)).mean() < 0.15
+
+
+@pytest.mark.parametrize("leg", [0, 1])
+def test_turning_the_sensor_changes_nothing(leg):
+    trial = slipping(WALK)
+    plain, turned = walking_steps(trial, leg), walking_steps(rotated(trial), leg)
+    np.testing.assert_allclose(turned, plain, atol=1e-3)
+
+
+def test_a_given_mounting_may_be_tilted():
+    cosine, sine = np.cos(0.5), np.sin(0.5)
+    tilt = np.kron(np.eye(2), [[cosine, 0, sine], [0, 1, 0], [-sine, 0, cosine]])
+    trial = slipping(WALK, site="foot", mounting=Mounting("+x", "+z"))
+    tilted = with_values(trial, lambda values, _: values @ tilt)
+    assert np.abs(walking_steps(tilted).lean_rad - walking_steps(trial).lean_rad).max() < 0.05
+
+
+def test_a_gyros_bias_is_learnt_while_standing():
+    trial = slipping(WALK)
+    biased = with_values(trial, lambda values, _: np.add(values, [0, 0, 0, 0.1, -0.2, 0.1]))
+    assert np.abs(walking_steps(biased).forward_m_s - walking_steps(trial).forward_m_s).max() < 0.05
+
+
+def test_gravity_follows_a_turn_too_quick_to_correct():
+    motion = Strapdown(height_m=0.0)
+    for angle in [0.0] * 400 + list(np.arange(1, 101) * 0.02 - 0.01):
+        force = GRAVITY_M_S2 * np.array([0, np.sin(angle), np.cos(angle)])
+        motion.step([*force, 4.0 if angle else 0.0, 0, 0], 0.005)
+    assert motion.gravity == pytest.approx(force, abs=0.02)
+    assert motion.velocity == pytest.approx([0, 0, 0], abs=0.02)
+
+
+@pytest.mark.parametrize(("rate_hz", "factor"), [(60, 1), (201, 1), (250, 2), (1600, 8)])
+def test_decimation_gives_the_means_of_whole_groups(rate_hz, factor):
+    values = np.random.default_rng(0).normal(size=(83, 6)).astype(np.float32)
+    block = SampleBlock("left_ankle", np.arange(83), values)
+    decimator = Decimator(imus(rate_hz=rate_hz)[0])
+    parts = [decimator.push(block[start : start + 3]) for start in range(0, 83, 3)]
+    assert [time for times, _ in parts for time in times] == list(range(factor - 1, 83, factor))
+    means = values[: 83 - 83 % factor].reshape(-1, factor, 6).mean(axis=1)
+    np.testing.assert_allclose([row for _, rows in parts for row in rows], means, atol=1e-6)
