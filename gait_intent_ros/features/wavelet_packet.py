@@ -8,14 +8,12 @@ import pywt
 
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.features.extractor import Extractor
-from gait_intent_ros.features.windows import WindowExtractor, mean_of, require_windows
+from gait_intent_ros.features.windows import LEAST_POWER, WindowExtractor, mean_of, require_windows
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 _LONGEST_WINDOW_SAMPLES = 2048
 _MOST_LEVELS = 8
-# Keeps a silent channel finite. It is far below any sensor's noise, even in volts squared.
-_LEAST_POWER = np.array(1e-24, np.float32)
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,7 @@ class _BandPowers:
             if transform.length <= windows.shape[-1]:
                 break
         powers = transform.band_powers(windows[..., -transform.length :])
-        powers += _LEAST_POWER
+        powers += LEAST_POWER
         if self._takes_log:
             np.log(powers, features)
         else:

@@ -12,6 +12,9 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.features.low_pass import LowPass
 from gait_intent_ros.signals.block import Samples
 
+# Keeps a silent channel finite. It is far below any sensor's noise, even in volts squared.
+LEAST_POWER = np.array(1e-24, np.float32)
+
 _LONGEST_WINDOW_MS = 10_000
 _MOST_WINDOWS = 8
 # The differences within a window need this many samples to have a spread.

@@ -1,6 +1,7 @@
 """Brings features of any unit to a common scale."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,3 +22,14 @@ class Scaling:
 
     def apply(self, features: NDArray[np.floating]) -> Floats:
         return (features - self.offset) * self.gain
+
+    def bounded(self, features: NDArray[np.floating], bound: float) -> NDArray[np.float32]:
+        """Scaled and clipped, so that one wild channel cannot outweigh the rest."""
+        scaled = features - self._single[0]
+        scaled *= self._single[1]
+        np.minimum(scaled, bound, out=scaled)
+        return np.maximum(scaled, -bound, out=scaled).astype(np.float32, copy=False)
+
+    @cached_property
+    def _single(self) -> NDArray[np.float32]:
+        return np.array((self.offset, self.gain), np.float32)

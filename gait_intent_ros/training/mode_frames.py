@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.feature_windower import FeatureWindower
+from gait_intent_ros.estimators.states import FeatureFrame
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.models.arrays import Indices
 from gait_intent_ros.signals.block import Samples, Times
@@ -22,19 +24,28 @@ class LabelledFrames(NamedTuple):
     times_ns: Times
 
 
-def labelled_frames(trials: Sequence[Trial], layout: FeatureLayout) -> LabelledFrames:
-    parts = [_frames_of(trial, index, layout) for index, trial in enumerate(trials)]
-    return LabelledFrames(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _frames_of(trial: Trial, index: int, layout: FeatureLayout) -> LabelledFrames:
-    windower = FeatureWindower(layout, trial.streams)
-    frames = [
+def frames_of(trial: Trial, layout: FeatureLayout) -> list[FeatureFrame]:
+    try:
+        windower = FeatureWindower(layout, trial.streams)
+    except InputError as error:
+        raise InputError(
+            f"{trial.person}/{trial.name} has other sensors than the first recording, or than the "
+            f"base model. Leave it out. ({error})"
+        ) from None
+    return [
         frame
         for chunk in trial.chunks()
         for frame in windower.push(*chunk.blocks) + windower.expire(chunk.end_ns)
-        if frame.values is not None
     ]
+
+
+def labelled_frames(trials: Sequence[Trial], layout: FeatureLayout) -> LabelledFrames:
+    parts = [_labelled(trial, index, layout) for index, trial in enumerate(trials)]
+    return LabelledFrames(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _labelled(trial: Trial, index: int, layout: FeatureLayout) -> LabelledFrames:
+    frames = [frame for frame in frames_of(trial, layout) if frame.values is not None]
     rows = np.array([frame.values for frame in frames], np.float32).reshape(-1, layout.size)
     times_ns = np.array([frame.time_ns for frame in frames], np.int64)
     modes = trial.labels.at("mode", times_ns)

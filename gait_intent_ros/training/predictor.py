@@ -60,14 +60,9 @@ def fit_predictor(
     Rows are in time order. `groups` names each row's person or trial, which no fold splits.
     """
     names, classes = np.unique(classes, return_inverse=True)
-    if len(names) < 2:
-        raise InputError("Training needs windows of two or more modes. Record another mode.")
+    require_learnable(rows, len(names))
     kept = thinned(classes, recipe.classifier.most_rows)
     rows, classes, groups = rows[kept], classes[kept], np.asarray(groups)[kept]
-    if not np.isfinite(rows).all():
-        raise InputError("Some features are not finite. Check the sensors' units.")
-    if not fit_scaling(rows).gain.any():
-        raise InputError("Every window has the same features. Check that the sensors were live.")
     points, surface = points_of(recipe), None
     best = points[0]
     if len(points) > 1:
@@ -77,6 +72,15 @@ def fit_predictor(
     scaling, reduction, inputs = _fit_inputs(rows, best)
     classifier = best.classifier.fit(inputs, classes, grouped_folds(classes, groups, best.folds))
     return Predictor(scaling, reduction, classifier, surface)
+
+
+def require_learnable(rows: NDArray[np.floating], class_count: int) -> None:
+    if class_count < 2:
+        raise InputError("Training needs windows of two or more modes. Record another mode.")
+    if not np.isfinite(rows).all():
+        raise InputError("Some features are not finite. Check the sensors' units.")
+    if not fit_scaling(rows).gain.any():
+        raise InputError("Every window has the same features. Check that the sensors were live.")
 
 
 def _fit_inputs(

@@ -1,0 +1,41 @@
+"""How far a feature vector lies from the training data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_intent_ros.models.arrays import require, require_array
+from gait_intent_ros.models.scaling import Scaling
+from gait_intent_ros.signals.block import Samples
+
+DISTANCE_BOUND = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Familiarity:
+    """`centres` are typical scaled rows. Past `limit` from the nearest, a row is unfamiliar."""
+
+    scaling: Scaling
+    centres: Samples
+    limit: float
+
+    def __post_init__(self) -> None:
+        require_array("centres", self.centres, None, self.input_size)
+        require(len(self.centres) and self.limit > 0, "The range of familiar input is empty.")
+
+    @property
+    def input_size(self) -> int:
+        return len(self.scaling.offset)
+
+    def strangeness(self, rows: NDArray[np.floating]) -> Samples:
+        """Each row's mean squared distance from its nearest centre, as a share of the limit."""
+        scaled = self.scaling.bounded(rows, DISTANCE_BOUND)
+        nearest = np.maximum.reduce(scaled.dot(self.centres.T) - self._half_squares, 1)
+        squares = np.add.reduce(scaled * scaled, 1)
+        return (squares - 2 * nearest) / (self.input_size * self.limit)
+
+    @cached_property
+    def _half_squares(self) -> Samples:
+        return np.square(self.centres).sum(axis=1) / 2
