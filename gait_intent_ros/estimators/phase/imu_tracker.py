@@ -23,14 +23,19 @@ class ImuTracker:
 
     def interrupt(self, time_ns: int, reason: Reason) -> PhaseState:
         self._frame.interrupt()
+        return self._start_over(time_ns, reason)
+
+    def _start_over(self, time_ns: int, reason: Reason) -> PhaseState:
         self._contact.reset()
         self._why_unknown = Reason.WARMING_UP
         return self._clock.unknown(time_ns, reason)
 
     def _step(self, step: BodyStep) -> PhaseState:
+        if step.frozen:
+            return self._start_over(step.time_ns, Reason.SENSOR_FAULT)
         phase = self._contact.step(step)
         if phase is Phase.UNKNOWN:
             return self._clock.unknown(step.time_ns, self._why_unknown)
-        if step.oriented and step.settled:
+        if step.oriented:
             self._why_unknown = Reason.LOW_CONFIDENCE
         return self._clock.known(step.time_ns, phase)

@@ -72,7 +72,9 @@ def survey(readings: NDArray[np.float64], rate_hz: float) -> Calibration | None:
         steep = on_walls <= 2 * len(swings) * _SLOWEST_WALL_S * rate_hz
         if not (rolls or steep) or len(np.unique(readings @ weights)) < _LEAST_DISTINCT_LEVELS:
             return None
-    in_air = readings[np.concatenate(swings) + (len(readings) - len(smooth)) // 2]
+    # A foot that drags or rests lightly makes a flat trough too, but not one of the deeper ones.
+    deeper = sorted(swings, key=lambda swing: level[swing].mean())[: (len(swings) + 1) // 2]
+    in_air = readings[np.concatenate(deeper) + (len(readings) - len(smooth)) // 2]
     low, zeros, high = np.sort(in_air, axis=0)[np.array([1, 5, 9]) * len(in_air) // 10]
     # A cell with a broken wire floats: it wanders on while the foot is in the air.
     sound = (high - low) * weights < _RESTLESS_SPREAD

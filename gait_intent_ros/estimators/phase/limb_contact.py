@@ -1,5 +1,7 @@
 """Tells stance from swing by the motion of a foot or shank."""
 
+import math
+
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.body_frame import BodyStep
 
@@ -13,7 +15,8 @@ _PLAIN_SWING_M_S = 0.5
 # A loose sensor rings after a landing, as fast as a swing but not as far.
 _PLAIN_SWING_RAD = 0.15
 
-# Integrated speed drifts while the limb is never still, as in running. Only its turning tells then.
+# Integrated speed is of no use after a gap, or while the limb is never still, as in running.
+# Only the limb's turning tells then.
 _SOUND_ERROR_M_S = 0.4
 _USELESS_ERROR_M_S = 1.2
 
@@ -53,6 +56,7 @@ class LimbContact:
         self.reset()
 
     def reset(self) -> None:
+        self._joined_late = False
         self._quiet_s = 0.0
         self._unrest_s = _FRESH_SPEED_S
         self._upward_m_s2 = self._swung_rad = 0.0
@@ -69,7 +73,7 @@ class LimbContact:
             self._quiet_s, self._unrest_s = 0.0, self._unrest_s + step.step_s
         if self._quiet_s > _RESTING_AFTER_S:
             phase = Phase.STANCE
-        elif not (step.oriented and step.settled):
+        elif not step.oriented:
             phase = Phase.UNKNOWN if step.turning_rad_s > _STIRRING_RAD_S else self._phase
         elif self._phase is Phase.STANCE:
             phase = self._from_stance(step)
@@ -79,6 +83,7 @@ class LimbContact:
             phase = Phase.SWING if self._swings_plainly(step) else Phase.UNKNOWN
         self._upward_m_s2 = step.upward_m_s2
         if phase is not self._phase:
+            self._joined_late = self._phase is Phase.UNKNOWN
             self._enter(phase)
         return phase
 
@@ -102,11 +107,11 @@ class LimbContact:
         return (
             step.swing_rad_s > _PLAIN_SWING_RAD_S
             and self._swung_rad > _PLAIN_SWING_RAD
-            and (step.forward_m_s > _PLAIN_SWING_M_S or step.speed_error_m_s > _SOUND_ERROR_M_S)
+            and (step.forward_m_s > _PLAIN_SWING_M_S or _speed_error(step) > _SOUND_ERROR_M_S)
         )
 
     def _lifts(self, step: BodyStep) -> bool:
-        if step.speed_error_m_s > _USELESS_ERROR_M_S:
+        if _speed_error(step) > _USELESS_ERROR_M_S:
             return False
         rolling, push_off = max(-step.swing_rad_s, 0.0), self._push_off_rad_s
         free_m_s = step.forward_m_s - self._pivot_m * rolling
@@ -120,13 +125,14 @@ class LimbContact:
         return (
             step.upward_m_s - _HEEL_PIVOT_M * rolling > _CLIMBING_M_S
             and rolling > _PUSH_OFF_RAD_S
-            and step.speed_error_m_s < _SOUND_ERROR_M_S
+            and _speed_error(step) < _SOUND_ERROR_M_S
         )
 
     def _from_swing(self, step: BodyStep) -> Phase:
         self._crest_rad_s = max(self._crest_rad_s, step.swing_rad_s)
         self._fastest_m_s = max(self._fastest_m_s, step.forward_m_s)
-        if self._descent_s or (self._age_s > _SHORTEST_SWING_S and self._has_arrived(step)):
+        under_way = self._age_s > _SHORTEST_SWING_S or self._joined_late
+        if self._descent_s or (under_way and self._has_arrived(step)):
             # The foot comes down. A soft landing leaves no mark, so the wait for one is bounded.
             self._descent_s += step.step_s
             if (
@@ -139,13 +145,17 @@ class LimbContact:
 
     def _has_arrived(self, step: BodyStep) -> bool:
         reached_out = self._crest_rad_s > _SWUNG_RAD_S and step.swing_rad_s < 0
-        if step.speed_error_m_s > _USELESS_ERROR_M_S:
+        if _speed_error(step) > _USELESS_ERROR_M_S:
             return reached_out
         if reached_out:
             return step.forward_m_s < _SLOWED * self._fastest_m_s
         # With the limb still swinging or rising, a low speed is drift.
         moves_on = step.swing_rad_s > _PLAIN_SWING_RAD_S or step.upward_m_s > _CLIMBING_M_S
         return step.forward_m_s < _STOPPED * self._fastest_m_s and not moves_on
+
+
+def _speed_error(step: BodyStep) -> float:
+    return step.speed_error_m_s if step.settled else math.inf
 
 
 def _is_quiet(step: BodyStep) -> bool:

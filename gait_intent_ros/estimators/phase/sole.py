@@ -1,4 +1,4 @@
-"""Where an insole's cells lie, and which way their load counts."""
+"""Where an insole's cells lie."""
 
 import numpy as np
 from numpy.typing import NDArray
