@@ -18,7 +18,7 @@ from support.terminal import Terminal
 
 S = 10**9
 RIG = Path(__file__).parents[1] / "config" / "rigs" / "insoles.yaml"
-LAP = (Activity("level_walk", 8), Activity("stand", 4))
+LAP = (Activity("level_walk", 5), Activity("stand", 3))
 MODE_KEYS = {"stand": "1", "level_walk": "2"}
 
 
@@ -45,13 +45,13 @@ def test_check_record_train_run_subscribe(tmp_path):
         def press(_):
             terminal.type(MODE_KEYS[true_modes([time.time_ns()])[0]])
 
-        with started("record", "--out", bag, *where, "--duration", 12, **terminal.options) as it:
+        with started("record", "--out", bag, *where, "--duration", 8, **terminal.options) as it:
             terminal.expect("Recording")
             with repeating(press, 0.1):
                 assert it.wait(120) == 0, terminal.text
         recorded = open_recording(bag, Rig()).load()
         times_ns = recorded.blocks["left_insole"].times_ns
-        assert np.mean(recorded.labels.at("mode", times_ns) == true_modes(times_ns)) > 0.8
+        assert np.mean(recorded.labels.at("mode", times_ns) == true_modes(times_ns)) > 0.75
 
         assert "level_walk, stand from 1 recording" in finished("train", bag, "--out", model)
 

@@ -5,16 +5,19 @@ import contextlib
 import shutil
 import signal
 import tempfile
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from gait_intent_ros.devices.emulation import RigEmulator, frame_rig
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, simulate
 from gait_intent_ros.storage.atomic import atomic_path, refuse_existing
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.terminal import printable
+from gait_intent_ros.terminal import one_line, printable
 
 _WAKE_S = 0.1
 
@@ -59,8 +62,14 @@ def run(arguments: argparse.Namespace) -> int:
             f"  gait-intent check --rig {arguments.out}",
         ]
         print(printable("\n".join(lines)), flush=True)
+        shown = ""
         while not signals_caught:
-            emulator.wait(_WAKE_S)
+            # An operator who practises recording must know which key to press.
+            (mode,) = trial.labels.at("mode", np.array([emulator.recording_time_ns()]))
+            if mode != shown:
+                shown = mode
+                print(one_line(f"The wearer's mode: {mode or 'unlabelled'}"), flush=True)
+            time.sleep(_WAKE_S)
     return 0
 
 

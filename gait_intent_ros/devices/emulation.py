@@ -52,6 +52,7 @@ class RigEmulator:
             for name in self.rig.devices
             for taps in _by_sensor(taps_of(self.rig, name))
         ]
+        self._first_ns = trial.start_ns
         self._ports: dict[str, EmulatedPort] = {}
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, name="emulator", daemon=True)
@@ -93,6 +94,10 @@ class RigEmulator:
             self._loop = loop
             self._origin_ns = time.monotonic_ns() + _SERVE_NS
             self.start_ns = time.time_ns() + _SERVE_NS
+
+    def recording_time_ns(self) -> int:
+        """How far the first sensor has come, on the recording's clock."""
+        return self._first_ns + self._sensors[0].played_ns
 
     def wait(self, timeout_s: float | None = None) -> bool:
         """Whether the recording came to its end within the time."""
@@ -183,6 +188,11 @@ class _Sensor:
     @property
     def has_ended(self) -> bool:
         return self.index >= len(self._values)
+
+    @property
+    def played_ns(self) -> int:
+        """Since the start of the present lap."""
+        return round(self.index % len(self._values) * NS_PER_S / self._rate_hz)
 
     @property
     def due_ns(self) -> int:

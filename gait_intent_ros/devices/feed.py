@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gait_intent_ros.devices.clock import DeviceClock
-from gait_intent_ros.devices.health import StreamHealth, StreamStatus
+from gait_intent_ros.devices.health import TOLERATED_LOSS, StreamHealth, StreamStatus, explain_rate
 from gait_intent_ros.devices.protocol import Packet, Ticker
 from gait_intent_ros.devices.wiring import Tap
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samples, join_blocks
@@ -15,7 +15,6 @@ from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samp
 _OLDEST_NS = 500 * NS_PER_MS
 _REORDERING_NS = 50 * NS_PER_MS
 _SILENCE_NS = NS_PER_S
-_TOLERATED_LOSS = 0.01
 _EARLINESS_KEPT = 0.999
 # Opening a port reboots some boards, after their last few samples are already on the way.
 _OPENING_NS = 200 * NS_PER_MS
@@ -136,17 +135,13 @@ class Feed:
 
     def _problem(self, flat_mend: str) -> str | None:
         health, spec = self._health, self._spec
-        if health.lost_share > _TOLERATED_LOSS:
+        if health.lost_share > TOLERATED_LOSS:
             return (
                 f"lost {health.lost_share:.0%} of its samples in the last second. Check the cable "
                 f"or radio, the baud rate, the computer's load and rate_hz (now {spec.rate_hz:g})."
             )
         if health.rate_is_off:
-            rounded_hz = float(f"{health.rate_hz:.3g}")
-            return (
-                f"arrives at {rounded_hz:g} Hz, but the rig says {spec.rate_hz:g}. "
-                "Mend rate_hz, or the device's setting."
-            )
+            return explain_rate(health.rate_hz, spec)
         # An unloaded cell and a still gyro are flat too, but a muscle's signal always has noise.
         if health.flat and spec.kind == "emg":
             return f"is flat on {', '.join(health.flat)}. {flat_mend}"

@@ -8,6 +8,8 @@ import numpy as np
 from gait_intent_ros.signals.block import NS_PER_S, Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
+TOLERATED_LOSS = 0.01
+
 _REVIEW_NS = NS_PER_S
 _LEAST_SATURATED_SHARE = 0.1
 # A quiet channel that flickers among a few counts also sits at its extreme much of the time.
@@ -42,6 +44,14 @@ class DeviceStatus:
         """The port's, or else those of the streams. It names the cause and the mend."""
         problems = dict.fromkeys(status.problem for status in self.streams.values())
         return " ".join(filter(None, problems)) or None
+
+
+def explain_rate(rate_hz: float, spec: StreamSpec) -> str:
+    rounded_hz = float(f"{rate_hz:.3g}")
+    return (
+        f"arrives at {rounded_hz:g} Hz, but the rig says {spec.rate_hz:g}. "
+        "Mend rate_hz, or the device's setting."
+    )
 
 
 class StreamHealth:

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
+from sensor_msgs.msg import Imu
 
 from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.simulation.wearer import Activity, simulate
-from support.devices import rig_of
-from support.ros import started
+from support.devices import repeating, rig_of
+from support.ros import Outsider, fresh_namespace, started
 
 CELLS = "rate_hz: 100, channels: [heel, arch, ball, toe]"
 RIG = rig_of(
@@ -21,6 +23,7 @@ RIG = rig_of(
     f"right_insole: {{device: radio, id: 2, {CELLS}}}, "
     "left_ankle: {device: board, rate_hz: 100}, right_ankle: {device: mti, rate_hz: 100}, "
     "emg: {device: muscles, id: 3, rate_hz: 500, channels: [soleus]}, "
+    "emg_arm: {device: muscles, id: 4, rate_hz: 200, channels: [biceps]}, "
     "left_thigh: {device: thigh, rate_hz: 100}",
 )
 FACTORS = {
@@ -36,11 +39,24 @@ def test_each_mistake_is_named_with_its_sensor_and_its_mend(tmp_path):
         name: replace(block, values=block.values * np.float32(FACTORS.get(name, 1)))
         for name, block in trial.blocks.items()
     }
-    with RigEmulator(RIG, replace(trial, blocks=blocks), tmp_path) as emulator:
+    with (
+        RigEmulator(RIG, replace(trial, blocks=blocks), tmp_path) as emulator,
+        Outsider(fresh_namespace(), {}) as outsider,
+    ):
         emulator.play(loop=True)
         emulator.unplug("thigh")
+        imu, still = outsider.node.create_publisher(Imu, "imu", 10), Imu()
+        still.linear_acceleration.z = 1.0
+        rig = yaml.safe_load(emulator.rig_path.read_text())
+        rig["devices"]["ros"] = {"protocol": "ros_imu"}
+        rig["streams"]["right_thigh"] = {"device": "ros", "topic": imu.topic_name, "rate_hz": 50}
+        rig["streams"]["emg_arm"]["rate_hz"] = 208
+        emulator.rig_path.write_text(yaml.safe_dump(rig, sort_keys=False))
         words = ("check", "--rig", emulator.rig_path, "--duration", 4)
-        with started(*words, stdout=subprocess.PIPE) as process:
+        with (
+            repeating(lambda _: imu.publish(still), 0.02),
+            started(*words, stdout=subprocess.PIPE) as process,
+        ):
             said = process.communicate(timeout=120)[0]
     table, _, advice = said.partition("\n\n")
     rows = {row.split()[0]: row.split() for row in table.splitlines()[1:]}
@@ -54,7 +70,9 @@ def test_each_mistake_is_named_with_its_sensor_and_its_mend(tmp_path):
         "left_ankle: .*probably in g: multiply the first three .* by 9.80665",
         "left_ankle: .*probably in °/s: multiply the last three .* by 0.0174533",
         "left_thigh: .*thigh.port does not exist",
-        "Faults in 4 of 6 sensors",
+        "right_thigh: Acceleration is 1 where",
+        "emg_arm.* arrives at [\\d.]+ Hz, but the rig says 208",
+        "Faults in 6 of 8 sensors",
     ):
         assert re.search(pattern, " ".join(advice.split())), said
 

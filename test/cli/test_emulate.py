@@ -20,7 +20,9 @@ def emulated(out, *words):
         with Reading(rig, device) as reading:
             wait_until(lambda: reading.count("left_insole") >= 10, "samples")
         process.terminate()
-        assert f"check --rig {out}" in process.communicate(timeout=60)[0]
+        said = process.communicate(timeout=60)[0]
+        assert f"check --rig {out}" in said
+        assert ("The wearer's mode: stand" in said) == ("--replay" not in words)
     assert (process.returncode, rig.source) == (0, "simulated")
     assert not out.exists() and not Path(rig.devices[device].port).parent.exists()
     return reading.block("left_insole").values

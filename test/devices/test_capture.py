@@ -3,8 +3,10 @@ import re
 import numpy as np
 import pytest
 
+from gait_intent_ros.cli.main import main
 from gait_intent_ros.devices.capture import open_capture
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from support.devices import new_protocol, numbered, rig_of
 from support.real_data import real_data
@@ -32,10 +34,12 @@ def opened(tmp_path, data, protocol, rig=None):
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
-def test_xsens_captures_decode_to_their_oracle(number):
+def test_xsens_captures_convert_to_their_oracle(tmp_path, number):
     (path,) = real_data(f"vendor/xsens/{number}.bin")
     ticks, rows = oracle(path)
-    trial = open_capture(path, "xsens", Rig()).load()
+    out = tmp_path / ("capture.csv" if number % 2 else "bag")
+    assert main(["convert", str(path), "--protocol", "xsens", "--out", str(out)]) == 0
+    trial = open_recording(out, Rig()).load()
     assert len(rows) > 90 and trial.streams[0].rate_hz == 100
     np.testing.assert_array_equal(trial.blocks["left_foot"].values, rows)
     np.testing.assert_array_equal(trial.blocks["left_foot"].times_ns, ticks * 100_000)

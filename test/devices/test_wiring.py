@@ -1,11 +1,16 @@
 """The example rigs, and the mistakes that people make in their own."""
 
+import re
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
+from gait_intent_ros.devices.protocol import protocol_names
 from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.settings.device import DeviceSettings
+from gait_intent_ros.settings.rig import PhaseSettings, Rig, SlipSettings, StreamSettings
 from gait_intent_ros.storage.rig_file import load_rig
 
 EXAMPLES = Path(__file__).parents[2] / "config" / "rigs"
@@ -28,6 +33,7 @@ def kinds(path):
 @pytest.mark.parametrize(
     ("name", "expected"),
     {
+        "demo": ["insole", "imu", "imu", "emg"],
         "full": ["insole", "imu", "imu", "emg"],
         "gao": ["insole"],
         "imus": ["imu", "imu", "relay"],
@@ -40,6 +46,13 @@ def kinds(path):
 )
 def test_the_example_rigs_are_sound(name, expected):
     assert kinds(EXAMPLES / f"{name}.yaml") == expected
+
+
+def test_the_manual_has_every_key_and_protocol():
+    manual = (EXAMPLES.parents[1] / "docs" / "devices.md").read_text()
+    sections = (Rig, DeviceSettings, StreamSettings, PhaseSettings, SlipSettings)
+    words = [*protocol_names(), *(key.name for section in sections for key in fields(section))]
+    assert [word for word in words if not re.search(rf"[`.]{word}[`.]", manual)] == []
 
 
 @pytest.mark.parametrize(

@@ -114,15 +114,10 @@ def test_diagnostics_follow_a_pulled_cable(graph):
     assert {"rate_hz", "bad_frames", "flat_channels", "saturated_channels"} < set(figures)
 
 
-def test_a_device_at_another_rate_is_not_passed_off_as_the_rigs(tmp_path):
-    with running(tmp_path, told_hz=50) as (_, outsider, _):
-        block = outsider.wait_for(SAMPLES, lambda block: block.rate != 50)
-    assert block.rate == pytest.approx(100, rel=0.1)
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_stops_the_device_and_frees_the_port(tmp_path, number):
-    with running(tmp_path) as (emulator, _, process):
+@pytest.mark.parametrize(("number", "told_hz"), [(signal.SIGINT, 100), (signal.SIGTERM, 50)])
+def test_the_true_rate_is_published_and_a_signal_frees_the_device(tmp_path, number, told_hz):
+    with running(tmp_path, told_hz) as (emulator, outsider, process):
+        outsider.wait_for(SAMPLES, lambda block: block.rate == pytest.approx(100, rel=0.1))
         assert emulator.commands("mti").endswith(GO_TO_MEASUREMENT)
         process.send_signal(number)
         assert "Traceback" not in process.communicate(timeout=60)[1]

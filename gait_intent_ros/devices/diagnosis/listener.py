@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from gait_intent_ros.devices.feed import DriverBlock
-from gait_intent_ros.devices.health import DeviceStatus, StreamStatus
+from gait_intent_ros.devices.health import TOLERATED_LOSS, DeviceStatus, StreamStatus, explain_rate
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
-from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
 _POLL_S = 0.05
-_TOLERATED_LOSS = 0.01
 
 
 class Reader(Protocol):
@@ -45,8 +46,10 @@ class Reception:
 
     @property
     def rate_hz(self) -> float:
-        span_ns = int(self.block.times_ns[-1] - self.block.times_ns[0]) if self.block else 0
-        return (len(self.block) - 1) * NS_PER_S / span_ns if self.block and span_ns else 0.0
+        """The usual spacing of the samples, which loss and late reads leave as it is."""
+        if self.block is None or len(self.block) < 2:
+            return 0.0
+        return NS_PER_S / max(1.0, float(np.median(np.diff(self.block.times_ns))))
 
     @property
     def fault(self) -> str | None:
@@ -57,11 +60,14 @@ class Reception:
             return "No sample arrived. Check the device's power and cable."
         if self.restarts:
             return "The device restarted or dropped out. Check its power and cable."
-        if self.lost_share > _TOLERATED_LOSS:
+        if self.lost_share > TOLERATED_LOSS:
             return (
                 f"{self.lost_share:.1%} of the samples were lost. "
                 "Check the cable or radio, the baud rate and the computer's load."
             )
+        # Stricter than the driver, since a model trained on a recording would refuse this rig.
+        if not rates_agree(self.rate_hz, self.spec.rate_hz):
+            return f"It {explain_rate(self.rate_hz, self.spec)}"
         return None
 
 
