@@ -17,8 +17,8 @@ class Network:
 
     kind: ClassVar[str] = "network"
 
-    weights: tuple[Floats, ...]
-    biases: tuple[Floats, ...]
+    weights: tuple[NDArray[np.floating], ...]
+    biases: tuple[NDArray[np.floating], ...]
     activation: Activation = "tanh"
 
     def __post_init__(self) -> None:

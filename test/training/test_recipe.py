@@ -31,3 +31,8 @@ def test_a_mistake_is_named_with_its_mend(text, message, tmp_path):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         load_recipe(tmp_path / "mine.yaml")
+
+
+def test_the_default_file_spells_out_what_empty_parts_mean(tmp_path):
+    (tmp_path / "default.yaml").write_text("mode: {}\nslip: {}")
+    assert load_recipe(tmp_path / "default.yaml") == load_recipe()
