@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 _STUCK_AFTER_NS = 3 * NS_PER_S
+# Some radios fill lost packets with zeros. The estimators ride out a few.
+_DEAD_AFTER_NS = 150 * NS_PER_MS
 # Evidence this old has arrived however the streams interleave, so the verdict does not hang on
 # the order of messages.
 _EVIDENCE_AGE_NS = 500 * NS_PER_MS
@@ -57,10 +59,15 @@ class _History:
             reading = data[row * width : (row + 1) * width]
             if reading != self._last_row or not 0 <= time_ns - self._last_ns < _STUCK_AFTER_NS:
                 self._last_row, self._changed_ns = reading, time_ns
-            elif time_ns - self._changed_ns >= _STUCK_AFTER_NS:
+            elif (held_ns := time_ns - self._changed_ns) >= _STUCK_AFTER_NS or (
+                held_ns >= _DEAD_AFTER_NS and self.is_dead(block.values[row])
+            ):
                 flat.append((row, self._changed_ns))
             self._last_ns = time_ns
         return flat
+
+    def is_dead(self, reading: Samples) -> bool:
+        return self.kind == "imu" and not reading.any()
 
     def shows_stepping(self, end_ns: int) -> bool:
         start_ns = end_ns - _EVIDENCE_SPAN_NS
@@ -81,7 +88,8 @@ class StuckDetector:
     """An unloaded insole and a still gyro are normal, so sameness alone is never a fault.
 
     A stream is stuck once every channel has held its value for seconds while another sensor showed
-    steps. It stays so until a value changes.
+    steps. It stays so until a value changes. An IMU that reads all zeros needs no witness, as it
+    has lost gravity.
     """
 
     def __init__(self, streams: Iterable[StreamSpec]) -> None:
@@ -101,7 +109,7 @@ class StuckDetector:
         stuck = np.zeros(len(block), dtype=np.bool_)
         for row, changed_ns in flat:
             time_ns = int(block.times_ns[row])
-            if (
+            if suspect.is_dead(block.values[row]) or (
                 suspect.condemned_ns != changed_ns
                 and suspect.is_due_for_review(time_ns)
                 and any(other.shows_stepping(time_ns - _EVIDENCE_AGE_NS) for other in witnesses)

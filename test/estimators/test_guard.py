@@ -7,7 +7,7 @@ from gait_intent_ros.estimators.guard import InputGuard, Interruption
 from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
 
@@ -93,3 +93,15 @@ def test_a_flat_insole_is_a_fault_once_the_other_foot_has_stepped_for_seconds():
 @pytest.mark.parametrize(("mode", "frozen_s"), [("stand", 6), ("level_walk", 2)])
 def test_a_flat_insole_is_normal_at_rest_or_briefly(mode, frozen_s):
     assert faults_with_frozen_insole(mode, frozen_s) == []
+
+
+@pytest.mark.parametrize(("gravity", "count", "faults"), [(0, 15, 0), (0, 50, 1), (9.8, 500, 0)])
+def test_an_imu_that_reads_all_zeros_is_soon_a_fault_but_a_still_one_is_not(gravity, count, faults):
+    imu = StreamSpec("left_ankle", IMU_CHANNELS, 100.0)
+    values = np.zeros((count, 6), np.float32)
+    values[:, 2] = gravity
+    times_ns = np.arange(count) * 10 * NS_PER_MS
+    told = story(InputGuard([imu]).push(SampleBlock(imu.name, times_ns, values)))
+    assert [each for each in told if isinstance(each, tuple)] == [
+        (150, Reason.SENSOR_FAULT)
+    ] * faults
