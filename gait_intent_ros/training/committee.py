@@ -23,7 +23,9 @@ _MOST_ROWS_AT_ONCE = 12_000
 _PASSES = 3
 _LEAST_BATCH_ROWS, _MOST_BATCH_ROWS = 64, 256
 _ROWS_PER_BATCH_ROW = 200
-_RATE, _ADDING_RATE = 2e-3, 5e-4
+_RATE = 2e-3
+# A few minutes should only nudge what many people taught, unless they bring a mode of their own.
+_NEW_WEARER_RATE, _NEW_MODE_RATE = 1e-4, 5e-4
 _DROPPED_FEATURES = 0.2
 _DROPPED_STREAMS = 0.1
 _LABEL_DOUBT = 0.02
@@ -85,7 +87,8 @@ def add_to_committee(
         return np.vstack((inputs, old_inputs[old])), np.vstack((targets, old_targets[old]))
 
     starts = (_widened(member, places, len(examples.modes)) for member in base.members)
-    descents = [Descent(start, _ADDING_RATE) for start in starts]
+    rate = _NEW_MODE_RATE if len(examples.modes) > len(places) else _NEW_WEARER_RATE
+    descents = [Descent(start, rate) for start in starts]
     allowed = np.ones((len(descents), len(examples.classes)), bool)
     fresh = _train(descents, allowed, examples, base.scaling, recipe, random, rehearse)
     members = tuple(each.network for each in descents)
