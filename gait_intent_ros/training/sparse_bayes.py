@@ -67,15 +67,21 @@ class _Posterior:
     def approximate(self) -> None:
         """Laplace's approximation: the Gaussian that has the posterior's mode and curvature."""
         design = self._basis[self.active]
-        errors, self._curvatures, self._covariance = self._find_mode(design * self._signs)
+        errors, self._curvatures, hessian = self._find_mode(design * self._signs)
+        # Wide kernels are nearly collinear, and through the plain inverse S would be all rounding.
+        root = np.linalg.inv(np.linalg.cholesky(hessian))
+        self._covariance = root.T @ root
         self._cross = (design * self._curvatures) @ self._basis.T
-        explained = np.einsum("ij,ij->j", self._covariance @ self._cross, self._cross)
+        explained = np.square(root @ self._cross).sum(axis=0)
         self._sparsity = self._squares @ self._curvatures - explained
         self._quality = self._basis @ (errors * self._signs)
 
     def step(self) -> bool:
         """Make the best change, unless none is worth making."""
         active, variances = self.active, self._covariance.diagonal()
+        if self._sparsity.min() < -_LEAST_SPARSITY or variances.min(initial=1) <= 0:
+            # Neither can be negative: rounding has spoilt the updates since the approximation.
+            return False
         # The papers' s and q, which leave out a function's own part in the model.
         s, q = self._sparsity.copy(), self._quality.copy()
         s[active], q[active] = 1 / variances - self.precisions, self.mean / variances
@@ -134,12 +140,14 @@ class _Posterior:
         self._quality += pull * image
 
     def _find_mode(self, signed: Floats) -> tuple[Floats, Floats, Floats]:
-        """Newton's method. Gives each row's error and curvature, and the weights' covariance."""
+        """Newton's method. Gives each row's error and curvature, and the Hessian."""
 
         def loss(weights: Floats) -> float:
             prior = 0.5 * (self.precisions * weights) @ weights
             return float(np.logaddexp(0, -weights @ signed).sum() + prior)
 
+        # Steps on a stale approximation can overshoot to where the loss has no curvature left.
+        self.mean = min(np.zeros_like(self.mean), self.mean, key=loss)
         current = loss(self.mean)
         for _ in range(_MOST_NEWTON_STEPS):
             errors = expit(-self.mean @ signed)
@@ -154,4 +162,4 @@ class _Posterior:
             else:
                 break
             self.mean, current = self.mean + move, tried
-        return errors, curvatures, np.linalg.inv(hessian)
+        return errors, curvatures, hessian

@@ -57,3 +57,12 @@ def test_the_tree_leaves_the_closest_classes_to_the_last():
     rows = centres[classes, None] + np.random.default_rng(0).normal(size=(200, 1))
     sides = np.abs(RvmRecipe().fit(rows, classes).sides).tolist()
     assert sides == [[1, 1, 1, 1], [1, 1, 1, 0], [1, 0, 1, 0]]
+
+
+@pytest.mark.parametrize("seed", [9, 16, 38])
+def test_nearly_collinear_functions_on_separable_rows_still_give_a_good_fit(seed):
+    random = np.random.default_rng(seed)
+    rows = random.normal(size=(400, 4)) * 10 ** random.uniform(-3, 0, (400, 1))
+    basis = np.vstack((np.exp(-np.square(rows[:, None] - rows).sum(axis=2)), np.ones(400)))
+    relevant, weights, _ = fit_sparse_bayes(basis, rows[:, 0] > 0)
+    assert np.mean((weights @ basis[relevant] > 0) == (rows[:, 0] > 0)) > 0.97
