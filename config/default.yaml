@@ -6,8 +6,9 @@ mode:
   features:
     - kind: history
       sensors: [insole, imu]
-      bins_ms: [40, 80, 140, 220, 320, 440, 580, 740, 920]   # a mean between each two ages
-      windows_ms: [400, 1200, 2400]                          # statistics over each
+      # A mean between each two ages, and statistics over each window.
+      bins_ms: [20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150]
+      windows_ms: [250, 700, 2000]
     - kind: history
       sensors: [emg]
       bins_ms: [60, 140, 240, 360, 500]
@@ -16,7 +17,7 @@ mode:
     members: 4
     hidden_units: [96, 48]
     effort: 1                # scales the length of training
-    lead_ms: 120             # teach each change of mode this early
+    lead_ms: 80              # teach each change of mode this early
   smoothing: true
   rejection: true
 slip:

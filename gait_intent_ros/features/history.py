@@ -38,8 +38,8 @@ class History:
     kind: ClassVar[str] = "history"
 
     sensors: tuple[SensorKind, ...] = ("insole", "imu")
-    bins_ms: tuple[float, ...] = (40.0, 80.0, 140.0, 220.0, 320.0, 440.0, 580.0, 740.0, 920.0)
-    windows_ms: tuple[float, ...] = (400.0, 1200.0, 2400.0)
+    bins_ms: tuple[float, ...] = (20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150)
+    windows_ms: tuple[float, ...] = (250, 700, 2000)
 
     def __post_init__(self) -> None:
         require_windows("windows_ms", self.windows_ms)

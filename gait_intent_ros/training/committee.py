@@ -40,7 +40,7 @@ class CommitteeRecipe:
     members: int = 4
     hidden_units: tuple[int, ...] = (96, 48)
     effort: float = 1.0
-    lead_ms: float = 120.0
+    lead_ms: float = 80.0
 
     def __post_init__(self) -> None:
         require_range("members", self.members, 2, 16)

@@ -15,6 +15,8 @@ _MOMENTUM = 0.9
 _SQUARES_MOMENTUM = 0.99
 _WEIGHT_DECAY = 0.05
 _WARM_UP_SHARE = 0.1
+# Some labels are wrong or late, so rows that look mislabelled count for less.
+LENIENCE = 0.7
 
 
 def random_network(widths: Sequence[int], random: np.random.Generator) -> Network:
@@ -27,13 +29,18 @@ def random_network(widths: Sequence[int], random: np.random.Generator) -> Networ
 
 
 def gradients(network: Network, inputs: Samples, targets: Samples) -> list[Samples]:
-    """Of the mean cross-entropy: for each layer's weights, and then for each layer's biases."""
+    """For each layer's weights, and then for each layer's biases.
+
+    With sharp targets, the loss is the generalised cross-entropy of Zhang and Sabuncu (2018).
+    """
     layers = [inputs]
     for weights, biases in zip(network.weights[:-1], network.biases, strict=False):
         layers.append(np.maximum(layers[-1] @ weights + biases, 0))
     scores = layers[-1] @ network.weights[-1] + network.biases[-1]
     odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    errors = [(odds / odds.sum(axis=1, keepdims=True) - targets) / len(inputs)]
+    odds /= odds.sum(axis=1, keepdims=True)
+    trust = (odds * targets).sum(axis=1, keepdims=True) ** LENIENCE
+    errors = [trust * (odds - targets) / len(inputs)]
     for weights, layer in zip(network.weights[:0:-1], layers[:0:-1], strict=True):
         errors.insert(0, (errors[0] @ weights.T) * (layer > 0))
     of_weights = [layer.T @ error for layer, error in zip(layers, errors, strict=True)]

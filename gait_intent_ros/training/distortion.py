@@ -8,8 +8,8 @@ from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 # Standard deviations. Those of tempo and gain are of the logarithm.
-_TEMPO = 0.15
-_TILT_RAD = np.radians(7.0)
+_TEMPO = 0.1
+_TILT_RAD = np.radians(5.0)
 _GAINS = {"insole": 0.1, "emg": 0.15, "imu": 0.15}
 _SHARED_GAIN_SHARE = 0.7
 _ACCELEROMETER_GAIN = 0.06

@@ -21,11 +21,11 @@ _LEAD_IN_MS = 2500.0
 _ROW_EVERY_MS = 160.0
 # Some pieces start from nothing, as after a gap. Some follow a piece from anywhere else, so that a
 # model learns to let go of the past even where each mode was recorded by itself.
-_COLD_SHARE = 0.15
-_SPLICED_SHARE = 0.15
+_COLD_SHARE = 0.1
+_SPLICED_SHARE = 0.1
 _AFTER_A_SPLICE_MS = 400.0
-# A mode with a hundredth of the time gets a tenth of the rows.
-_BALANCE = 0.5
+# A mode with a hundredth of the time is drawn three times as often as its share.
+_BALANCE = 0.25
 
 
 class _Run(NamedTuple):

@@ -2,7 +2,7 @@ import numpy as np
 from sklearn.metrics import log_loss
 
 from gait_intent_ros.models.network import Network
-from gait_intent_ros.training.descent import Descent, gradients, random_network
+from gait_intent_ros.training.descent import LENIENCE, Descent, gradients, random_network
 from support.clusters import clusters
 
 ROWS, CLASSES = clusters()
@@ -10,16 +10,21 @@ TARGETS = np.eye(CLASSES.max() + 1)[CLASSES]
 WIDTHS = (ROWS.shape[1], 7, 5, TARGETS.shape[1])
 
 
-def test_gradients_are_the_slopes_of_scikit_learn_s_log_loss():
+def loss(network):
+    right = network.probabilities(ROWS)[np.arange(len(ROWS)), CLASSES]
+    return np.mean((1 - right**LENIENCE) / LENIENCE)
+
+
+def test_gradients_are_the_slopes_of_the_generalised_cross_entropy():
     random = np.random.default_rng(0)
     weights = tuple(np.float64(layer) / 3 for layer in random_network(WIDTHS, random).weights)
     network = Network(weights, tuple(random.normal(size=width) for width in WIDTHS[1:]), "relu")
     slopes = gradients(network, ROWS, TARGETS)
-    before = log_loss(CLASSES, network.probabilities(ROWS))
+    before = loss(network)
     for values, slope in zip((*network.weights, *network.biases), slopes, strict=True):
         nudge = 1e-7 * random.normal(size=values.shape)
         values += nudge
-        change = log_loss(CLASSES, network.probabilities(ROWS)) - before
+        change = loss(network) - before
         values -= nudge
         np.testing.assert_allclose(change, np.sum(slope * nudge), rtol=1e-3)
 
