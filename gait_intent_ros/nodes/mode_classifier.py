@@ -23,7 +23,7 @@ class ModeClassifierNode(EstimatorNode):
         if model:
             self._classifier = ModeClassifier(model)
             self._size = model.layout.size
-            self._next_index = 0
+            self._next_index: int | None = None
             self._message.class_names = list(model.classes)
             self.watches[topics.FEATURES] = Freshness(
                 max(spec.timeout_ns for spec in model.layout.streams),
@@ -44,8 +44,9 @@ class ModeClassifierNode(EstimatorNode):
             self.warn_throttled("The features do not fit. Give feature_windower this node's model.")
             return
         frame = frame_from_message(message)
-        if frame.values is not None:
-            self.lost += max(0, frame.index_in_run - self._next_index)
+        if frame.reason in (Reason.NONE, Reason.WARMING_UP):
+            if self._next_index is not None:
+                self.lost += max(0, frame.index_in_run - self._next_index)
             self._next_index = frame.index_in_run + 1
         if frame.values is None or self.is_usable(topics.FEATURES, frame.time_ns, 1):
             for state in self._classifier.push([frame]):

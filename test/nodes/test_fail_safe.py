@@ -85,6 +85,12 @@ def recovers_with_no_alarm(graph):
     assert alarm.left.event_count == alarm.right.event_count == 0
 
 
+def test_warming_up_is_not_counted_as_loss(graph):
+    name = f"/{graph.namespace}/mode_classifier"
+    report = graph.outsider.wait_for("/diagnostics", lambda report: report.status[0].name == name)
+    assert {value.key: value.value for value in report.status[0].values}["lost"] == "0"
+
+
 def test_a_stream_that_stops_turns_only_its_outputs_unknown(graph):
     graph.sensors.faults["left_insole"] = lambda message: None
     time.sleep(0.3)
