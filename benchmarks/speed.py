@@ -16,6 +16,7 @@ _SECTIONS = {
     "slip": "slip_speed",
     "predict": "predict_speed",
 }
+_TIME_UNITS = ("s", "ms", "µs")
 
 
 def table_row(row: Comparison) -> str:
@@ -23,11 +24,11 @@ def table_row(row: Comparison) -> str:
     target = ""
     if row.most_ratio is not None:
         is_met = row.ours <= row.most_ratio * row.baseline
-        bound = f"≤ {_ratio_text(row.most_ratio)}" if row.most_ratio >= 1 else ""
-        bound = bound or f"≥ {_ratio_text(row.most_ratio)}"
+        bound = f"{'≤' if row.most_ratio >= 1 else '≥'} {_ratio_text(row.most_ratio, row.unit)}"
         target = f"{bound if row.baseline else 'none'}: {'met' if is_met else '**missed**'}"
     ours, baseline = (f"{_rounded(value)} {row.unit}".strip() for value in row[1:3])
-    cells = (row.figure, ours, f"{baseline} ({row.baseline_name})", _ratio_text(ratio), target)
+    baseline += f" ({row.baseline_name})"
+    cells = (row.figure, ours, baseline, _ratio_text(ratio, row.unit), target)
     return f"| {' | '.join(cells)} |"
 
 
@@ -35,10 +36,12 @@ def _rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _ratio_text(ratio: float) -> str:
+def _ratio_text(ratio: float, unit: str) -> str:
     if math.isnan(ratio):
         return ""
-    return f"{_rounded(1 / ratio)}× faster" if 0 < ratio < 0.2 else f"{ratio:.3g}×"
+    if unit in _TIME_UNITS and 0 < ratio < 0.2:
+        return f"{_rounded(1 / ratio)}× faster"
+    return f"{ratio:.3g}×"
 
 
 def main() -> None:

@@ -1,11 +1,15 @@
 """Feature frames in, locomotion modes out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from gait_intent_ros.estimators.states import UNKNOWN_MODE, FeatureFrame, ModeState, Reason
+from gait_intent_ros.models.committee import Committee
 from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.models.smoothing import Smoothing
+from gait_intent_ros.signals.block import Samples
 
 # A run's first decisions come from windows that are still filling, and deserve no loyalty.
 _FULL_LOYALTY_AFTER_MS = 1000.0
@@ -18,6 +22,8 @@ _DOUBT_MEMORY_MS = 400.0
 _LEAST_CERTAINTY = 0.15
 # A reason to withhold the mode must fall to this share of its limit to end, so it cannot flicker.
 _RELEASE_SHARE = 0.85
+# Enough to spread numpy's cost per call, and few enough to stay in the cache.
+_FRAMES_AT_ONCE = 64
 
 
 def _share_of_new(hop_ms: float, memory_ms: float) -> float:
@@ -72,12 +78,25 @@ class ModeClassifier:
 
     def __init__(self, model: ModeModel) -> None:
         self._model = model
+        # Other predictors round a row differently among many, so that cuts would show.
+        self._frames_at_once = _FRAMES_AT_ONCE if isinstance(model.predictor, Committee) else 1
         self._next_index = 0
         self._forget()
 
     def push(self, frames: Sequence[FeatureFrame]) -> list[ModeState]:
         """One state for each frame."""
-        return [self._decide(frame) for frame in frames]
+        states = []
+        for start in range(0, len(frames), self._frames_at_once):
+            batch = frames[start : start + self._frames_at_once]
+            opinions = self._opinions([each.values for each in batch if each.values is not None])
+            states += [self._decide(frame, opinions) for frame in batch]
+        return states
+
+    def _opinions(self, vectors: list[Samples]) -> Iterator[tuple[list[float], float]]:
+        """Each vector's probabilities and strangeness."""
+        rows, familiarity = np.array(vectors), self._model.familiarity
+        strangeness = familiarity.strangeness(rows).tolist() if familiarity else [0.0] * len(rows)
+        yield from zip(self._model.predictor.probabilities(rows).tolist(), strangeness, strict=True)
 
     def _forget(self) -> None:
         hop_ms, smoothing = self._model.layout.hop_ms, self._model.smoothing
@@ -85,16 +104,16 @@ class ModeClassifier:
         self._strangeness = _Objection(hop_ms, _STRANGENESS_MEMORY_MS)
         self._doubt = _Objection(hop_ms, _DOUBT_MEMORY_MS)
 
-    def _decide(self, frame: FeatureFrame) -> ModeState:
+    def _decide(
+        self, frame: FeatureFrame, opinions: Iterator[tuple[list[float], float]]
+    ) -> ModeState:
         model = self._model
         if frame.values is None or frame.index_in_run != self._next_index:
             self._forget()
         self._next_index = frame.index_in_run + 1
         if frame.values is None:
             return ModeState(frame.time_ns, reason=frame.reason)
-        # One row at a time: a product on many rows rounds differently, so cuts would show.
-        row = frame.values[None]
-        probabilities = model.predictor.probabilities(row)[0].tolist()
+        probabilities, strangeness = next(opinions)
         if not math.isfinite(sum(probabilities)):
             self._forget()
             return ModeState(frame.time_ns, reason=Reason.SENSOR_FAULT)
@@ -102,7 +121,6 @@ class ModeClassifier:
             probabilities = self._smoother.push(probabilities)
         confidence = max(probabilities)
         if model.familiarity:
-            strangeness = model.familiarity.strangeness(row).item()
             if self._strangeness.push(min(strangeness, _MOST_STRANGENESS)):
                 return ModeState(frame.time_ns, reason=Reason.UNFAMILIAR_INPUT)
             chance = 1 / len(probabilities)

@@ -1,13 +1,14 @@
 """The default classifier of modes: a few networks, whose probabilities are averaged."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.models.arrays import Floats, require, require_array
-from gait_intent_ros.models.network import Network
+from gait_intent_ros.models.network import Layers, Network, forward
 from gait_intent_ros.models.scaling import Scaling
 
 INPUT_BOUND = 5.0
@@ -24,7 +25,7 @@ class Committee:
     keepsakes: NDArray[np.float16]
 
     def __post_init__(self) -> None:
-        shapes = {(member.input_size, member.class_count) for member in self.members}
+        shapes = {(each.activation, *(w.shape for w in each.weights)) for each in self.members}
         require(len(shapes) == 1, "The networks do not fit each other.")
         require(self.members[0].input_size == self.input_size, "The networks do not fit the rest.")
         require_array("keepsakes", self.keepsakes, None, self.input_size)
@@ -38,9 +39,17 @@ class Committee:
         return self.members[0].class_count
 
     def probabilities(self, rows: NDArray[np.floating]) -> Floats:
-        """Takes (rows, features) and gives (rows, classes)."""
-        inputs = self.scaling.bounded(rows, INPUT_BOUND)
-        total = self.members[0].probabilities(inputs)
-        for member in self.members[1:]:
-            total += member.probabilities(inputs)
-        return total / len(self.members)
+        """Takes (rows, features) and gives (rows, classes). No row's bits depend on the others."""
+        inputs = self.scaling.bounded(rows, INPUT_BOUND)[:, None]
+        opinions = forward(inputs, *self._stacked, self.members[0].activation)
+        return np.add.reduce(opinions)[:, 0] / len(self.members)
+
+    @cached_property
+    def _stacked(self) -> tuple[Layers, Layers]:
+        """Weights and biases of all members, to broadcast over (members, rows, 1, units)."""
+        weights = zip(*(member.weights for member in self.members), strict=True)
+        biases = zip(*(member.biases for member in self.members), strict=True)
+        return (
+            tuple(np.stack(layer)[:, None] for layer in weights),
+            tuple(np.stack(layer)[:, None, None] for layer in biases),
+        )

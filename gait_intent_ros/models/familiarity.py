@@ -32,7 +32,9 @@ class Familiarity:
     def strangeness(self, rows: NDArray[np.floating]) -> Samples:
         """Each row's mean squared distance from its nearest centre, as a share of the limit."""
         scaled = self.scaling.bounded(rows, DISTANCE_BOUND)
-        nearest = np.maximum.reduce(scaled.dot(self.centres.T) - self._half_squares, 1)
+        # A product for each row, so that no row's bits depend on the others.
+        products = (scaled[:, None] @ self.centres.T)[:, 0]
+        nearest = np.maximum.reduce(products - self._half_squares, 1)
         squares = np.add.reduce(scaled * scaled, 1)
         return (squares - 2 * nearest) / (self.input_size * self.limit)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gait_intent_ros.models.arrays import Floats, require, require_array
 
 Activation = Literal["tanh", "relu"]
+Layers = tuple[NDArray[np.floating], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +18,8 @@ class Network:
 
     kind: ClassVar[str] = "network"
 
-    weights: tuple[NDArray[np.floating], ...]
-    biases: tuple[NDArray[np.floating], ...]
+    weights: Layers
+    biases: Layers
     activation: Activation = "tanh"
 
     def __post_init__(self) -> None:
@@ -39,10 +40,17 @@ class Network:
 
     def probabilities(self, inputs: NDArray[np.floating]) -> Floats:
         """Takes (rows, inputs) and gives (rows, classes)."""
-        layer = inputs.dot(self.weights[0])
-        layer += self.biases[0]
-        for depth in range(1, len(self.weights)):
-            hidden = np.tanh(layer) if self.activation == "tanh" else np.maximum(layer, 0.0)
-            layer = hidden.dot(self.weights[depth])
-            layer += self.biases[depth]
-        return np.exp(layer - np.logaddexp.reduce(layer, 1, keepdims=True))
+        return forward(inputs, self.weights, self.biases, self.activation)
+
+
+def forward(
+    inputs: NDArray[np.floating], weights: Layers, biases: Layers, activation: Activation
+) -> Floats:
+    """Leading dimensions broadcast, so that several networks can run at once."""
+    layer = inputs @ weights[0]
+    layer += biases[0]
+    for depth in range(1, len(weights)):
+        hidden = np.tanh(layer) if activation == "tanh" else np.maximum(layer, 0.0)
+        layer = hidden @ weights[depth]
+        layer += biases[depth]
+    return np.exp(layer - np.logaddexp.reduce(layer, -1, keepdims=True))
