@@ -47,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     print("Training on two minutes of a simulated wearer.", flush=True)
     model = train([simulate(TRAINING_TOUR, rig.live_streams(), seed=1)], load_recipe())
     trial = simulate(TOUR, rig.live_streams(), seed=2)
-    print(f"Playing another one, in ROS domain {domain} on this machine only.", flush=True)
+    print(f"Playing another one, in ROS domain {domain} on this machine only.")
+    print("It starts once every node is up, so the drivers may first warn of no data.", flush=True)
     with (
         tempfile.TemporaryDirectory() as folder,
         RigEmulator(rig, trial, Path(folder)) as emulator,

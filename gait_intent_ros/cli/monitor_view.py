@@ -90,8 +90,8 @@ def _phase(snapshot: Snapshot, leg: Any) -> str:
     text = _word(Phase, leg.phase)
     if math.isfinite(leg.percent):
         text = f"{text:15} {_bar(leg.percent / 100)} {int(leg.percent):2} %"
-    if math.isfinite(leg.stride_duration):
-        text += f" of {leg.stride_duration:.2f} s"
+        if math.isfinite(leg.stride_duration):
+            text += f" of {leg.stride_duration:.2f} s"
     return _aged(snapshot, text, leg.stamp, leg.reason)
 
 
