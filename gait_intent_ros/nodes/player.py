@@ -22,8 +22,9 @@ from gait_intent_ros.storage.rig_file import load_rig
 
 _TICK_S = 0.01
 _LONGEST_WAIT_FOR_GRAPH_S = 30.0
-# For discovery to finish at the start, and for the outputs to turn unknown at the end.
-_SETTLE_S = 1.0
+# Fast DDS may find a running subscriber only by its next announcement, which comes every 3 s.
+_DISCOVERY_S = 4.0
+# For the outputs to turn unknown at the end.
 _LINGER_S = 0.3
 
 
@@ -57,7 +58,7 @@ class PlayerNode(GaitNode):
 
     def _await_start(self) -> None:
         if not self._awaits_graph or self._graph_is_up() or time.monotonic() > self._give_up_s:
-            self._then(_SETTLE_S, self._start)
+            self._then(_DISCOVERY_S, self._start)
 
     def _graph_is_up(self) -> bool:
         # Each estimating node makes its publisher last. Only a model makes anyone want features.

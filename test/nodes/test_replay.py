@@ -90,6 +90,10 @@ def assert_same_changes(heard, predicted):
     assert compared(changes([state[:2] for state in heard])) == compared(predicted) != []
 
 
+def test_a_subscriber_that_was_running_hears_the_first_sample(replay):
+    assert replay.first.messages("sensors/left_insole")[0].first_index == 0
+
+
 @pytest.mark.parametrize("side", ["left", "right"])
 @pytest.mark.parametrize(
     ("topic", "table", "field", "names"),
