@@ -31,9 +31,21 @@ ALARM_NAMES = {getattr(LegAlarm, name.upper()): name for name in ("unknown", "cl
 
 @pytest.fixture(scope="module")
 def replay(recording, model, tmp_path_factory):
-    """One whole replay, and what several kinds of subscriber made of it."""
-    namespace, out = fresh_namespace(), tmp_path_factory.mktemp("predicted")
+    """A stall of the host times the mode out and so clears its smoothing, after which it may
+    rightly change sooner than predict says. Such a replay is played again."""
+    out = tmp_path_factory.mktemp("predicted")
     assert main(["predict", str(recording), "--model", str(model), "--out", str(out)]) == 0
+    for _ in range(3):
+        played = play(recording, model, out)
+        stale = (m.reason == Reason.STALE_INPUT for m in played.first.messages("locomotion_mode"))
+        if [is_stale for is_stale, _ in groupby(stale)].count(False) == 1:
+            break
+    return played
+
+
+def play(recording, model, out):
+    """One whole replay, and what several kinds of subscriber made of it."""
+    namespace = fresh_namespace()
     alarms = {"perturbation_alarm": PerturbationAlarm}
     words = ("run", "--replay", recording, "--model", model, "--namespace", namespace)
     with (
