@@ -23,10 +23,11 @@ class FeatureWindowerNode(SensorNode):
             raise InputError("Set the 'model' parameter to a model that was trained on modes.")
         self._windower = FeatureWindower(model.layout, self.offered_streams())
         self._message = msg.FeatureVector(source=int(self.source))
+        self._sign_of_life = msg.FeatureVector(source=int(self.source))
         self._stale = True
         self.listen(self._windower.streams)
         self._publisher = self.create_publisher(msg.FeatureVector, topics.FEATURES, OUTPUT_DEPTH)
-        self.create_steady_timer(HEARTBEAT_S, self._check_inputs)
+        self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
 
     def on_block(self, block: SampleBlock) -> None:
         frames = self._windower.push(block)
@@ -35,6 +36,11 @@ class FeatureWindowerNode(SensorNode):
             if not self._stale:
                 for frame in frames:
                     self._publish(frame)
+
+    def _on_heartbeat(self) -> None:
+        self._check_inputs()
+        # Without this, the classifier would need a whole hop longer to notice our death.
+        self._publisher.publish(self._sign_of_life)
 
     def _check_inputs(self) -> None:
         steady_ns = time.monotonic_ns()
@@ -46,3 +52,4 @@ class FeatureWindowerNode(SensorNode):
     def _publish(self, frame: FeatureFrame) -> None:
         fill_features(self._message, frame)
         self._publisher.publish(self._message)
+        self._heartbeat.reset()

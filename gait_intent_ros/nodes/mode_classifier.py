@@ -11,6 +11,7 @@ from gait_intent_ros.nodes.conversions import fill_mode, frame_from_message
 from gait_intent_ros.nodes.estimator_node import HEARTBEAT_S, EstimatorNode
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.streams import LEAST_TIMEOUT_NS
 from gait_intent_ros.storage.model_file import load_model
 
 
@@ -20,6 +21,7 @@ class ModeClassifierNode(EstimatorNode):
         model = load_model(self.model_path).mode if self.model_path else None
         self._message = msg.LocomotionMode(source=int(self.source))
         self._state = ModeState(0, reason=Reason.STALE_INPUT if model else Reason.NO_MODEL)
+        self._heard_steady_ns = 0
         if model:
             self._classifier = ModeClassifier(model)
             self._size = model.layout.size
@@ -40,6 +42,9 @@ class ModeClassifierNode(EstimatorNode):
     def _on_features(self, message: msg.FeatureVector) -> None:
         if not self.accepts(message.source):
             return
+        self._heard_steady_ns = time.monotonic_ns()
+        if not message.values and message.reason == Reason.NONE:
+            return
         if len(message.values) not in (0, self._size):
             self.warn_throttled("The features do not fit. Give feature_windower this node's model.")
             return
@@ -54,10 +59,11 @@ class ModeClassifierNode(EstimatorNode):
                 self._publish()
 
     def _publish(self) -> None:
-        watch = self.watches.get(topics.FEATURES)
+        watch, steady_ns = self.watches.get(topics.FEATURES), time.monotonic_ns()
+        silent = steady_ns - self._heard_steady_ns > LEAST_TIMEOUT_NS
         if watch is None:
             self._state = self._state._replace(time_ns=self.now_ns())
-        elif self._state.probabilities and not watch.is_fresh(time.monotonic_ns()):
+        elif self._state.probabilities and (silent or not watch.is_fresh(steady_ns)):
             self._state = ModeState(watch.stale_since_ns, reason=Reason.STALE_INPUT)
         fill_mode(self._message, self._state)
         self._publisher.publish(self._message)

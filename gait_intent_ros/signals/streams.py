@@ -21,7 +21,7 @@ _EMG_NAME = re.compile(r"emg(_[a-z0-9]+)*")
 _LEG_STREAMS = frozenset(f"{side}_{site}" for side in SIDES for site in ("insole", *IMU_SITES))
 
 # A stale stream must show within 100 ms or three periods. The rest is left to the watchdog's tick.
-_LEAST_TIMEOUT_NS = 75 * NS_PER_MS
+LEAST_TIMEOUT_NS = 75 * NS_PER_MS
 _TIMEOUT_PERIODS = 2.5
 _RATE_TOLERANCE = 0.02
 
@@ -107,7 +107,7 @@ class StreamSpec:
     @property
     def timeout_ns(self) -> int:
         """A longer silence is a gap: what depends on the stream turns unknown."""
-        return max(_LEAST_TIMEOUT_NS, round(_TIMEOUT_PERIODS * self.period_ns))
+        return max(LEAST_TIMEOUT_NS, round(_TIMEOUT_PERIODS * self.period_ns))
 
 
 def leg_stream(

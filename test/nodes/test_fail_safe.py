@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from gait_intent_ros import msg
 from gait_intent_ros.msg import LegAlarm, LegPhase, Reason
 from gait_intent_ros.nodes.conversions import block_to_message, new_block_message
+from gait_intent_ros.nodes.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.graph import plan_graph
 from gait_intent_ros.nodes.supervisor import Supervisor
 from gait_intent_ros.resources import share_directory
@@ -20,7 +22,9 @@ from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Source
 from gait_intent_ros.signals.playback import Playback
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
+from gait_intent_ros.storage.model_file import save_model
 from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, wait_until
+from support.simulated import simulated_model
 
 
 class Sensors(threading.Thread):
@@ -139,6 +143,35 @@ def test_unsound_input_never_passes_as_a_state(graph, fault, reason):
     )
     assert alarm.right.state == LegAlarm.UNKNOWN
     assert graph.outsider.wait_for("locomotion_mode").mode == msg.LocomotionMode.UNKNOWN
+
+
+def test_the_windower_shows_between_vectors_that_it_lives(graph):
+    with Outsider(graph.namespace, {"features": msg.FeatureVector}) as outsider:
+        outsider.wait_for("features", lambda sign: not sign.values and sign.reason == Reason.NONE)
+
+
+def test_a_dead_windower_is_noticed_however_long_the_hop(tmp_path):
+    model, path, namespace = simulated_model(), tmp_path / "model.gait", fresh_namespace()
+    layout = replace(model.mode.layout, hop_ms=2000)
+    save_model(replace(model, mode=replace(model.mode, layout=layout, familiarity=None)), path)
+    planned = plan_graph(share_directory() / "config/rigs/demo.yaml", path).nodes
+    with (
+        Supervisor([node for node in planned if node.name == "mode_classifier"], namespace),
+        Outsider(namespace) as outsider,
+    ):
+        publisher = outsider.node.create_publisher(msg.FeatureVector, "features", 10)
+        vector = msg.FeatureVector(source=msg.Source.LIVE, values=[0.0] * layout.size)
+
+        def classified():
+            vector.header.stamp = outsider.node.get_clock().now().to_msg()
+            publisher.publish(vector)
+            return any(mode.probabilities for mode in outsider.messages("locomotion_mode"))
+
+        wait_until(classified, "a mode")
+        outsider.wait_for("locomotion_mode", lambda mode: mode.reason == Reason.STALE_INPUT)
+    known = [mode for mode in outsider.messages("locomotion_mode") if mode.probabilities]
+    repeats = sum(mode.header.stamp == known[-1].header.stamp for mode in known) - 1
+    assert repeats * HEARTBEAT_S < 0.1
 
 
 def test_a_node_that_falls_behind_skips_ahead_and_counts_the_loss(graph):
