@@ -14,6 +14,7 @@ from rclpy.node import Node
 
 from gait_intent_ros import msg
 from gait_intent_ros.client import GaitIntentClient
+from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.nodes.conversions import stamp_ns
 from gait_intent_ros.nodes.spinning import ros_context
 from gait_intent_ros.signals.streams import SIDES
@@ -24,6 +25,7 @@ OUTPUTS = ("mode", *(f"{side} {job}" for job in ("phase", "alarm") for side in S
 class Observer:
     def __init__(self, node: Node) -> None:
         self._changes: dict[str, list[tuple[float, bool]]] = {n: [(0, False)] for n in OUTPUTS}
+        self._reasons = dict.fromkeys(OUTPUTS, Reason.PUBLISHER_SILENT)
         self._onsets_ns: set[int] = set()
         GaitIntentClient(
             node,
@@ -49,7 +51,7 @@ class Observer:
         deadline_s = time.monotonic() + timeout_s
         while True:
             latest = {name: changes[-1] for name, changes in self._changes.items()}
-            unknown = [name for name, (_, known) in latest.items() if not known]
+            unknown = [f"{n} ({self._reasons[n].name})" for n in latest if not latest[n][1]]
             if not unknown:
                 return max(time_s for time_s, _ in latest.values())
             if time.monotonic() > deadline_s:
@@ -64,6 +66,7 @@ class Observer:
                 self._onsets_ns.add(stamp_ns(leg.onset))
 
     def _note(self, output: str, state: Any) -> None:
+        self._reasons[output] = Reason(state.reason)
         known = state.reason == msg.Reason.NONE
         if known != self._changes[output][-1][1]:
             self._changes[output].append((time.monotonic(), known))
