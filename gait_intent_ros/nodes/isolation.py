@@ -3,14 +3,15 @@
 import os
 import random
 
+from gait_intent_ros.nodes.transport import PROFILE_VARIABLES
+
 _DISCOVERY_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 # Valid on Linux, and far from the low numbers that labs pick.
 _PRIVATE_DOMAINS = range(215, 232)
 _WAYS_OUT = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
+    *PROFILE_VARIABLES,
     "CYCLONEDDS_URI",
 )
 
