@@ -16,7 +16,7 @@ from rclpy.node import Node
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
-from gait_intent_ros.nodes.transport import receive_by_udp
+from gait_intent_ros.nodes.transport import use_shipped_profile
 
 _ID_BYTE = 2
 
@@ -85,7 +85,7 @@ def relay(
 
 if __name__ == "__main__":
     name, options = sys.argv[1], json.loads(sys.argv[2])
-    receive_by_udp()
+    use_shipped_profile()
     rclpy.init(args=[])
     bare = Node(name)
     (drive if "port" in options else relay)(bare, **options)

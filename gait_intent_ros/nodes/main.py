@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.supervisor import BAD_INPUT_EXIT_CODE, NEXT_NODE
-from gait_intent_ros.nodes.transport import receive_by_udp
+from gait_intent_ros.nodes.transport import use_shipped_profile
 from gait_intent_ros.terminal import printable
 
 _CLASSES = {
@@ -54,7 +54,7 @@ def _run(commands: list[list[str]]) -> None:
 
     from gait_intent_ros.nodes.spinning import ros_context, spin
 
-    receive_by_udp()
+    use_shipped_profile()
     with ros_context(), ExitStack() as unfinished:
         nodes = []
         for executable, *arguments in commands:

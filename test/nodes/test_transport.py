@@ -1,19 +1,35 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from gait_intent_ros.nodes.transport import PROFILE_VARIABLES, receive_by_udp
+from gait_intent_ros.nodes.transport import PROFILE_VARIABLES, use_shipped_profile
 
 
-def test_both_distributions_are_pointed_at_the_shipped_profile(monkeypatch):
+def test_both_distributions_get_the_same_settings_in_their_own_spelling(monkeypatch):
     monkeypatch.setattr(os, "environ", {})
-    receive_by_udp()
-    assert [Path(os.environ[name]).is_file() for name in PROFILE_VARIABLES] == [True, True]
+    use_shipped_profile()
+    jazzy, kilted = (Path(os.environ[name]).read_text() for name in PROFILE_VARIABLES)
+    assert "<heartbeatPeriod><sec>0</sec><nanosec>100000000<" in jazzy
+    assert kilted == jazzy.replace("heartbeatPeriod", "heartbeat_period")
+
+
+def test_fast_dds_accepts_the_profile():
+    """It would only print its refusal, and go on with its defaults."""
+    program = (
+        "from gait_intent_ros.nodes.transport import use_shipped_profile; use_shipped_profile(); "
+        "import rclpy; rclpy.init(); rclpy.create_node('profiled').destroy_node(); rclpy.shutdown()"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, timeout=60, check=True
+    )
+    assert "XMLPARSER" not in run.stdout + run.stderr
 
 
 @pytest.mark.parametrize("name", [*PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS"])
 def test_a_choice_of_the_user_stands(monkeypatch, name):
     monkeypatch.setattr(os, "environ", {name: "theirs"})
-    receive_by_udp()
+    use_shipped_profile()
     assert os.environ == {name: "theirs"}
