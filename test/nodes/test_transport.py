@@ -9,9 +9,13 @@ from gait_intent_ros.nodes.transport import PROFILE_VARIABLES, use_shipped_profi
 
 
 def test_both_distributions_get_the_same_settings_in_their_own_spelling(monkeypatch):
-    monkeypatch.setattr(os, "environ", {})
-    use_shipped_profile()
-    jazzy, kilted = (Path(os.environ[name]).read_text() for name in PROFILE_VARIABLES)
+    texts = []
+    for distro, variable in zip(("jazzy", "kilted"), PROFILE_VARIABLES, strict=True):
+        monkeypatch.setattr(os, "environ", {"ROS_DISTRO": distro})
+        use_shipped_profile()
+        assert os.environ.keys() == {"ROS_DISTRO", variable}
+        texts.append(Path(os.environ[variable]).read_text())
+    jazzy, kilted = texts
     assert "<heartbeatPeriod><sec>0</sec><nanosec>100000000<" in jazzy
     assert kilted == jazzy.replace("heartbeatPeriod", "heartbeat_period")
 
