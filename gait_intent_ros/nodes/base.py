@@ -1,5 +1,6 @@
 """What every node of the package shares."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ class GaitNode(Node):
         super().__init__(node_name, **options)
         self.finished = False
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._quiet_until_s = 0.0
 
     def setting(self, name: str, default: Any, description: str) -> Any:
         """Declare a parameter that is read once, and give its value."""
@@ -36,8 +38,10 @@ class GaitNode(Node):
         return self.create_timer(period_s, callback, clock=self._steady_clock)
 
     def warn_throttled(self, text: str) -> None:
-        self.get_logger().warning(
-            printable(text),
-            throttle_duration_sec=_WARNING_INTERVAL_S,
-            throttle_time_source_type=self._steady_clock,
-        )
+        """rclpy's own throttle walks the stack, for a millisecond, even when it stays silent.
+        A node that paid that for each block that it skips would hardly catch up.
+        """
+        now_s = time.monotonic()
+        if now_s >= self._quiet_until_s:
+            self._quiet_until_s = now_s + _WARNING_INTERVAL_S
+            self.get_logger().warning(printable(text))
