@@ -22,9 +22,9 @@ from gait_intent_ros.models.predictor import Predictor
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.gaits import MUSCLES
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
+from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
 from gait_intent_ros.training.grid import points_of
-from gait_intent_ros.training.mode_frames import labelled_frames
-from gait_intent_ros.training.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.training.mode.vectors import labelled_frames
 from gait_intent_ros.training.recipe import load_recipe
 from gait_intent_ros.training.sampling import thinned
 

@@ -13,9 +13,9 @@ from benchmarks.comparison import Comparison
 from gait_intent_ros.models.scaling import Scaling
 from gait_intent_ros.models.slip_model import LAGGED_INPUTS
 from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate
-from gait_intent_ros.training.network import export_network
-from gait_intent_ros.training.slip_legs import training_legs
-from gait_intent_ros.training.slip_network import labelled_lags
+from gait_intent_ros.training.classifiers.network import export_network
+from gait_intent_ros.training.slip.legs import training_legs
+from gait_intent_ros.training.slip.network import labelled_lags
 
 _STEPS = 200
 _REPEATS = 25

@@ -22,9 +22,9 @@ import psutil
 from benchmarks.soak_observer import OUTPUTS, Observer, observing
 from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.models.model import Model
-from gait_intent_ros.nodes.graph import plan_graph
-from gait_intent_ros.nodes.isolation import enter_private_domain
-from gait_intent_ros.nodes.supervisor import Supervisor
+from gait_intent_ros.nodes.runtime.graph import plan_graph
+from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
+from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.wearer import TOUR, TRAINING_TOUR, simulate

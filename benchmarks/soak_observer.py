@@ -16,7 +16,7 @@ from gait_intent_ros import msg
 from gait_intent_ros.client import GaitIntentClient
 from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.nodes.conversions import stamp_ns
-from gait_intent_ros.nodes.spinning import ros_context
+from gait_intent_ros.nodes.runtime.spinning import ros_context
 from gait_intent_ros.signals.streams import SIDES
 
 OUTPUTS = ("mode", *(f"{side} {job}" for job in ("phase", "alarm") for side in SIDES))

@@ -2,7 +2,7 @@
 
 from launch.actions import DeclareLaunchArgument
 
-from gait_intent_ros.nodes.launching import describe
+from gait_intent_ros.nodes.runtime.launching import describe
 from launch import LaunchDescription
 
 

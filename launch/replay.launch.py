@@ -2,7 +2,7 @@
 
 from launch.actions import DeclareLaunchArgument
 
-from gait_intent_ros.nodes.launching import describe, flag_argument
+from gait_intent_ros.nodes.runtime.launching import describe, flag_argument
 from launch import LaunchDescription
 
 

@@ -16,7 +16,7 @@ from rclpy.node import Node
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
-from gait_intent_ros.nodes.transport import use_shipped_profile
+from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
 
 _ID_BYTE = 2
 

@@ -14,11 +14,11 @@ from benchmarks.graph.feeder import Packet, packets_of, samples_per_packet
 from benchmarks.graph.run import FULL_RIG, WARM_UP_S, Run, run_graph
 from gait_intent_ros import topics
 from gait_intent_ros.models.mode_model import ModeModel
-from gait_intent_ros.nodes.estimator_node import HEARTBEAT_S
-from gait_intent_ros.nodes.graph import plan_graph
-from gait_intent_ros.nodes.isolation import enter_private_domain
-from gait_intent_ros.nodes.slip_detector import LEAST_REPEAT_NS
-from gait_intent_ros.nodes.supervisor import process_words
+from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
+from gait_intent_ros.nodes.estimation.slip_detector import LEAST_REPEAT_NS
+from gait_intent_ros.nodes.runtime.graph import plan_graph
+from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
+from gait_intent_ros.nodes.runtime.supervisor import process_words
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate

@@ -16,7 +16,7 @@ from benchmarks.results import defaults, leakage, papers
 from benchmarks.results.columns import Findings
 from benchmarks.results.data import Data
 from benchmarks.results.page import render_page
-from gait_intent_ros.cli.batch import worker_count
+from gait_intent_ros.cli.offline.batch import worker_count
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.storage.atomic import atomic_path

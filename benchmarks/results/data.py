@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from gait_intent_ros.cli.batch import load_trials
+from gait_intent_ros.cli.offline.batch import load_trials
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.evaluations import Split

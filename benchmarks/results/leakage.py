@@ -8,9 +8,9 @@ from benchmarks.results.columns import Column, Findings
 from benchmarks.results.data import Data
 from gait_intent_ros.evaluation.splits import Fold
 from gait_intent_ros.evaluation.tally import share
-from gait_intent_ros.training.mode import ModeRecipe, layout_for
-from gait_intent_ros.training.mode_frames import labelled_frames
-from gait_intent_ros.training.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.training.mode.fitting import ModeRecipe, layout_for
+from gait_intent_ros.training.mode.vectors import labelled_frames
 from gait_intent_ros.training.recipe import load_recipe
 from gait_intent_ros.training.sampling import evenly
 

@@ -9,8 +9,8 @@ from benchmarks.results.columns import Column, Findings
 from benchmarks.results.targets import JUDGED, TARGETS, Target
 from gait_intent_ros.evaluation.tables import spelled
 from gait_intent_ros.evaluation.tally import Figure
-from gait_intent_ros.training.rvm import RvmRecipe
-from gait_intent_ros.training.svm import SvmRecipe
+from gait_intent_ros.training.classifiers.rvm import RvmRecipe
+from gait_intent_ros.training.classifiers.svm import SvmRecipe
 
 Studies = Mapping[str, Findings]
 

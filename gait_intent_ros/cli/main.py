@@ -10,19 +10,22 @@ from collections.abc import Sequence
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.terminal import printable
 
-# Each is a module here with `add_arguments(parser)` and `run(arguments) -> int`. Only the
+# Each names a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the
 # chosen one is imported, so that offline commands need no ROS and live ones no scikit-learn.
 _COMMANDS = {
-    "demo": "show a simulated wearer on emulated devices, through the real nodes",
-    "check": "check each sensor's rate, loss, units and channels",
-    "run": "start the nodes, on hardware or on a recording",
-    "monitor": "watch the sensors and the three outputs in the terminal",
-    "record": "record the sensors to a labelled bag",
-    "train": "fit a model to labelled recordings",
-    "evaluate": "score a model, a recipe or the training-free estimators",
-    "predict": "write the states that recordings give, as tables",
-    "convert": "convert a recording, or a capture of a device's bytes, to CSV or a bag",
-    "emulate": "stand in for a rig's devices",
+    "demo": ("live.demo", "show a simulated wearer on emulated devices, through the real nodes"),
+    "check": ("live.check", "check each sensor's rate, loss, units and channels"),
+    "run": ("live.run", "start the nodes, on hardware or on a recording"),
+    "monitor": ("live.monitor", "watch the sensors and the three outputs in the terminal"),
+    "record": ("record.command", "record the sensors to a labelled bag"),
+    "train": ("offline.train", "fit a model to labelled recordings"),
+    "evaluate": ("offline.evaluate", "score a model, a recipe or the training-free estimators"),
+    "predict": ("offline.predict", "write the states that recordings give, as tables"),
+    "convert": (
+        "offline.convert",
+        "convert a recording, or a capture of a device's bytes, to CSV or a bag",
+    ),
+    "emulate": ("live.emulate", "stand in for a rig's devices"),
 }
 
 
@@ -33,10 +36,10 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
         "Research software, not a medical device.",
     )
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, summary in _COMMANDS.items():
+    for name, (module, summary) in _COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
         if name in words[:1]:
-            command = importlib.import_module(f"{__package__}.{name}")
+            command = importlib.import_module(f"{__package__}.{module}")
             command.add_arguments(subparser)
             subparser.set_defaults(command=command.run)
     return parser.parse_args(words)

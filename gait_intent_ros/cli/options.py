@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from gait_intent_ros.nodes.graph import checked_namespace
+from gait_intent_ros.nodes.runtime.graph import checked_namespace
 
 
 def seconds(text: str) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gait_intent_ros.estimators.states import UNKNOWN_MODE, FeatureFrame, ModeState, Reason
-from gait_intent_ros.models.committee import Committee
+from gait_intent_ros.models.ensemble import Committee
 from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.models.smoothing import Smoothing
 from gait_intent_ros.signals.block import Samples

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from gait_intent_ros.estimators.phase.gao import components_kept, cumulative_shares, svd_plane
-from gait_intent_ros.estimators.phase.insole_survey import survey
+from gait_intent_ros.estimators.phase.insole_calibration import survey
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, Plot, shortened, small_plot
 from gait_intent_ros.evaluation.scoring import Result

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.models.arrays import require
-from gait_intent_ros.models.committee import Committee
-from gait_intent_ros.models.familiarity import Familiarity
+from gait_intent_ros.models.ensemble import Committee
+from gait_intent_ros.models.novelty import Familiarity
 from gait_intent_ros.models.predictor import Predictor
 from gait_intent_ros.models.smoothing import Smoothing
 

@@ -7,20 +7,20 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.supervisor import BAD_INPUT_EXIT_CODE, NEXT_NODE
-from gait_intent_ros.nodes.transport import use_shipped_profile
+from gait_intent_ros.nodes.runtime.supervisor import BAD_INPUT_EXIT_CODE, NEXT_NODE
+from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
 from gait_intent_ros.terminal import printable
 
 _CLASSES = {
-    "insole_driver": "driver.DriverNode",
-    "imu_driver": "driver.DriverNode",
-    "emg_driver": "driver.DriverNode",
-    "imu_relay": "imu_relay.ImuRelayNode",
-    "player": "player.PlayerNode",
-    "gait_phase": "gait_phase.GaitPhaseNode",
-    "feature_windower": "feature_windower.FeatureWindowerNode",
-    "mode_classifier": "mode_classifier.ModeClassifierNode",
-    "slip_detector": "slip_detector.SlipDetectorNode",
+    "insole_driver": "sources.driver.DriverNode",
+    "imu_driver": "sources.driver.DriverNode",
+    "emg_driver": "sources.driver.DriverNode",
+    "imu_relay": "sources.imu_relay.ImuRelayNode",
+    "player": "sources.player.PlayerNode",
+    "gait_phase": "estimation.gait_phase.GaitPhaseNode",
+    "feature_windower": "estimation.feature_windower.FeatureWindowerNode",
+    "mode_classifier": "estimation.mode_classifier.ModeClassifierNode",
+    "slip_detector": "estimation.slip_detector.SlipDetectorNode",
     "example_controller": "example_controller.ExampleController",
 }
 
@@ -52,13 +52,13 @@ def _split(words: Sequence[str]) -> list[list[str]]:
 def _run(commands: list[list[str]]) -> None:
     from rclpy.exceptions import InvalidParameterTypeException
 
-    from gait_intent_ros.nodes.spinning import ros_context, spin
+    from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 
     use_shipped_profile()
     with ros_context(), ExitStack() as unfinished:
         nodes = []
         for executable, *arguments in commands:
-            module, _, name = _CLASSES[executable].partition(".")
+            module, _, name = _CLASSES[executable].rpartition(".")
             node_class = getattr(importlib.import_module(f"{__package__}.{module}"), name)
             try:
                 nodes.append(node_class(cli_args=arguments))

@@ -11,10 +11,10 @@ import numpy as np
 
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.chunking import Batch, chunked
-from gait_intent_ros.recordings.doubts import doubt_chunk, doubt_start
-from gait_intent_ros.recordings.rates import measured_rate_hz, samples_for_rate
-from gait_intent_ros.recordings.repeats import spread_repeats, spread_times, without_doubles
+from gait_intent_ros.recordings.plausibility import doubt_chunk, doubt_start
+from gait_intent_ros.recordings.timing.chunking import Batch, chunked
+from gait_intent_ros.recordings.timing.rates import measured_rate_hz, samples_for_rate
+from gait_intent_ros.recordings.timing.repeats import spread_repeats, spread_times, without_doubles
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
 from gait_intent_ros.signals.labels import Label

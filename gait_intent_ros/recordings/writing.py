@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gait_intent_ros.recordings.csv_writer import write_csv
+from gait_intent_ros.recordings.tables.csv_writer import write_csv
 from gait_intent_ros.signals.recording import Recording
 from gait_intent_ros.storage.atomic import atomic_path
 
@@ -15,6 +15,6 @@ def write_recording(recording: Recording, path: Path, storage: str = STORAGES[0]
         if path.name.lower().endswith((".csv", ".csv.gz")):
             write_csv(recording, unfinished)
         else:
-            from gait_intent_ros.recordings.bag_writer import write_bag
+            from gait_intent_ros.recordings.bags.writer import write_bag
 
             write_bag(recording, unfinished, storage)

@@ -7,8 +7,8 @@ from pathlib import Path
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.storage.yaml_file import load_yaml_as
-from gait_intent_ros.training.mode import ModeRecipe
-from gait_intent_ros.training.slip import SlipRecipe
+from gait_intent_ros.training.mode.fitting import ModeRecipe
+from gait_intent_ros.training.slip.fitting import SlipRecipe
 
 RECIPE_FORMAT_VERSION = 1
 DEFAULT_RECIPE = "default"

@@ -8,9 +8,9 @@ from gait_intent_ros.models.model import Model, Provenance, TrainedOn
 from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES, leg_stream
-from gait_intent_ros.training.mode import fit_mode
+from gait_intent_ros.training.mode.fitting import fit_mode
 from gait_intent_ros.training.recipe import Recipe
-from gait_intent_ros.training.slip import fit_slip
+from gait_intent_ros.training.slip.fitting import fit_slip
 
 Part = Literal["mode", "slip"]
 

@@ -13,7 +13,7 @@ from benchmarks.results.targets import TARGETS
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.features.statistics import Statistics
-from gait_intent_ros.training.mode import ModeRecipe
+from gait_intent_ros.training.mode.fitting import ModeRecipe
 from support.labelled import labelled_trial
 from support.walks import ANKLE, INSOLE, WITH_A_SLIP, walk, written
 

@@ -9,8 +9,8 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from gait_intent_ros import msg
-from gait_intent_ros.cli.monitor_view import render
-from gait_intent_ros.nodes.monitor import Health, Snapshot
+from gait_intent_ros.cli.live.monitor_view import render
+from gait_intent_ros.nodes.tools.monitor import Health, Snapshot
 from support.devices import repeating
 from support.ros import OUTPUTS, Outsider, fresh_namespace, started
 from support.terminal import Terminal

@@ -14,7 +14,7 @@ import pytest
 
 from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
-from gait_intent_ros.cli.record_slips import SlipDater, SlipMark
+from gait_intent_ros.cli.record.slips import SlipDater, SlipMark
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, Activity, simulate

@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
 from gait_intent_ros.nodes import base
-from gait_intent_ros.nodes.spinning import ros_context
+from gait_intent_ros.nodes.runtime.spinning import ros_context
 from support.ros import fresh_namespace
 
 

@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu
 
 from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.msg import SampleBlock, Source
-from gait_intent_ros.nodes.supervisor import NodeSpec
+from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
 from gait_intent_ros.signals.block import SampleBlock as Block
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial

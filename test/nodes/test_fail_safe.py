@@ -14,9 +14,9 @@ from diagnostic_msgs.msg import DiagnosticArray
 from gait_intent_ros import msg
 from gait_intent_ros.msg import LegAlarm, LegPhase, Reason
 from gait_intent_ros.nodes.conversions import block_to_message, new_block_message
-from gait_intent_ros.nodes.estimator_node import HEARTBEAT_S
-from gait_intent_ros.nodes.graph import plan_graph
-from gait_intent_ros.nodes.supervisor import Supervisor
+from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
+from gait_intent_ros.nodes.runtime.graph import plan_graph
+from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Source
 from gait_intent_ros.signals.playback import Playback

@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from gait_intent_ros.nodes.graph import plan_graph
+from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.resources import share_directory
 from support.ros import GAIT_INTENT
 

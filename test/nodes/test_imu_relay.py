@@ -9,7 +9,7 @@ from sensor_msgs.msg import Imu
 
 from gait_intent_ros.devices.relay import Relay
 from gait_intent_ros.msg import SampleBlock, Source
-from gait_intent_ros.nodes.supervisor import NodeSpec, Supervisor
+from gait_intent_ros.nodes.runtime.supervisor import NodeSpec, Supervisor
 from support.devices import repeating, rig_of
 from support.ros import Outsider, fresh_namespace, nanoseconds
 

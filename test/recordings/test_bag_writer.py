@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from gait_intent_ros.recordings.bag_writer import BagWriter
+from gait_intent_ros.recordings.bags.writer import BagWriter
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.streams import StreamSpec
@@ -15,7 +15,7 @@ RECORDER = """
 import os, resource, signal, sys
 from pathlib import Path
 import numpy as np
-from gait_intent_ros.recordings.bag_writer import BagWriter
+from gait_intent_ros.recordings.bags.writer import BagWriter
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec
 

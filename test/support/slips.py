@@ -11,7 +11,7 @@ from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
 from gait_intent_ros.simulation.wearer import TOUR, TRAINING_TOUR, simulate
 from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.slip import fit_slip
+from gait_intent_ros.training.slip.fitting import fit_slip
 
 
 def imus(site="ankle", rate_hz=200.0, mounting=None):

@@ -2,7 +2,7 @@ import numpy as np
 from sklearn.metrics import log_loss
 
 from gait_intent_ros.models.network import Network
-from gait_intent_ros.training.descent import LENIENCE, Descent, gradients, random_network
+from gait_intent_ros.training.mode.adamw import LENIENCE, Descent, gradients, random_network
 from support.clusters import clusters
 
 ROWS, CLASSES = clusters()

@@ -11,10 +11,10 @@ from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.features.statistics import Statistics
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.training.committee import CommitteeRecipe
-from gait_intent_ros.training.mode import ModeRecipe, fit_mode
-from gait_intent_ros.training.predictor import PredictorRecipe
-from gait_intent_ros.training.reduction import KernelPcaRecipe
+from gait_intent_ros.training.classifiers.predictor import PredictorRecipe
+from gait_intent_ros.training.classifiers.reduction import KernelPcaRecipe
+from gait_intent_ros.training.mode.ensemble import CommitteeRecipe
+from gait_intent_ros.training.mode.fitting import ModeRecipe, fit_mode
 from support.labelled import labelled_trial, ns
 
 DEFAULT = ModeRecipe(committee=CommitteeRecipe(effort=0.4))

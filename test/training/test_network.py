@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sklearn.neural_network import MLPClassifier
 
-from gait_intent_ros.training.network import NetworkRecipe, export_network, fit_network
-from gait_intent_ros.training.scaling import fit_scaling
+from gait_intent_ros.training.classifiers.network import NetworkRecipe, export_network, fit_network
+from gait_intent_ros.training.classifiers.scaling import fit_scaling
 from support.clusters import accuracy, clusters
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.decomposition import PCA, KernelPCA
 
-from gait_intent_ros.training.reduction import KernelPcaRecipe, PcaRecipe
+from gait_intent_ros.training.classifiers.reduction import KernelPcaRecipe, PcaRecipe
 from support.clusters import clusters
 
 ROWS, FRESH = clusters(120)[0], clusters(30, seed=1)[0]

@@ -4,9 +4,9 @@ from fastrvm import RVC
 from scipy.special import expit
 from sklearn.metrics import log_loss
 
-from gait_intent_ros.training.rvm import RvmRecipe
-from gait_intent_ros.training.sparse_bayes import fit_sparse_bayes
-from gait_intent_ros.training.svm import SvmRecipe
+from gait_intent_ros.training.classifiers.rvm import RvmRecipe
+from gait_intent_ros.training.classifiers.sparse_bayes import fit_sparse_bayes
+from gait_intent_ros.training.classifiers.svm import SvmRecipe
 from support.clusters import accuracy, clusters
 
 ROWS, CLASSES = clusters()

@@ -6,9 +6,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from gait_intent_ros.training.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.training.classifiers.svm import SvmRecipe
 from gait_intent_ros.training.sampling import grouped_folds
-from gait_intent_ros.training.svm import SvmRecipe
 from support.clusters import clusters
 
 ROWS, CLASSES = clusters()

@@ -9,11 +9,11 @@ from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
 from gait_intent_ros.storage.model_file import load_model, save_model
-from gait_intent_ros.training.network import NetworkRecipe
+from gait_intent_ros.training.classifiers.network import NetworkRecipe
 from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.slip import SlipRecipe, fit_slip
-from gait_intent_ros.training.slip_legs import training_legs
-from gait_intent_ros.training.slip_network import SLIP, SWING, labelled_lags, weight_changes
+from gait_intent_ros.training.slip.fitting import SlipRecipe, fit_slip
+from gait_intent_ros.training.slip.legs import training_legs
+from gait_intent_ros.training.slip.network import SLIP, SWING, labelled_lags, weight_changes
 from support.slips import alarm_states, slip_model, slip_scores, slipping, with_values
 
 ONE_SLIP = (Activity("stand", 1), Activity("level_walk", 5, slip="right"))

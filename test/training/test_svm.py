@@ -4,8 +4,8 @@ from scipy.special import expit
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.svm import SVC
 
+from gait_intent_ros.training.classifiers.svm import SvmRecipe, platt_slope
 from gait_intent_ros.training.sampling import grouped_folds
-from gait_intent_ros.training.svm import SvmRecipe, platt_slope
 from support.clusters import clusters
 
 ROWS, CLASSES = clusters()

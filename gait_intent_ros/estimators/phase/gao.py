@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.phase.insole_survey import Calibration
+from gait_intent_ros.estimators.phase.insole_calibration import Calibration
 from gait_intent_ros.estimators.phase.sole import toeward_positions
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.estimators.phase.contact_switch import ContactSwitch
-from gait_intent_ros.estimators.phase.insole_survey import Calibration, survey
+from gait_intent_ros.estimators.phase.insole_calibration import Calibration, survey
 from gait_intent_ros.estimators.phase.stride_clock import StrideClock
 from gait_intent_ros.estimators.states import Phase, PhaseState, Reason
 from gait_intent_ros.signals.block import SampleBlock

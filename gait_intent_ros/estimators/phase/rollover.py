@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.estimators.phase.insole_survey import Calibration, extremes
+from gait_intent_ros.estimators.phase.insole_calibration import Calibration, extremes
 from gait_intent_ros.estimators.phase.sole import toeward_positions
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec

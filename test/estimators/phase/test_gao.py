@@ -9,7 +9,7 @@ from gait_intent_ros.estimators.phase.gao import (
     cumulative_shares,
     svd_plane,
 )
-from gait_intent_ros.estimators.phase.insole_survey import Calibration
+from gait_intent_ros.estimators.phase.insole_calibration import Calibration
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 from support.phase import figures, insole, walk

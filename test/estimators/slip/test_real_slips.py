@@ -6,7 +6,7 @@ from benchmarks.results.alterations import mirrored, rotated
 from gait_intent_ros.evaluation.slip_scores import SlipScores
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
-from gait_intent_ros.training.slip import SlipRecipe, fit_slip
+from gait_intent_ros.training.slip.fitting import SlipRecipe, fit_slip
 from support.real_data import real_data
 from support.slips import slip_scores, with_values
 

@@ -1,0 +1,1 @@
+"""The commands that run beside sensors or a graph."""

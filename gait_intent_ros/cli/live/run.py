@@ -1,0 +1,49 @@
+"""`gait-intent run`: the launch files' graph, for installs without `ros2 launch`."""
+
+import argparse
+import signal
+from pathlib import Path
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.nodes.runtime.graph import checked_namespace, plan_graph
+from gait_intent_ros.nodes.runtime.supervisor import Supervisor
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--rig", type=Path, help="the hardware; with --replay, only its settings")
+    parser.add_argument("--model", type=Path, help="without one, the mode stays unknown")
+    parser.add_argument("--replay", type=Path, metavar="RECORDING", help="play it, then exit")
+    parser.add_argument("--loop", action="store_true", help="start the replay again at its end")
+    parser.add_argument("--namespace", default="", help="for all nodes and topics")
+    parser.add_argument(
+        "--use-sim-time", action="store_true", help="follow /clock, which a replay then publishes"
+    )
+    parser.add_argument(
+        "--one-process", action="store_true", help="all nodes in one process, to save memory"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not (arguments.rig or arguments.replay):
+        raise InputError("There is nothing to run on. Give --rig RIG or --replay RECORDING.")
+    if arguments.loop and not arguments.replay:
+        raise InputError("--loop repeats a replay. Give --replay RECORDING too.")
+    namespace = checked_namespace(arguments.namespace)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt_once)
+    try:
+        graph = plan_graph(
+            arguments.rig, arguments.model, arguments.replay, arguments.use_sim_time, arguments.loop
+        )
+        print(f"Starting {', '.join(node.name for node in graph.nodes)}.", flush=True)
+        with Supervisor(graph.nodes, namespace, graph.environment, arguments.one_process) as nodes:
+            return nodes.wait()
+    except KeyboardInterrupt:
+        return 0
+
+
+def _interrupt_once(*_: object) -> None:
+    """A second signal must not cut short the stopping of the nodes."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt

@@ -1,0 +1,129 @@
+"""`gait-intent evaluate`: scores a model, recipes or the training-free estimators."""
+
+import argparse
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+
+from gait_intent_ros.cli.offline import batch
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.estimators.pipeline import JOBS
+from gait_intent_ros.evaluation import splits, tables
+from gait_intent_ros.evaluation.evaluations import (
+    Evaluation,
+    Split,
+    cross_validate,
+    evaluate_model,
+    listed,
+)
+from gait_intent_ros.evaluation.report_html import render_html
+from gait_intent_ros.evaluation.report_json import render_json
+from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.storage.atomic import atomic_path
+from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.terminal import one_line
+from gait_intent_ros.training.recipe import DEFAULT_RECIPE, Recipe, load_recipe
+from gait_intent_ros.training.train import plan_parts, visible_slips_ns
+
+_NO_MODEL = "no model"
+_REPORTS = {"report.json": render_json, "report.html": render_html}
+_SPLITS = {
+    "person": (splits.by_person, "two people or more. A recording's folder names its person"),
+    "trial": (splits.by_trial, "a person with two trials or more, in one folder"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    batch.add_recording_arguments(parser)
+    subject = parser.add_mutually_exclusive_group()
+    subject.add_argument("--model", type=Path, help="score this model")
+    subject.add_argument(
+        "--cross-validate",
+        choices=list(_SPLITS),
+        help="train and score in turns: on other people, or on each person's other trials",
+    )
+    parser.add_argument(
+        "--recipe",
+        action="append",
+        metavar="NAME|FILE",
+        help="the recipe to cross-validate; give several to compare them",
+    )
+    parser.add_argument("--report", type=Path, metavar="DIR", help=f"gets {' and '.join(_REPORTS)}")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.recipe and not arguments.cross_validate:
+        raise InputError("A recipe is scored by training it. Add --cross-validate person or trial.")
+    reports = {arguments.report / name: _REPORTS[name] for name in _REPORTS if arguments.report}
+    for path in reports:
+        batch.refuse_unwritable(path)
+    rig = load_rig(arguments.rig)
+    model = load_model(arguments.model) if arguments.model else None
+    recipes = _load_recipes(arguments.recipe or [DEFAULT_RECIPE])
+    trials = batch.load_trials(arguments.recordings, rig)
+    sweeps = bool(reports) and any(map(visible_slips_ns, trials))
+    scorer = Scorer(rig, batch.worker_count(), sweeps)
+    if not arguments.cross_validate:
+        name = arguments.model.name if model else _NO_MODEL
+        evaluations = [evaluate_model(trials, model, name, scorer)]
+    elif arguments.recipe or any(part.trials for part in plan_parts(trials, recipes[0]).values()):
+        evaluations = _compare(trials, recipes, arguments.cross_validate, scorer)
+    else:
+        untrained = evaluate_model(trials, None, _NO_MODEL, scorer)
+        warning = "The labels leave nothing to train, so there was nothing to cross-validate."
+        evaluations = [dataclasses.replace(untrained, warnings=[warning, *untrained.warnings])]
+    _print_tables(evaluations)
+    for path, text in {path: render(evaluations) for path, render in reports.items()}.items():
+        with atomic_path(path) as temporary:
+            temporary.write_text(text, encoding="utf-8")
+        print(one_line(f"Wrote {path}"))
+    return 0
+
+
+def _load_recipes(names: Sequence[str]) -> list[Recipe]:
+    """Recipes that share a name go by what was typed for them."""
+    recipes = {name: load_recipe(name) for name in names}
+    own_names = [recipe.name for recipe in recipes.values()]
+    return [
+        dataclasses.replace(recipe, name=typed) if own_names.count(recipe.name) > 1 else recipe
+        for typed, recipe in recipes.items()
+    ]
+
+
+def _compare(
+    trials: Sequence[Trial], recipes: Sequence[Recipe], split: Split, scorer: Scorer
+) -> list[Evaluation]:
+    make_folds, needs = _SPLITS[split]
+    folds = make_folds(trials, splits.EVALUATION_FOLDS)
+    if not folds:
+        raise InputError(f"Cross-validation by {split} needs {needs}. Add recordings.")
+    evaluations: list[Evaluation] = []
+    for recipe in recipes:
+        # The phase is the same under every recipe.
+        jobs = ("mode", "alarm") if any(each.results for each in evaluations) else JOBS
+        evaluations.append(cross_validate(folds, split, recipe, scorer, jobs=jobs))
+    if not any(evaluation.results for evaluation in evaluations):
+        raise InputError(" ".join(tables.warnings_of(evaluations)))
+    people = {trial.person for fold in folds for trial in fold.held_out}
+    if alone := [trial for trial in trials if trial.person not in people]:
+        warning = f"{listed(alone)} had no other {split} to train on, and went unscored."
+        return [dataclasses.replace(e, warnings=[*e.warnings, warning]) for e in evaluations]
+    return evaluations
+
+
+def _print_tables(evaluations: Sequence[Evaluation]) -> None:
+    """The pooled figures and the warnings come last, where a terminal leaves them in view."""
+    scored = {job: tables.scored(job, evaluations) for job in tables.JOB_TITLES}
+    for job in ("phase", "mode", "slip"):
+        for evaluation in scored[job]:
+            if len(evaluation.people) > 1:
+                print(tables.people_text(tables.people_table(job, evaluation)) + "\n")
+    print(tables.headline(evaluations))
+    for job, title in tables.JOB_TITLES.items():
+        if scored[job]:
+            print("\n" + tables.pooled_text(tables.pooled_table(job, scored[job])), flush=True)
+        else:
+            print(f"\n{title}: not applicable. It needs {tables.JOB_NEEDS[job]}.", flush=True)
+    batch.warn(tables.warnings_of(evaluations))

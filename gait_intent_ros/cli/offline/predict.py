@@ -1,0 +1,74 @@
+"""`gait-intent predict`: the states that recordings give, as tables."""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.recordings.tables.state_tables import StateTables
+from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.recording import Recording
+from gait_intent_ros.storage.atomic import atomic_path, refuse_existing
+from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.terminal import Progress, printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recordings", nargs="+", type=Path, metavar="RECORDING")
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="gets a folder for each recording"
+    )
+    parser.add_argument("--model", type=Path, help="without one, the mode stays unknown")
+    parser.add_argument("--rig", type=Path, help="settings, cell positions or a column map")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    rig = load_rig(arguments.rig)
+    model = load_model(arguments.model) if arguments.model else None
+    recordings = [open_recording(path, rig) for path in arguments.recordings]
+    folders = [arguments.out / name for name in _folder_names(recordings)]
+
+    def pipeline_for(recording: Recording) -> Pipeline:
+        return Pipeline(recording.streams, model, rig.phase.method, rig.slip.sensitivity)
+
+    # Everything that can be refused is refused before anything is written.
+    for path, recording, folder in zip(arguments.recordings, recordings, folders, strict=True):
+        refuse_existing(folder)
+        try:
+            pipeline_for(recording)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    for recording, folder in zip(recordings, folders, strict=True):
+        pipeline = pipeline_for(recording)
+        with (
+            atomic_path(folder) as temporary,
+            StateTables(temporary) as tables,
+            Progress(recording.name) as progress,
+        ):
+            read_s = 0.0
+            for chunk in recording.chunks():
+                tables.write(pipeline.push(chunk))
+                read_s += (chunk.end_ns - chunk.start_ns) / NS_PER_S
+                progress.show(f"{read_s:.0f} s read")
+        print(printable(f"{folder}: {read_s:.0f} s; {tables.summary()}"))
+    return 0
+
+
+def _folder_names(recordings: list[Recording]) -> list[str]:
+    """Recordings that share a name get their person's name too, then a number."""
+    counts = Counter(recording.name for recording in recordings)
+    names: list[str] = []
+    for recording in recordings:
+        name = recording.name
+        if counts[name] > 1:
+            stem = name = f"{recording.person}_{recording.name}"
+            number = 1
+            while name in names or name in counts:
+                number += 1
+                name = f"{stem}_{number}"
+        names.append(name)
+    return names

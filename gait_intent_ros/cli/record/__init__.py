@@ -1,0 +1,1 @@
+"""`gait-intent record`."""

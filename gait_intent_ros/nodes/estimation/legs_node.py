@@ -1,0 +1,79 @@
+"""Publishes both legs' states in one message: the body of the phase and slip nodes."""
+
+import time
+from collections.abc import Callable
+from typing import Any, Generic
+
+from gait_intent_ros.estimators.legs import LegsEstimator, LegState
+from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.nodes.conversions import set_stamp
+from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
+from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.streams import SIDES, Side
+
+
+class LegsNode(SensorNode, Generic[LegState]):
+    def serve(
+        self,
+        estimator: LegsEstimator[LegState],
+        state_type: type[LegState],
+        topic: str,
+        message: Any,
+        fill_leg: Callable[[Any, LegState], None],
+        least_repeat_ns: int,
+    ) -> None:
+        """A change goes out at once; an unchanged state no sooner than `least_repeat_ns`."""
+        self._estimator: LegsEstimator[LegState] = estimator
+        self._fill_leg: Callable[[Any, LegState], None] = fill_leg
+        self._least_repeat_ns = least_repeat_ns
+        self._message = message
+        self._message.source = int(self.source)
+        self._shown: dict[Side, LegState] = {}
+        self._published_steady_ns = 0
+        for side in SIDES:
+            reason = Reason.STALE_INPUT if side in estimator.streams else Reason.NO_SENSOR
+            self._shown[side] = state_type(0, side, reason=reason)
+        self.listen(estimator.streams.values())
+        self._publisher = self.create_publisher(type(message), topic, OUTPUT_DEPTH)
+        self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
+
+    def on_block(self, block: SampleBlock) -> None:
+        states = self._estimator.push(block)
+        steady_ns = time.monotonic_ns()
+        due = self._expire(steady_ns)
+        if self.watches[block.stream].is_fresh(steady_ns):
+            for state in states:
+                changed = state.verdict != self._shown[state.side].verdict
+                self._shown[state.side] = state
+                if changed:
+                    self._publish()
+                due = not changed and (
+                    due or time.monotonic_ns() - self._published_steady_ns >= self._least_repeat_ns
+                )
+        if due:
+            self._publish()
+
+    def _on_heartbeat(self) -> None:
+        self._expire(time.monotonic_ns())
+        self._publish()
+
+    def _expire(self, steady_ns: int) -> bool:
+        changed = False
+        for side, spec in self._estimator.streams.items():
+            watch, shown = self.watches[spec.name], self._shown[side]
+            if shown.reason != Reason.STALE_INPUT and not watch.is_fresh(steady_ns):
+                self._shown[side] = shown.unknown(watch.stale_since_ns, Reason.STALE_INPUT)
+                changed = True
+        return changed
+
+    def _publish(self) -> None:
+        left, right = self._shown["left"], self._shown["right"]
+        self._fill_leg(self._message.left, left)
+        self._fill_leg(self._message.right, right)
+        newest_ns = max(left.time_ns, right.time_ns) if self.watches else self.now_ns()
+        set_stamp(self._message.header.stamp, newest_ns)
+        self._publisher.publish(self._message)
+        self._published_steady_ns = time.monotonic_ns()
+        self._heartbeat.reset()

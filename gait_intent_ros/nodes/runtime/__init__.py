@@ -1,0 +1,1 @@
+"""Planning, starting and spinning the graph."""

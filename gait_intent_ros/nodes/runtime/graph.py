@@ -1,0 +1,81 @@
+"""Turns a rig and a model into the list of nodes. The launch files and `run` both start it."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from gait_intent_ros.devices.wiring import driver_kind
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.nodes.runtime.isolation import local_discovery
+from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
+from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.storage.rig_file import load_rig
+
+_NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", re.ASCII)
+
+
+class Graph(NamedTuple):
+    nodes: list[NodeSpec]
+    environment: dict[str, str]
+
+
+def graph_streams(rig: Rig, recording: Path | None) -> tuple[StreamSpec, ...]:
+    streams = open_recording(recording, rig).streams if recording else rig.live_streams()
+    if not streams:
+        raise InputError("There are no streams. Give a rig file that lists some, or a recording.")
+    return streams
+
+
+def checked_namespace(namespace: str) -> str:
+    if not _NAMESPACE.fullmatch(namespace):
+        raise InputError(
+            f"'{namespace}' is not a ROS namespace. "
+            "Use letters, digits and _, starting with a letter."
+        )
+    return namespace
+
+
+def driver_nodes(rig_path: Path, use_sim_time: bool = False) -> list[NodeSpec]:
+    """A node for each device of the rig. A stream with no device is published by the user."""
+    rig = load_rig(rig_path)
+    common: dict[str, str | bool] = {"rig": str(rig_path.absolute()), "use_sim_time": use_sim_time}
+    nodes = []
+    for device in rig.devices:
+        kind = driver_kind(rig, device)
+        executable = "imu_relay" if kind == "relay" else f"{kind}_driver"
+        nodes.append(NodeSpec(executable, f"{device}_driver", {**common, "device": device}))
+    return nodes
+
+
+def plan_graph(
+    rig_path: Path | None = None,
+    model_path: Path | None = None,
+    recording: Path | None = None,
+    use_sim_time: bool = False,
+    loop: bool = False,
+    play: bool = True,
+) -> Graph:
+    """Refuses here, before any node starts, whatever a node would refuse."""
+    rig = load_rig(rig_path)
+    model = load_model(model_path) if model_path else None
+    Pipeline(graph_streams(rig, recording), model, rig.phase.method, rig.slip.sensitivity)
+    paths = {"rig": rig_path, "model": model_path, "recording": recording}
+    common: dict[str, str | bool] = {
+        name: str(path.absolute()) for name, path in paths.items() if path
+    }
+    common["use_sim_time"] = use_sim_time
+    names = ["gait_phase", "slip_detector", "mode_classifier"]
+    if model and model.mode:
+        names.append("feature_windower")
+    nodes = [NodeSpec(name, name, common) for name in names]
+    if recording and play:
+        parameters = {**common, "loop": loop, "await_graph": True}
+        nodes.append(NodeSpec("player", "player", parameters, ends_graph=True))
+    elif rig_path and not recording:
+        nodes += driver_nodes(rig_path, use_sim_time)
+    is_live = recording is None and rig.source == "live"
+    return Graph(nodes, {} if is_live else local_discovery())

@@ -1,0 +1,130 @@
+"""Starts nodes as processes without `ros2 launch`, and restarts those that crash."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+BAD_INPUT_EXIT_CODE = 2
+NEXT_NODE = "--next-node"
+RESTART_DELAY_S = 0.2
+SUPERVISOR_PID_VARIABLE = "GAIT_INTENT_SUPERVISOR_PID"
+
+_POLL_INTERVAL_S = 0.05
+_STOP_TIMEOUT_S = 5.0
+# Unlike -m, this keeps the working folder off the path, where a checkout would hide the install.
+_BOOT = (
+    "import sys; sys.path[:] = filter(None, sys.path); "
+    "from gait_intent_ros.nodes.main import main; sys.exit(main(sys.argv[1:]))"
+)
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """`ends_graph`: when this node exits, all stop. Any other node is restarted."""
+
+    executable: str
+    name: str
+    parameters: Mapping[str, str | bool] = field(default_factory=dict)
+    ends_graph: bool = False
+
+    def words(self, namespace: str) -> list[str]:
+        words = [self.executable, "--ros-args", "-r", f"__node:={self.name}"]
+        if namespace.strip("/"):
+            words += ["-r", f"__ns:=/{namespace.strip('/')}"]
+        for name, value in self.parameters.items():
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        return words
+
+
+def process_words(nodes: Sequence[NodeSpec], namespace: str) -> list[str]:
+    """The arguments with which `nodes.main` runs these nodes in one process."""
+    return [word for node in nodes for word in (NEXT_NODE, *node.words(namespace))][1:]
+
+
+class _Child:
+    def __init__(
+        self, nodes: Sequence[NodeSpec], namespace: str, environment: dict[str, str]
+    ) -> None:
+        self.name = "+".join(node.name for node in nodes)
+        self.ends_graph = any(node.ends_graph for node in nodes)
+        self.restart_at_s: float | None = None
+        self._words = process_words(nodes, namespace)
+        self._environment = environment
+        self.start()
+
+    def start(self) -> None:
+        self.restart_at_s = None
+        # In a session of its own, so that Ctrl-C reaches the supervisor alone.
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _BOOT, *self._words],
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+
+class Supervisor:
+    """A context manager: the nodes run inside it, and none is left after it."""
+
+    def __init__(
+        self,
+        nodes: Sequence[NodeSpec],
+        namespace: str = "",
+        environment: Mapping[str, str] | None = None,
+        one_process: bool = False,
+    ) -> None:
+        self._groups = [nodes] if one_process else [[node] for node in nodes]
+        self._namespace = namespace
+        self._environment = {
+            **os.environ,
+            **(environment or {}),
+            SUPERVISOR_PID_VARIABLE: str(os.getpid()),
+        }
+        self._children: list[_Child] = []
+
+    def __enter__(self) -> "Supervisor":
+        self._children = [
+            _Child(group, self._namespace, self._environment) for group in self._groups
+        ]
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for child in self._children:
+            child.process.terminate()
+        deadline_s = time.monotonic() + _STOP_TIMEOUT_S
+        for child in self._children:
+            try:
+                child.process.wait(max(0.0, deadline_s - time.monotonic()))
+            except subprocess.TimeoutExpired:
+                child.process.kill()
+                child.process.wait()
+
+    @property
+    def pids(self) -> dict[str, int]:
+        return {child.name: child.process.pid for child in self._children}
+
+    def poll(self) -> int | None:
+        """Restart what has crashed. Gives the graph's exit code once it is over, else None."""
+        for child in self._children:
+            code = child.process.poll()
+            if code is None:
+                continue
+            if child.ends_graph or code == BAD_INPUT_EXIT_CODE:
+                if code not in (0, BAD_INPUT_EXIT_CODE):
+                    print(f"{child.name} ended with code {code}.", file=sys.stderr)
+                return int(code != 0)
+            if child.restart_at_s is None:
+                print(f"{child.name} ended with code {code}; restarting it.", file=sys.stderr)
+                child.restart_at_s = time.monotonic() + RESTART_DELAY_S
+            elif time.monotonic() >= child.restart_at_s:
+                child.start()
+        return None
+
+    def wait(self) -> int:
+        while (code := self.poll()) is None:
+            time.sleep(_POLL_INTERVAL_S)
+        return code

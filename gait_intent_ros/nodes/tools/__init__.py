@@ -1,0 +1,1 @@
+"""Nodes behind `check`, `monitor` and `record`."""

@@ -1,0 +1,1 @@
+"""Rates, repeats and slices of time."""

@@ -1,0 +1,1 @@
+"""Scaling, reductions and classifiers, each with its recipe."""

@@ -1,0 +1,1 @@
+"""Fitting a mode model."""
