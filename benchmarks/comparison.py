@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 
 class Comparison(NamedTuple):
-    """`most_ratio` is the target for ours / baseline; None where the figure has no target."""
+    """`max_ratio` is the target for ours / baseline; None where the figure has no target."""
 
     figure: str
     ours: float
     baseline: float
     unit: str
     baseline_name: str
-    most_ratio: float | None
+    max_ratio: float | None

@@ -24,7 +24,7 @@ from gait_intent_ros.simulation.gaits import MUSCLES
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
 from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
 from gait_intent_ros.training.grid import points_of
-from gait_intent_ros.training.mode.vectors import labelled_frames
+from gait_intent_ros.training.mode.vectors import labelled_vectors
 from gait_intent_ros.training.recipe import load_recipe
 from gait_intent_ros.training.sampling import thinned
 
@@ -63,9 +63,9 @@ def _fit(name: str, streams: tuple[StreamSpec, ...], **feature_changes: str) -> 
     layout = FeatureLayout(streams, (replace(mode.features[0], **feature_changes),), mode.hop_ms)
     points = points_of(mode.predictor)
     recipe = points[(len(points) - 1) // 2]
-    frames = labelled_frames([simulate(TRAINING_TOUR, streams, seed=1)], layout)
+    frames = labelled_vectors([simulate(TRAINING_TOUR, streams, seed=1)], layout)
     classes = np.unique(frames.modes, return_inverse=True)[1]
-    kept = thinned(classes, recipe.classifier.most_rows)
+    kept = thinned(classes, recipe.classifier.max_rows)
     rows, classes = frames.rows[kept].astype(np.float64), classes[kept]
     predictor = fit_predictor(rows, classes, np.zeros(len(rows)), recipe)
     return _Fitted(layout, recipe, predictor, rows, classes)
@@ -174,7 +174,7 @@ def _liu_from_libraries(fitted: _Fitted) -> Decider:
 def _compare_rvm_training(fitted: _Fitted) -> list[Comparison]:
     """One machine against the rest for each class, as fastrvm has it, scored on a new recording."""
     predictor: Any = fitted.predictor
-    fresh = labelled_frames([simulate(TOUR, _EMG, seed=1)], fitted.layout)
+    fresh = labelled_vectors([simulate(TOUR, _EMG, seed=1)], fitted.layout)
     truths = np.unique(fresh.modes, return_inverse=True)[1]
     inputs, tests = (
         predictor.reduction.projection.apply(predictor.scaling.apply(rows))

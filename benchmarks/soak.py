@@ -35,12 +35,12 @@ from gait_intent_ros.training.train import train
 
 DEADLINE_MS = 100
 RECOVERY_LIMIT_S = 30
-_MOST_GROWTH_MB = 2
+_MAX_GROWTH_MB = 2
 _OUTAGE_S = 2.0
 _LOAD_S = 10.0
 _REST_S = 2.0
 # A kill gives a node fresh memory, so kills stop early enough for a leak to show.
-_SHARE_WITH_KILLS = 0.35
+_FRACTION_WITH_KILLS = 0.35
 
 
 class Fault(NamedTuple):
@@ -152,7 +152,7 @@ def report(soak: Soak, growth_mb: float) -> bool:
         print(f"| {kind} | {len(outcomes)} | {seen} | {recovered} |")
     print(f"\nFaults seen later than {DEADLINE_MS} ms: {late}. Alarms: {soak.observer.alarms}.")
     print(f"Largest growth of a node's memory after the last kill: {growth_mb:.2f} MB.")
-    return not late and not soak.observer.alarms and growth_mb <= _MOST_GROWTH_MB
+    return not late and not soak.observer.alarms and growth_mb <= _MAX_GROWTH_MB
 
 
 def main() -> int:
@@ -170,12 +170,12 @@ def main() -> int:
             share = (time.monotonic() - start_s) / (60 * arguments.minutes)
             if share >= 1:
                 break
-            if fault.kind == "kill" and share > _SHARE_WITH_KILLS:
+            if fault.kind == "kill" and share > _FRACTION_WITH_KILLS:
                 continue
             soak.inflict(fault)
             print(f"{share:4.0%} {soak.outcomes[-1]}", flush=True)
             time.sleep(_REST_S)
-            if share > _SHARE_WITH_KILLS:
+            if share > _FRACTION_WITH_KILLS:
                 first_mb = first_mb or soak.memory_mb()
         last_mb = soak.memory_mb()
     if last_mb.keys() != first_mb.keys():

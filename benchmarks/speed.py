@@ -22,9 +22,9 @@ _TIME_UNITS = ("s", "ms", "µs")
 def table_row(row: Comparison) -> str:
     ratio = row.ours / row.baseline if row.baseline else math.nan
     target = ""
-    if row.most_ratio is not None:
-        is_met = row.ours <= row.most_ratio * row.baseline
-        bound = f"{'≤' if row.most_ratio >= 1 else '≥'} {_ratio_text(row.most_ratio, row.unit)}"
+    if row.max_ratio is not None:
+        is_met = row.ours <= row.max_ratio * row.baseline
+        bound = f"{'≤' if row.max_ratio >= 1 else '≥'} {_ratio_text(row.max_ratio, row.unit)}"
         target = f"{bound if row.baseline else 'none'}: {'met' if is_met else '**missed**'}"
     ours, baseline = (f"{_rounded(value)} {row.unit}".strip() for value in row[1:3])
     baseline += f" ({row.baseline_name})"

@@ -1,4 +1,4 @@
-# The default recipe: modes from any mix of sensors, and the trip level of the slip detector.
+# The default recipe: modes from any mix of sensors, and the threshold of the slip detector.
 # To change it, copy this file and pass the copy to `gait-intent train --recipe`.
 format_version: 1
 mode:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class InputError(Exception):
-    """Bad input. The message names the cause and the mend, and is shown with no traceback."""
+    """Bad input. The message names the cause and the fix, and is shown with no traceback."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -7,6 +7,6 @@ uint8 SLIP = 2     # held long enough for a slow controller to see it
 builtin_interfaces/Time stamp  # this leg's newest sample; if stale, its last sample plus the timeout
 uint8 state                    # one of the constants above
 uint8 reason                   # a constant of Reason; NONE unless the state is UNKNOWN
-float32 score                  # evidence for a slip, scaled so that the alarm trips at 1; NaN if unknown
+float32 score                  # evidence for a slip, scaled so that the alarm is raised at 1; NaN if unknown
 builtin_interfaces/Time onset  # when the latest alarm was raised; zero if there has been none
 uint32 event_count             # alarms since the node started

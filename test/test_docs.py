@@ -92,7 +92,7 @@ def test_commands_that_need_hardware_or_never_end_have_valid_arguments(page):
             assert f"\n{target[1]}:" in (ROOT / "Makefile").read_text()
         elif launch := re.search(r"ros2 launch gait_intent_ros (\S+)", line):
             source = (ROOT / "launch" / launch[1]).read_text()
-            source += (ROOT / "gait_intent_ros" / "nodes" / "launching.py").read_text()
+            source += (ROOT / "gait_intent_ros" / "nodes/runtime/launching.py").read_text()
             assert all(f'"{name}"' in source for name in re.findall(r"(\w+):=", line))
 
 

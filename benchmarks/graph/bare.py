@@ -50,11 +50,11 @@ def relay(
     output: str,
     kind: str,
     fields: dict[str, Any],
-    least_interval_s: float = 0,
+    min_interval_s: float = 0,
     step_s: float = 0,
     heartbeat_s: float = 0,
 ) -> None:
-    """Sends for each input, but no sooner than `least_interval_s`, or once in each `step_s`."""
+    """Sends for each input, but no sooner than `min_interval_s`, or once in each `step_s`."""
     message = getattr(msg, kind)(**fields)
     publisher = node.create_publisher(type(message), output, OUTPUT_DEPTH)
     due_s = 0.0
@@ -70,7 +70,7 @@ def relay(
         now_s = time.monotonic()
         if now_s < due_s:
             return
-        due_s = (now_s // step_s + 1) * step_s if step_s else now_s + least_interval_s
+        due_s = (now_s // step_s + 1) * step_s if step_s else now_s + min_interval_s
         cause = received.header.frame_id
         if isinstance(received, msg.SampleBlock):
             cause += f" {received.first_index + len(received.offsets)}"

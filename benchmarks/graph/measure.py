@@ -15,7 +15,7 @@ from benchmarks.graph.run import FULL_RIG, WARM_UP_S, Run, run_graph
 from gait_intent_ros import topics
 from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
-from gait_intent_ros.nodes.estimation.slip_detector import LEAST_REPEAT_NS
+from gait_intent_ros.nodes.estimation.slip_detector import MIN_REPEAT_NS
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
 from gait_intent_ros.nodes.runtime.supervisor import process_words
@@ -103,7 +103,7 @@ def _bare_commands(mode: ModeModel, packets: list[Packet], rig_path: Path) -> di
             "output": topics.PERTURBATION_ALARM,
             "kind": "PerturbationAlarm",
             "fields": {},
-            "least_interval_s": LEAST_REPEAT_NS / NS_PER_S,
+            "min_interval_s": MIN_REPEAT_NS / NS_PER_S,
         },
         "feature_windower": {
             "inputs": [topics.sensor_topic(spec.name) for spec in mode.layout.needed_streams],

@@ -13,7 +13,7 @@ from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SensorKind
 
 _GAIN_OCTAVES = 1.0
-_MOST_OFFSET_OF_PEAK = 0.2
+_MAX_OFFSET_OF_PEAK = 0.2
 # A mirror flips one axis of a force, and the other two of a rotation.
 _REFLECTION = np.array([1, -1, 1, -1, 1, -1])
 
@@ -23,7 +23,7 @@ def with_other_gains(trial: Trial) -> Trial:
 
     def alter(values: Samples, random: np.random.Generator) -> np.ndarray:
         gains = 2 ** random.uniform(-_GAIN_OCTAVES, _GAIN_OCTAVES, values.shape[1])
-        offsets = random.uniform(0, _MOST_OFFSET_OF_PEAK * np.nanmax(values), values.shape[1])
+        offsets = random.uniform(0, _MAX_OFFSET_OF_PEAK * np.nanmax(values), values.shape[1])
         return values * gains + offsets
 
     return _altered(trial, "insole", alter)

@@ -43,8 +43,8 @@ _ROOT = Path(__file__).parents[2]
 def main(words: Sequence[str] | None = None) -> int:
     arguments = _parse(words)
     data = Data(arguments.data, arguments.people)
-    cache = arguments.cache / f"{data.most_people or 'all'}_people"
-    page = cache / "results.md" if data.most_people else arguments.out
+    cache = arguments.cache / f"{data.max_people or 'all'}_people"
+    page = cache / "results.md" if data.max_people else arguments.out
     try:
         data.require_every_set()
         with parallel_config("loky", inner_max_num_threads=1):

@@ -25,7 +25,7 @@ SPLITS: dict[str, Split] = {
 @dataclass(frozen=True)
 class Data:
     folder: Path
-    most_people: int | None = None
+    max_people: int | None = None
 
     def require_every_set(self) -> None:
         if missing := [name for name in SPLITS if not self._people(name)]:
@@ -35,7 +35,7 @@ class Data:
             )
 
     def trials(self, name: str) -> list[Trial]:
-        return load_trials(self._people(name)[: self.most_people], Rig())
+        return load_trials(self._people(name)[: self.max_people], Rig())
 
     def folds(self, name: str) -> list[splits.Fold]:
         """Those of `gait-intent evaluate --cross-validate`."""

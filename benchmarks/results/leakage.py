@@ -10,7 +10,7 @@ from gait_intent_ros.evaluation.splits import Fold
 from gait_intent_ros.evaluation.tally import share
 from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
 from gait_intent_ros.training.mode.fitting import ModeRecipe, layout_for
-from gait_intent_ros.training.mode.vectors import labelled_frames
+from gait_intent_ros.training.mode.vectors import labelled_vectors
 from gait_intent_ros.training.recipe import load_recipe
 from gait_intent_ros.training.sampling import evenly
 
@@ -21,7 +21,7 @@ _CASES = (
     ("default", "emg_modes"),
     ("default", "imu_incline"),
 )
-_MOST_SCORED_WINDOWS = 5000
+_MAX_SCORED_WINDOWS = 5000
 _GROUPS = 6
 
 
@@ -38,7 +38,7 @@ def random_splits(data: Data) -> Findings:
 def both_splits(folds: Sequence[Fold], recipe: ModeRecipe) -> Column:
     """The accuracy on single windows: in the folds, and with each fold's windows dealt anew."""
     trials = list(dict.fromkeys(trial for fold in folds for side in fold for trial in side))
-    frames = labelled_frames(trials, layout_for(trials, recipe))
+    frames = labelled_vectors(trials, layout_for(trials, recipe))
     classes = np.unique(frames.modes, return_inverse=True)[1]
     random = np.random.default_rng(0)
     hits: dict[str, list[bool]] = {"honest_split": [], "random_split": []}
@@ -57,7 +57,7 @@ def both_splits(folds: Sequence[Fold], recipe: ModeRecipe) -> Column:
             predictor = fit_predictor(
                 frames.rows[fitted], classes[fitted], groups, recipe.predictor or PredictorRecipe()
             )
-            scored = scored[evenly(len(scored), _MOST_SCORED_WINDOWS)]
+            scored = scored[evenly(len(scored), _MAX_SCORED_WINDOWS)]
             best = predictor.probabilities(frames.rows[scored]).argmax(axis=1)
             hits[key] += (np.unique(classes[fitted])[best] == classes[scored]).tolist()
     return {key: share(sum(right), len(right)) for key, right in hits.items()}

@@ -45,8 +45,8 @@ def render_page(studies: Studies) -> str:
         elsewhere=_listing(elsewhere, ("slip.false_alarms", "slip.known")),
         reductions=_variants(studies, papers.REDUCTIONS, "inputs"),
         classifiers=_variants(studies, papers.CLASSIFIERS, "vectors"),
-        rvm_rows=f"{RvmRecipe.most_rows:,}",
-        svm_rows=f"{SvmRecipe.most_rows:,}",
+        rvm_rows=f"{RvmRecipe.max_rows:,}",
+        svm_rows=f"{SvmRecipe.max_rows:,}",
         pruning=_listing(pruned, ("slip.found", "slip.delay", "slip.false_alarms")),
         leakage=_listing(studies["leakage"], ("honest_split", "random_split")),
     )

@@ -49,8 +49,8 @@ def variants_of(recipe_name: str, set_name: str, data: Data) -> Findings:
     share = recipe.mode.predictor.reduction.variance_share
     variants: dict[str, PredictorRecipe] = {recipe_name: published}
     for heading, reduction in REDUCTIONS.items():
-        same_share = reduction and replace(reduction, variance_share=share)
-        variants[heading] = replace(published, reduction=same_share)
+        same_fraction = reduction and replace(reduction, variance_share=share)
+        variants[heading] = replace(published, reduction=same_fraction)
     for heading, classifier in CLASSIFIERS.items():
         variants[heading] = replace(published, classifier=classifier)
     columns = {}

@@ -38,7 +38,7 @@ def open_capture(path: Path, protocol_name: str, rig: Rig) -> Recording:
     else:
         taps = [tap for tap in taps_of(rig, name) if _is_fed(tap, opening, path)]
     if not taps:
-        raise InputError(f"{path} has no frame with an id of the device {name}. Mend the rig.")
+        raise InputError(f"{path} has no frame with an id of the device {name}. Fix the rig.")
     return Recording(
         path.name.partition(".")[0] or path.name,
         path.resolve().parent.name,

@@ -16,20 +16,20 @@ from typing import NamedTuple
 from gait_intent_ros.signals.block import NS_PER_MS
 
 _WINDOW_NS = 100 * NS_PER_MS
-_LEAST_ARRIVALS = 3
+_MIN_ARRIVALS = 3
 _POINTS_KEPT = 128
 _POINTS_FOR_A_RATE = 6
 # Drift that amounts to less than this, over all the points kept, is put down to jitter.
 _JITTER_NS = 4 * NS_PER_MS
 _SLEW_NS = 250 * NS_PER_MS
 # Windows that must all be late before the stamps follow, since a queue is the likelier cause.
-_PATIENCE = 10
+_TIMEOUT = 10
 # With no counter, loss shows as a delay that stays. A queue's varies, so a few equal ones will do.
 _STEADY_WINDOWS = 3
 # Stamps can come back if the bytes were only late. A count of loss cannot, so it waits longer.
 _WINDOWS_FOR_A_LOSS = 20
-_LEAST_JUMP_NS, _LEAST_EARLY_JUMP_NS = 20 * NS_PER_MS, 60 * NS_PER_MS
-_LEEWAY_NS, _LEEWAY_SHARE = 100 * NS_PER_MS, 0.02
+_MIN_JUMP_NS, _MIN_EARLY_JUMP_NS = 20 * NS_PER_MS, 60 * NS_PER_MS
+_LEEWAY_NS, _LEEWAY_FRACTION = 100 * NS_PER_MS, 0.02
 # Following a smaller step would break the streams for no gain. Simulated time moves in such steps.
 _HOST_STEP_NS = 20 * NS_PER_MS
 
@@ -63,7 +63,7 @@ class DeviceClock:
     def __init__(self, period_ns: float, has_counter: bool) -> None:
         self._nominal_ns = self._period_ns = period_ns
         self._history: deque[_Point] = deque(maxlen=_POINTS_KEPT)
-        self._recent: deque[_Point] = deque(maxlen=_PATIENCE)
+        self._recent: deque[_Point] = deque(maxlen=_TIMEOUT)
         self._has_counter = has_counter
         self._jumps: list[_Jump] = []
         self._windows = 0
@@ -77,7 +77,7 @@ class DeviceClock:
         ahead_ns = (position - self._position) * self._period_ns
         if self._floor is None:
             return ahead_ns < 100 * _LEEWAY_NS
-        return self._time_ns + ahead_ns * (1 - _LEEWAY_SHARE) - _LEEWAY_NS <= now_ns
+        return self._time_ns + ahead_ns * (1 - _LEEWAY_FRACTION) - _LEEWAY_NS <= now_ns
 
     def advance(self, position: float, arrival_ns: int) -> Span:
         """Take in the newest position that has arrived. No time given is after `arrival_ns`."""
@@ -104,7 +104,7 @@ class DeviceClock:
         self._window_arrivals += 1
         if (
             arrival_ns - self._window_start_ns >= _WINDOW_NS
-            and self._window_arrivals >= _LEAST_ARRIVALS
+            and self._window_arrivals >= _MIN_ARRIVALS
         ):
             missing_ns = self._confirm_jumps(self._best)
             jump_ns = min(self._close_window(self._floor), max(0, arrival_ns - time_ns))
@@ -116,7 +116,7 @@ class DeviceClock:
         self._windows += 1
         for jump in self._jumps:
             size_ns = min(jump.size_ns, self._height(point) - self._height(jump.floor_before))
-            self._resize(jump, size_ns if size_ns > _LEAST_JUMP_NS else 0.0)
+            self._resize(jump, size_ns if size_ns > _MIN_JUMP_NS else 0.0)
         self._jumps = [jump for jump in self._jumps if jump.size_ns]
         if self._jumps and self._windows - self._jumps[0].window >= _WINDOWS_FOR_A_LOSS:
             return self._jumps.pop(0).size_ns
@@ -133,12 +133,12 @@ class DeviceClock:
             newest = list(self._recent)[-_STEADY_WINDOWS:]
             heights_ns = list(map(self._height, newest))
             if max(heights_ns) - min(heights_ns) < _JITTER_NS:
-                self._recent = deque(newest, maxlen=_PATIENCE)
+                self._recent = deque(newest, maxlen=_TIMEOUT)
         self._floor = min(self._recent, key=self._height)
         rise_ns = self._height(self._floor) - self._height(old_floor)
         knows_rate = len(self._history) > 2 * _POINTS_FOR_A_RATE
-        least_jump_ns = _LEAST_JUMP_NS if knows_rate else _LEAST_EARLY_JUMP_NS
-        jump_ns = rise_ns if rise_ns > max(least_jump_ns, 1.5 * self._period_ns) else 0.0
+        min_jump_ns = _MIN_JUMP_NS if knows_rate else _MIN_EARLY_JUMP_NS
+        jump_ns = rise_ns if rise_ns > max(min_jump_ns, 1.5 * self._period_ns) else 0.0
         if jump_ns and not self._has_counter:
             self._jumps.append(_Jump(self._windows, self._recent[0].position, old_floor))
             self._resize(self._jumps[-1], jump_ns)

@@ -76,7 +76,7 @@ class Driver:
         streams = {}
         for feed in self._feeds:
             name = feed.tap.spec.name
-            status = feed.status(now_ns, bad_frames, self._protocol.flat_mend())
+            status = feed.status(now_ns, bad_frames, self._protocol.flat_fix())
             problem = status.problem and f"{name} on {port} {status.problem}"
             if port_problem is None and feed.is_silent(now_ns, self._listening_ns):
                 problem = f"{name}: {port} {self._why_silent(feed, now_ns)}"
@@ -157,9 +157,9 @@ class Driver:
         if not all(feed.is_silent(now_ns, self._listening_ns) for feed in self._feeds):
             return None
         if self._bytes_ns is None or self._bytes_ns < self._listening_ns:
-            return f"No data yet from {protocol.port}. {protocol.silence_mend}"
+            return f"No data yet from {protocol.port}. {protocol.silence_fix}"
         if now_ns - self._bytes_ns > _SILENCE_NS:
-            return f"{protocol.port} has gone silent. {protocol.silence_mend}"
+            return f"{protocol.port} has gone silent. {protocol.silence_fix}"
         if self._recent_ids(now_ns):
             return None
         is_serial = network_address(protocol.port) is None

@@ -253,10 +253,10 @@ def _with_frames_for_topics(rig: Rig) -> Rig:
 def _recorded_values(spec: StreamSpec, trial: Trial) -> Samples:
     """Channels are matched by name, or else in order."""
     found = next((stream for stream in trial.streams if stream.name == spec.name), None)
-    mend = "Use a rig and a recording that match."
+    fix = "Use a rig and a recording that match."
     if found is None:
         names = ", ".join(stream.name for stream in trial.streams)
-        raise InputError(f"The rig has {spec.name}, but {trial.name} has only {names}. {mend}")
+        raise InputError(f"The rig has {spec.name}, but {trial.name} has only {names}. {fix}")
     values = trial.blocks[spec.name].values
     if set(spec.channels) <= set(found.channels):
         values = values[:, [found.channels.index(channel) for channel in spec.channels]]
@@ -264,7 +264,7 @@ def _recorded_values(spec: StreamSpec, trial: Trial) -> Samples:
     if values.shape[1] != len(spec.channels) or not fits_rate:
         raise InputError(
             f"{spec.name} has {len(spec.channels)} channels at {spec.rate_hz:.5g} Hz in the rig, "
-            f"but {len(found.channels)} at {found.rate_hz:.5g} Hz in {trial.name}. {mend}"
+            f"but {len(found.channels)} at {found.rate_hz:.5g} Hz in {trial.name}. {fix}"
         )
     return values
 

@@ -124,27 +124,28 @@ class Feed:
         quiet_ns = now_ns - (since_ns if self.heard_ns is None else self.heard_ns)
         return quiet_ns > max(_SILENCE_NS, self._spec.timeout_ns)
 
-    def status(self, now_ns: int, bad_frames: int, flat_mend: str) -> StreamStatus:
+    def status(self, now_ns: int, bad_frames: int, flat_fix: str) -> StreamStatus:
         counts = (self._received, self._lost, bad_frames, self._restarts)
         if self.is_silent(now_ns, since_ns=0) or self._was_cut_off:
             return StreamStatus(0.0, *counts)
-        health, problem = self._health, self._problem(flat_mend)
+        health, problem = self._health, self._problem(flat_fix)
         return StreamStatus(
             health.rate_hz, *counts, health.flat, health.saturated, problem, health.rate_is_foreign
         )
 
-    def _problem(self, flat_mend: str) -> str | None:
+    def _problem(self, flat_fix: str) -> str | None:
         health, spec = self._health, self._spec
-        if health.lost_share > TOLERATED_LOSS:
+        if health.lost_fraction > TOLERATED_LOSS:
             return (
-                f"lost {health.lost_share:.0%} of its samples in the last second. Check the cable "
-                f"or radio, the baud rate, the computer's load and rate_hz (now {spec.rate_hz:g})."
+                f"lost {health.lost_fraction:.0%} of its samples in the last second. Check the "
+                f"cable or radio, the baud rate, the computer's load and rate_hz "
+                f"(now {spec.rate_hz:g})."
             )
         if health.rate_is_off:
             return explain_rate(health.rate_hz, spec)
         # An unloaded cell and a still gyro are flat too, but a muscle's signal always has noise.
         if health.flat and spec.kind == "emg":
-            return f"is flat on {', '.join(health.flat)}. {flat_mend}"
+            return f"is flat on {', '.join(health.flat)}. {flat_fix}"
         return None
 
     def _step(self, tick: int, ticker: Ticker, arrival_ns: int) -> float | None:

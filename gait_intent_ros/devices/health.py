@@ -11,9 +11,9 @@ from gait_intent_ros.signals.streams import StreamSpec
 TOLERATED_LOSS = 0.01
 
 _REVIEW_NS = NS_PER_S
-_LEAST_SATURATED_SHARE = 0.1
+_MIN_SATURATED_FRACTION = 0.1
 # A quiet channel that flickers among a few counts also sits at its extreme much of the time.
-_LEAST_LEVELS = 8
+_MIN_LEVELS = 8
 _OFF_RATE_RATIO, _FOREIGN_RATE_RATIO = 1.05, 1.25
 # One second can mislead, while the clock settles after late reads.
 _REVIEWS_FOR_A_RATE = 2
@@ -41,7 +41,7 @@ class DeviceStatus:
 
     @property
     def problem(self) -> str | None:
-        """The port's, or else those of the streams. It names the cause and the mend."""
+        """The port's, or else those of the streams. It names the cause and the fix."""
         problems = dict.fromkeys(status.problem for status in self.streams.values())
         return " ".join(filter(None, problems)) or None
 
@@ -59,7 +59,7 @@ class StreamHealth:
 
     def __init__(self, spec: StreamSpec) -> None:
         self.rate_hz = 0.0
-        self.lost_share = 0.0
+        self.lost_fraction = 0.0
         self.flat: tuple[str, ...] = ()
         self.saturated: tuple[str, ...] = ()
         self._channels = spec.channels
@@ -104,7 +104,7 @@ class StreamHealth:
 
     def _review(self, values: Samples, duration_s: float) -> None:
         self.rate_hz = len(values) / duration_s
-        self.lost_share = self._lost / (self._lost + len(values))
+        self.lost_fraction = self._lost / (self._lost + len(values))
         counted = len(values) + self._lost - self._inferred_loss
         self._rate_ratios.append(counted / duration_s / self._nominal_hz)
         columns = np.ascontiguousarray(values.T)
@@ -115,6 +115,6 @@ class StreamHealth:
         self.flat = tuple(self._channels[column] for column in np.flatnonzero(flat))
         self.saturated = tuple(
             self._channels[column]
-            for column in np.flatnonzero(at_extreme > max(2, _LEAST_SATURATED_SHARE * len(values)))
-            if len(set(columns[column].tolist())) >= _LEAST_LEVELS
+            for column in np.flatnonzero(at_extreme > max(2, _MIN_SATURATED_FRACTION * len(values)))
+            if len(set(columns[column].tolist())) >= _MIN_LEVELS
         )

@@ -21,12 +21,12 @@ NETWORK_TIMEOUT_S = 1.0
 _READ_SIZE = 65_536
 # A terminal hands over about 4 kB at a time, so a read this long may have left more behind.
 _LONG_READ = 2048
-_MOST_READS = 64
+_MAX_READS = 64
 _COMMAND_PAUSE_S = 0.1
 
 
 class LinkError(Exception):
-    """The port cannot be opened, or has gone. The message names it, the cause and the mend."""
+    """The port cannot be opened, or has gone. The message names it, the cause and the fix."""
 
 
 class Link(ABC):
@@ -43,7 +43,7 @@ class Link(ABC):
             return b""
         data = piece = self._receive()
         # Whatever is left behind would be taken for newer than it is.
-        for _ in range(_MOST_READS):
+        for _ in range(_MAX_READS):
             if not (self._may_have_more(piece) and self._poller.poll(0)):
                 break
             try:

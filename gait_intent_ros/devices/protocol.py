@@ -68,13 +68,13 @@ class Protocol(ABC):
     lag_samples: ClassVar[int] = 0
     # How long the emulator gathers samples for one packet.
     packet_s: ClassVar[float] = 0.0
-    silence_mend: ClassVar[str] = "Check the power, the cable and that this is the right port."
+    silence_fix: ClassVar[str] = "Check the power, the cable and that this is the right port."
 
     def __init__(self, device: DeviceSettings) -> None:
         self.device = device
         self.rest = b""
         self.bad_frames = 0
-        # Why sound frames give no sample, and the mend. It follows the name of the port.
+        # Why sound frames give no sample, and the fix. It follows the name of the port.
         self.complaint: str | None = None
 
     @property
@@ -99,7 +99,7 @@ class Protocol(ABC):
         """Open the port and start the device, or raise LinkError."""
         return open_link(self.port, self.device.baud, self.datagram_end)
 
-    def flat_mend(self) -> str:
+    def flat_fix(self) -> str:
         return "Check the electrodes, their leads and the stream's columns."
 
     def _check_baud(self, rate_hz: float, sample_bytes: int) -> None:

@@ -59,8 +59,8 @@ def driver_kind(rig: Rig, device_name: str) -> DriverKind:
 def taps_of(rig: Rig, device_name: str) -> list[Tap]:
     """The device's streams. Raises InputError if its part of the rig is wrong."""
     if device_name not in rig.devices:
-        mend = suggest(device_name, rig.devices) if rig.devices else "Add it under 'devices'."
-        raise InputError(f"The rig has no device '{device_name}'. {mend}")
+        fix = suggest(device_name, rig.devices) if rig.devices else "Add it under 'devices'."
+        raise InputError(f"The rig has no device '{device_name}'. {fix}")
     device, where = rig.devices[device_name], f"devices.{device_name}"
     specs = [spec for spec in rig.live_streams() if rig.streams[spec.name].device == device_name]
     if not specs:

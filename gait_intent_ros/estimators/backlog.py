@@ -28,7 +28,7 @@ class Ending(NamedTuple):
     reported_ns: int
 
 
-class Stretch:
+class Segment:
     """What is left of some unbroken samples. It may grow until it has an ending."""
 
     def __init__(self) -> None:
@@ -62,13 +62,13 @@ class Backlog:
     """A queue of stretches, oldest first. The newest is always open."""
 
     def __init__(self, spec: StreamSpec) -> None:
-        self.stretches = deque([Stretch()])
+        self.segments = deque([Segment()])
         self._timeout_ns = spec.timeout_ns
         self._kept_samples = round(_LONGEST_WAIT_S * spec.rate_hz)
         self._last_ns = NEVER_NS
 
     def add(self, piece: SampleBlock | Interruption) -> None:
-        newest = self.stretches[-1]
+        newest = self.segments[-1]
         if isinstance(piece, SampleBlock):
             if newest.last_ns == NEVER_NS:
                 newest.follows_jump_back = int(piece.times_ns[0]) < self._last_ns
@@ -85,14 +85,14 @@ class Backlog:
 
     def cross_jump_back(self) -> None:
         """Drop what came before the clock jumped back, if it did."""
-        while not self.stretches[0].follows_jump_back and any(
-            stretch.follows_jump_back for stretch in self.stretches
+        while not self.segments[0].follows_jump_back and any(
+            segment.follows_jump_back for segment in self.segments
         ):
-            self.stretches.popleft()
+            self.segments.popleft()
 
     def drop_oldest(self) -> None:
-        dropped = self.stretches.popleft()
-        self.stretches[0].follows_jump_back |= dropped.follows_jump_back
+        dropped = self.segments.popleft()
+        self.segments[0].follows_jump_back |= dropped.follows_jump_back
 
     @property
     def overflows(self) -> bool:
@@ -101,20 +101,20 @@ class Backlog:
 
     def trim(self) -> None:
         excess = self._size - self._kept_samples
-        while excess > len(self.stretches[0].times_ns):
-            excess -= len(self.stretches.popleft().times_ns) + 1
+        while excess > len(self.segments[0].times_ns):
+            excess -= len(self.segments.popleft().times_ns) + 1
         if excess > 0:
-            self.stretches[0].take(excess)
-            self.stretches[0].follows_jump_back = False
+            self.segments[0].take(excess)
+            self.segments[0].follows_jump_back = False
 
     @property
     def _size(self) -> int:
         # A stretch with no samples takes room too.
-        size = len(self.stretches)
-        for stretch in self.stretches:
-            size += len(stretch.times_ns)
+        size = len(self.segments)
+        for segment in self.segments:
+            size += len(segment.times_ns)
         return size
 
     def _close(self, ending: Ending) -> None:
-        self.stretches[-1].ending = ending
-        self.stretches.append(Stretch())
+        self.segments[-1].ending = ending
+        self.segments.append(Segment())

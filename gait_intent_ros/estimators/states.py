@@ -66,7 +66,7 @@ class PhaseState(NamedTuple):
 
 
 class AlarmState(NamedTuple):
-    """One leg's alarm. `score` is the evidence for a slip, scaled so that the alarm trips at 1."""
+    """One leg's alarm. `score` is the evidence for a slip, with the threshold at 1."""
 
     time_ns: int
     side: Side
@@ -84,7 +84,7 @@ class AlarmState(NamedTuple):
         return self._replace(time_ns=time_ns, state=Alarm.UNKNOWN, reason=reason, score=math.nan)
 
 
-class FeatureFrame(NamedTuple):
+class Features(NamedTuple):
     """The features of all the model's streams at one instant, or why there are none.
 
     `index_in_run` counts the frames since the last interruption, so 0 follows a gap and a skipped

@@ -19,9 +19,9 @@ _EVIDENCE_SPAN_NS = 2500 * NS_PER_MS
 _PROBE_RATE_HZ = 10
 _PROBES_KEPT = 120 * _PROBE_RATE_HZ
 _SWINGING_RAD_S = 1.0
-_LEAST_SWINGING_SHARE = 0.25
-_LEAST_LOAD_RANGE = 0.5
-_LEAST_LOAD_CHANGES = 3
+_MIN_SWINGING_FRACTION = 0.25
+_MIN_LOAD_RANGE = 0.5
+_MIN_LOAD_CHANGES = 3
 
 
 class _History:
@@ -75,13 +75,13 @@ class _History:
         if len(motion) < _PROBE_RATE_HZ or not np.isfinite(motion).all():
             return False
         if self.kind == "imu":
-            return bool(np.mean(motion > _SWINGING_RAD_S) >= _LEAST_SWINGING_SHARE)
+            return bool(np.mean(motion > _SWINGING_RAD_S) >= _MIN_SWINGING_FRACTION)
         low, high = motion.min(), motion.max()
-        if high - low <= _LEAST_LOAD_RANGE * max(abs(high), abs(low)):
+        if high - low <= _MIN_LOAD_RANGE * max(abs(high), abs(low)):
             return False
         # An empty insole's noise spans its own range too, but crosses the middle far more often.
         crossings = np.count_nonzero(np.diff(motion > (low + high) / 2))
-        return bool(_LEAST_LOAD_CHANGES <= crossings <= len(motion) / 3)
+        return bool(_MIN_LOAD_CHANGES <= crossings <= len(motion) / 3)
 
 
 class StuckDetector:

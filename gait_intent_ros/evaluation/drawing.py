@@ -59,6 +59,6 @@ def small_plot(x_label: str, y_label: str) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot(xlabel=x_label, ylabel=y_label)
 
 
-def shortened(name: str, most_characters: int = 24) -> str:
+def shortened(name: str, max_characters: int = 24) -> str:
     """A long name would leave no room for the plot."""
-    return name if len(name) <= most_characters else f"{name[: most_characters - 1]}…"
+    return name if len(name) <= max_characters else f"{name[: max_characters - 1]}…"

@@ -21,7 +21,7 @@ from gait_intent_ros.training.train import Part, plan_parts, train
 _OWN_FOLDS = 3
 _NAMES_LISTED = 4
 # A split that hides more of the modes from training than this measures the split, not the model.
-_MOST_UNSEEN_SHARE = 0.25
+_MAX_UNSEEN_FRACTION = 0.25
 _INSTEAD = {
     "mode": "their modes went unscored",
     "slip": "the training-free detector was scored on them",
@@ -173,7 +173,7 @@ def _covers_the_modes(folds: Sequence[Fold], base: Model | None) -> bool:
         for fold in folds
         for mode in _modes(fold.held_out)
     ]
-    return sum(unseen) <= _MOST_UNSEEN_SHARE * len(unseen)
+    return sum(unseen) <= _MAX_UNSEEN_FRACTION * len(unseen)
 
 
 def _modes(trials: Iterable[Trial]) -> set[str]:

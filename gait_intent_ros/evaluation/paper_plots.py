@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gait_intent_ros.estimators.phase.gao import components_kept, cumulative_shares, svd_plane
+from gait_intent_ros.estimators.phase.gao import components_kept, cumulative_fractions, svd_plane
 from gait_intent_ros.estimators.phase.insole_calibration import survey
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, Plot, shortened, small_plot
@@ -18,11 +18,11 @@ from gait_intent_ros.models.predictor import Predictor, SearchSurface
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.terminal import one_line
 
-_STRETCH_S = 6.0
-_MOST_STRETCHES = 20
-_MOST_POINTS = 600
-_LEAST_CELLS = 3
-_MOST_NUMBERED_CELLS = 64
+_SEGMENT_S = 6.0
+_MAX_SEGMENTS = 20
+_MAX_POINTS = 600
+_MIN_CELLS = 3
+_MAX_NUMBERED_CELLS = 64
 _QUADRANTS = {
     Phase.HEEL_STRIKE: (0.0, 1.0),
     Phase.EARLY_FOOT_FLAT: (0.0, 0.0),
@@ -47,7 +47,7 @@ def svd_plots(results: Iterable[Result]) -> list[Plot]:
     """From the first few strides that an insole shows after its phase is known."""
     for result in results:
         for spec in result.trial.streams:
-            has_a_plane = spec.kind == "insole" and len(spec.channels) >= _LEAST_CELLS
+            has_a_plane = spec.kind == "insole" and len(spec.channels) >= _MIN_CELLS
             if has_a_plane and (plots := _svd_of(result, spec)):
                 return plots
     return []
@@ -79,7 +79,7 @@ def _search_surface(search: SearchSurface) -> Plot:
         places = np.arange(0, len(values), 1 + len(values) // 9)
         axis.set_ticks(places + 0.5, [f"{values[place]:.3g}" for place in places])
         axis.set_label_text(shortened(one_line(key), 40))
-    if grid.size <= _MOST_NUMBERED_CELLS:
+    if grid.size <= _MAX_NUMBERED_CELLS:
         for (row, column), score in np.ndenumerate(grid):
             colour = "white" if score - grid.min() > 0.55 * np.ptp(grid) else "black"
             axes.text(column + 0.5, row + 0.5, f"{score:.1f}", ha="center", va="center", c=colour)
@@ -88,24 +88,27 @@ def _search_surface(search: SearchSurface) -> Plot:
 
 
 def _svd_of(result: Result, spec: StreamSpec) -> list[Plot]:
-    block, length = result.trial.blocks[spec.name], round(_STRETCH_S * spec.rate_hz)
+    block, length = result.trial.blocks[spec.name], round(_SEGMENT_S * spec.rate_hz)
     changes = [state for state in result.changes.phase if state.side == spec.side]
     swings_ns = [state.time_ns for state in changes if state.phase == Phase.SWING]
     first = int(np.searchsorted(block.times_ns, swings_ns[0])) if swings_ns else 0
-    for start in range(first, len(block), length)[:_MOST_STRETCHES]:
-        stretch = block[start : start + length]
-        readings = stretch.values.astype(np.float64)
+    for start in range(first, len(block), length)[:_MAX_SEGMENTS]:
+        segment = block[start : start + length]
+        readings = segment.values.astype(np.float64)
         if np.isfinite(readings).all() and (found := survey(readings, spec.rate_hz)):
             break
     else:
         return []
     plane = svd_plane(spec, readings - found.zeros)
-    shown = slice(None, None, 1 + len(stretch) // _MOST_POINTS)
+    shown = slice(None, None, 1 + len(segment) // _MAX_POINTS)
     points = plane.points(readings[shown] - found.zeros)
     phases = [state.phase for state in changes]
-    given = held(state_times_ns(changes), phases, Phase.UNKNOWN, stretch.times_ns[shown])
+    given = held(state_times_ns(changes), phases, Phase.UNKNOWN, segment.times_ns[shown])
     where = f"{result.trial.person}/{result.trial.name}, {spec.name}"
-    shares, kept = cumulative_shares(plane.singular_values), components_kept(plane.singular_values)
+    shares, kept = (
+        cumulative_fractions(plane.singular_values),
+        components_kept(plane.singular_values),
+    )
     return [
         Plot(
             "SVD plane",

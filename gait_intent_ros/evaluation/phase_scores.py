@@ -73,11 +73,11 @@ def score_phase(trial: Trial, states: Sequence[PhaseState]) -> PhaseScores:
 
 def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseScores:
     labels = trial.labels.named(f"{side}_contact")
-    stretches = _labelled_stretches(trial, side, labels)
+    segments = _labelled_segments(trial, side, labels)
     truth = [(label.time_ns, label.value) for label in labels]
     estimate = [(state.time_ns, CONTACT[state.phase]) for state in states]
     true_ns = {
-        contact: [t for t in _changes_to(contact, truth) if _in_one(stretches, t - 1, t)]
+        contact: [t for t in _changes_to(contact, truth) if _in_one(segments, t - 1, t)]
         for contact in (_GROUND, _AIR)
     }
     from_ns = max(
@@ -95,7 +95,7 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
         missed += len(scored_ns) - len(errors_ms[contact])
         # Near the edge of the labels, an event's true partner may lie just outside them.
         false += sum(
-            t >= from_ns and _in_one(stretches, t - _TOLERANCE_NS, t + _TOLERANCE_NS)
+            t >= from_ns and _in_one(segments, t - _TOLERANCE_NS, t + _TOLERANCE_NS)
             for t in set(found_ns) - set(match.values())
         )
     shortest_ns, longest_ns = _STRIDE_RANGE_NS
@@ -104,7 +104,7 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
         for start, end in itertools.pairwise(true_ns[_GROUND])
         if start >= from_ns
         and shortest_ns <= end - start <= longest_ns
-        and _in_one(stretches, start, end)
+        and _in_one(segments, start, end)
     ]
     events = PhaseScores(errors_ms[_GROUND], errors_ms[_AIR], missed, false)
     in_strides = _score_strides(strides, matches[_GROUND], states)
@@ -114,22 +114,22 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
     return events + in_strides
 
 
-def _labelled_stretches(trial: Trial, side: Side, labels: Sequence[Label]) -> list[Span]:
+def _labelled_segments(trial: Trial, side: Side, labels: Sequence[Label]) -> list[Span]:
     """Where the leg has both samples and a contact label."""
-    stretches = []
+    segments = []
     edges = changes_of(labels, lambda label: not label.value)
     ends_ns = [*(edge.time_ns - 1 for edge in edges[1:]), trial.end_ns]
     spans = unbroken_spans(trial, (spec for spec in trial.streams if spec.side == side))
     for edge, end_ns in zip(edges, ends_ns, strict=False):
         if edge.value:
             overlaps = ((max(edge.time_ns, start), min(end_ns, end)) for start, end in spans)
-            stretches += [(start, end) for start, end in overlaps if start < end]
-    return stretches
+            segments += [(start, end) for start, end in overlaps if start < end]
+    return segments
 
 
-def _in_one(stretches: Sequence[Span], start_ns: int, end_ns: int) -> bool:
-    index = bisect.bisect_right(stretches, start_ns, key=lambda stretch: stretch[0])
-    return index > 0 and end_ns <= stretches[index - 1][1]
+def _in_one(segments: Sequence[Span], start_ns: int, end_ns: int) -> bool:
+    index = bisect.bisect_right(segments, start_ns, key=lambda segment: segment[0])
+    return index > 0 and end_ns <= segments[index - 1][1]
 
 
 def _changes_to(contact: str, series: Sequence[tuple[int, str]]) -> list[int]:

@@ -24,15 +24,15 @@ class Fold(NamedTuple):
     held_out: list[Trial]
 
 
-def by_person(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
-    return _deal(trials, lambda trial: trial.person, most_folds)
+def by_person(trials: Sequence[Trial], max_folds: int) -> list[Fold]:
+    return _deal(trials, lambda trial: trial.person, max_folds)
 
 
-def by_trial(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
+def by_trial(trials: Sequence[Trial], max_folds: int) -> list[Fold]:
     """Within each person: a fold trains on some of one person's trials and scores their others."""
     people = sorted({trial.person for trial in trials})
     own = ([trial for trial in trials if trial.person == person] for person in people)
-    return [fold for group in own for fold in _deal(group, trial_name, most_folds)]
+    return [fold for group in own for fold in _deal(group, trial_name, max_folds)]
 
 
 def trial_name(trial: Trial) -> str:
@@ -43,7 +43,7 @@ def trial_name(trial: Trial) -> str:
     return _words(name)
 
 
-def by_blocks_of_modes(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
+def by_blocks_of_modes(trials: Sequence[Trial], max_folds: int) -> list[Fold]:
     """Each fold holds out one consecutive share of every mode's time."""
     instants_ns = [instants_in(unbroken_spans(trial, trial.streams), _STEP_NS) for trial in trials]
     modes = np.concatenate(
@@ -52,19 +52,19 @@ def by_blocks_of_modes(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
     block_of = np.full(len(modes), -1)
     for mode in set(modes) - {""}:
         rows = np.flatnonzero(modes == mode)
-        block_of[rows] = np.arange(len(rows)) * most_folds // len(rows)
+        block_of[rows] = np.arange(len(rows)) * max_folds // len(rows)
     ends = np.cumsum([len(times) for times in instants_ns])[:-1]
     starts = []
     for times_ns, blocks in zip(instants_ns, np.split(block_of, ends), strict=True):
         changes = np.flatnonzero(np.diff(blocks, prepend=-2))
         starts.append(list(zip(times_ns[changes].tolist(), blocks[changes].tolist(), strict=True)))
-    return _cut(trials, starts, most_folds)
+    return _cut(trials, starts, max_folds)
 
 
-def by_blocks_of_slips(trials: Sequence[Trial], most_folds: int) -> list[Fold]:
+def by_blocks_of_slips(trials: Sequence[Trial], max_folds: int) -> list[Fold]:
     """Each fold holds out some consecutive slips with the walking that led up to them."""
     onsets_ns = [visible_slips_ns(trial) for trial in trials]
-    fold_count = min(most_folds, max(map(len, onsets_ns)))
+    fold_count = min(max_folds, max(map(len, onsets_ns)))
     if fold_count < 2:
         return []
     starts = []
@@ -84,14 +84,14 @@ def _words(text: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", text.lower()))
 
 
-def _deal(trials: Sequence[Trial], group_of: Callable[[Trial], str], most_folds: int) -> list[Fold]:
+def _deal(trials: Sequence[Trial], group_of: Callable[[Trial], str], max_folds: int) -> list[Fold]:
     """Groups are dealt in turn, like with like, so that each fold gets some of every kind."""
     kinds: dict[str, set[str]] = {}
     for trial in trials:
         slips = {"slips"} if visible_slips_ns(trial) else set()
         kinds.setdefault(group_of(trial), set()).update(trial.labels.modes, slips)
     groups = sorted(kinds, key=lambda group: (sorted(kinds[group]), group))
-    count = min(most_folds, len(groups))
+    count = min(max_folds, len(groups))
     folds = []
     for held_groups in (groups[index::count] for index in range(count)):
         held_out = [trial for trial in trials if group_of(trial) in held_groups]

@@ -15,11 +15,11 @@ from gait_intent_ros.features.windows import require_windows
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import SensorKind, StreamSpec
 
-_MOST_BINS = 32
+_MAX_BINS = 32
 _WARM_UP_S = 0.28
 _PAIR_LAG_S = 0.08
 # A spread below this share of the largest signal is noise, and is not blown up into a correlation.
-_NOISE_SHARE = np.float32(0.005)
+_NOISE_FRACTION = np.float32(0.005)
 _TINY = np.float32(1e-30)
 # Enough to spread numpy's cost per call, and few enough to stay in the cache.
 _BATCH_WINDOWS = 48
@@ -45,9 +45,9 @@ class History:
         require_windows("windows_ms", self.windows_ms)
         ages_ms = (0.0, *self.bins_ms)
         rises = all(young < old for young, old in itertools.pairwise(ages_ms))
-        if not rises or len(self.bins_ms) > _MOST_BINS or ages_ms[-1] > max(self.windows_ms):
+        if not rises or len(self.bins_ms) > _MAX_BINS or ages_ms[-1] > max(self.windows_ms):
             raise InputError(
-                f"bins_ms is {list(self.bins_ms)}. Give at most {_MOST_BINS} rising ages, "
+                f"bins_ms is {list(self.bins_ms)}. Give at most {_MAX_BINS} rising ages, "
                 "above 0 and within the longest of windows_ms."
             )
 
@@ -114,7 +114,7 @@ class _HistoryExtractor:
             centred -= centres[:, -1:]
             later = centred[:, : -self._lag] * self._pair_fade
             largest = np.maximum.reduce(np.abs(parts[0][:, -1:]), 2, keepdims=True)
-            scales = spreads[:, -1:] + (_NOISE_SHARE * largest + _TINY)
+            scales = spreads[:, -1:] + (_NOISE_FRACTION * largest + _TINY)
             products = later.swapaxes(1, 2) @ centred[:, self._lag :]
             parts.append(products / scales / scales.swapaxes(1, 2))
         return np.concatenate(parts, axis=1).reshape(len(windows), -1)

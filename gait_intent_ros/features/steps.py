@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from gait_intent_ros.features.windows import LEAST_POWER, averager, mean_of
+from gait_intent_ros.features.windows import MIN_POWER, averager, mean_of
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 _STEPS_HZ = 50.0
 # Slower sEMG cannot be raw: it comes from a board that gives the envelope.
-_LEAST_RAW_EMG_HZ = 180.0
-_MOST_ZONES = 16
+_MIN_RAW_EMG_HZ = 180.0
+_MAX_ZONES = 16
 
 
 def samples_per_step(spec: StreamSpec) -> int:
@@ -20,7 +20,7 @@ def samples_per_step(spec: StreamSpec) -> int:
 
 
 def is_raw_emg(spec: StreamSpec) -> bool:
-    return spec.kind == "emg" and spec.rate_hz >= _LEAST_RAW_EMG_HZ
+    return spec.kind == "emg" and spec.rate_hz >= _MIN_RAW_EMG_HZ
 
 
 class Stepper:
@@ -71,7 +71,7 @@ def _motion(groups: Samples) -> Samples:
 
 def _pooling(cell_count: int) -> Samples:
     """Averages runs of neighbouring cells, and in its last column all of them."""
-    zone_count = min(cell_count, _MOST_ZONES)
+    zone_count = min(cell_count, _MAX_ZONES)
     members = np.eye(zone_count)[np.arange(cell_count) * zone_count // cell_count]
     members = np.column_stack((members, np.ones(cell_count)))
     return (members / members.sum(axis=0)).astype(np.float32)
@@ -85,4 +85,4 @@ def _log_powers(groups: Samples) -> Samples:
     centred = groups - mean_of(groups.swapaxes(1, 2))[:, None]
     differences = groups[:, 1:] - groups[:, :-1]
     powers = _means(centred * centred), _means(differences * differences)
-    return np.log(np.concatenate(powers, axis=1) + LEAST_POWER)
+    return np.log(np.concatenate(powers, axis=1) + MIN_POWER)

@@ -8,12 +8,12 @@ import pywt
 
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.features.extractor import Extractor
-from gait_intent_ros.features.windows import LEAST_POWER, WindowExtractor, mean_of, require_windows
+from gait_intent_ros.features.windows import MIN_POWER, WindowExtractor, mean_of, require_windows
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 _LONGEST_WINDOW_SAMPLES = 2048
-_MOST_LEVELS = 8
+_MAX_LEVELS = 8
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class WaveletPacket:
         require_windows("windows_samples", self.windows_samples, _LONGEST_WINDOW_SAMPLES)
         if self.wavelet not in (names := pywt.wavelist(kind="discrete")):
             raise InputError(f"'{self.wavelet}' is not a wavelet. {suggest(self.wavelet, names)}")
-        if not 1 <= self.levels <= _MOST_LEVELS:
-            raise InputError(f"levels is {self.levels}. Give 1 to {_MOST_LEVELS}.")
+        if not 1 <= self.levels <= _MAX_LEVELS:
+            raise InputError(f"levels is {self.levels}. Give 1 to {_MAX_LEVELS}.")
         if any(length % 2**self.levels for length in self.windows_samples):
             raise InputError(
                 f"{self.levels} levels make {2**self.levels} bands. "
@@ -90,7 +90,7 @@ class _BandPowers:
             if transform.length <= windows.shape[-1]:
                 break
         powers = transform.band_powers(windows[..., -transform.length :])
-        powers += LEAST_POWER
+        powers += MIN_POWER
         if self._takes_log:
             np.log(powers, features)
         else:

@@ -13,26 +13,26 @@ from gait_intent_ros.features.low_pass import LowPass
 from gait_intent_ros.signals.block import Samples
 
 # Keeps a silent channel finite. It is far below any sensor's noise, even in volts squared.
-LEAST_POWER = np.array(1e-24, np.float32)
+MIN_POWER = np.array(1e-24, np.float32)
 
 _LONGEST_WINDOW_MS = 10_000
-_MOST_WINDOWS = 8
+_MAX_WINDOWS = 8
 # The differences within a window need this many samples to have a spread.
-_LEAST_SAMPLES = 3
+_MIN_SAMPLES = 3
 # Enough to spread numpy's cost per call, and few enough to stay in the cache.
 _BATCH_VALUES = 40_000
 
 
 def require_windows(name: str, lengths: Sequence[float], most: float = _LONGEST_WINDOW_MS) -> None:
-    if not 0 < len(lengths) <= _MOST_WINDOWS or not all(0 < length <= most for length in lengths):
+    if not 0 < len(lengths) <= _MAX_WINDOWS or not all(0 < length <= most for length in lengths):
         raise InputError(
             f"{name} is {list(lengths)}. "
-            f"Give 1 to {_MOST_WINDOWS} lengths, each above 0 and at most {most}."
+            f"Give 1 to {_MAX_WINDOWS} lengths, each above 0 and at most {most}."
         )
 
 
 def in_samples(windows_ms: Sequence[float], rate_hz: float) -> list[int]:
-    return [max(_LEAST_SAMPLES, round(window_ms * rate_hz / 1000)) for window_ms in windows_ms]
+    return [max(_MIN_SAMPLES, round(window_ms * rate_hz / 1000)) for window_ms in windows_ms]
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,6 @@
 """The default classifier of modes: a few networks, whose probabilities are averaged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -15,20 +15,20 @@ INPUT_BOUND = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Committee:
-    """`keepsakes` are scaled training rows, which keep the old wearers in mind as one is added."""
+class Ensemble:
+    """`exemplars` (rows, features) are scaled training rows, replayed against forgetting."""
 
     kind: ClassVar[str] = "committee"
 
     scaling: Scaling
     members: tuple[Network, ...]
-    keepsakes: NDArray[np.float16]
+    exemplars: NDArray[np.float16] = field(metadata={"key": "keepsakes"})
 
     def __post_init__(self) -> None:
         shapes = {(each.activation, *(w.shape for w in each.weights)) for each in self.members}
         require(len(shapes) == 1, "The networks do not fit each other.")
         require(self.members[0].input_size == self.input_size, "The networks do not fit the rest.")
-        require_array("keepsakes", self.keepsakes, None, self.input_size)
+        require_array("exemplars", self.exemplars, None, self.input_size)
 
     @property
     def input_size(self) -> int:

@@ -14,7 +14,7 @@ DISTANCE_BOUND = 8.0
 
 
 @dataclass(frozen=True, eq=False)
-class Familiarity:
+class NoveltyDetector:
     """`centres` are typical scaled rows. Past `limit` from the nearest, a row is unfamiliar."""
 
     scaling: Scaling
@@ -29,7 +29,7 @@ class Familiarity:
     def input_size(self) -> int:
         return len(self.scaling.offset)
 
-    def strangeness(self, rows: NDArray[np.floating]) -> Samples:
+    def novelty_score(self, rows: NDArray[np.floating]) -> Samples:
         """Each row's mean squared distance from its nearest centre, as a share of the limit."""
         scaled = self.scaling.bounded(rows, DISTANCE_BOUND)
         # A product for each row, so that no row's bits depend on the others.

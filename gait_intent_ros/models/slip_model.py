@@ -1,6 +1,6 @@
 """A trained slip detector. One serves both legs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gait_intent_ros.models.arrays import require
 from gait_intent_ros.models.network import Network
@@ -9,18 +9,18 @@ from gait_intent_ros.signals.streams import StreamSpec
 SLIP_SITES = ("ankle", "shank", "foot")
 LAGS_S = (0.0, 0.0125, 0.025, 0.0375, 0.05, 0.0625)
 LAGGED_INPUTS = 3 * len(LAGS_S)
-TRIP_RANGE_M_S = (0.2, 2.0)
+THRESHOLD_RANGE_M_S = (0.2, 2.0)
 
 
 @dataclass(frozen=True, eq=False)
 class SlipModel:
-    """Either the speed at which the sliding rule trips, or a network.
+    """Either the speed at which the sliding rule alarms, or a network.
 
     The network reads the `kept_inputs` of the lagged acceleration. Its last output is the slip.
     """
 
     streams: tuple[StreamSpec, ...]
-    trip_m_s: float | None = None
+    threshold_m_s: float | None = field(default=None, metadata={"key": "trip_m_s"})
     network: Network | None = None
     kept_inputs: tuple[int, ...] = ()
 
@@ -31,7 +31,7 @@ class SlipModel:
         )
         if self.network:
             require(
-                self.trip_m_s is None
+                self.threshold_m_s is None
                 and len(self.kept_inputs) == self.network.input_size
                 and set(self.kept_inputs) <= set(range(LAGGED_INPUTS))
                 and self.network.class_count > 1,
@@ -39,8 +39,9 @@ class SlipModel:
             )
         else:
             require(
-                self.trip_m_s and TRIP_RANGE_M_S[0] <= self.trip_m_s <= TRIP_RANGE_M_S[1],
-                "The slip detector's trip speed is missing or out of range.",
+                self.threshold_m_s
+                and THRESHOLD_RANGE_M_S[0] <= self.threshold_m_s <= THRESHOLD_RANGE_M_S[1],
+                "The slip detector's threshold is missing or out of range.",
             )
 
     @property

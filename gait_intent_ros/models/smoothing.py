@@ -1,23 +1,25 @@
 """How a classifier's probabilities become a steady mode with an honest confidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gait_intent_ros.models.arrays import require
 
 
 @dataclass(frozen=True)
 class Smoothing:
-    """The probabilities are averaged over `memory_ms`, and the held mode's count `loyalty` times.
+    """Probabilities are averaged over `memory_ms`, and the held mode's weighted by `hysteresis`.
 
-    Raised to the power `sharpness` and normalised, these are the published probabilities.
+    Raised to the power `inverse_temperature` and normalised, these are the published probabilities.
     """
 
     memory_ms: float
-    loyalty: float
-    sharpness: float = 1.0
+    hysteresis: float = field(metadata={"key": "loyalty"})
+    inverse_temperature: float = field(default=1.0, metadata={"key": "sharpness"})
 
     def __post_init__(self) -> None:
         require(
-            0 <= self.memory_ms <= 10_000 and 1 <= self.loyalty <= 1000 and 0 < self.sharpness <= 4,
+            0 <= self.memory_ms <= 10_000
+            and 1 <= self.hysteresis <= 1000
+            and 0 < self.inverse_temperature <= 4,
             "The smoothing is out of range.",
         )

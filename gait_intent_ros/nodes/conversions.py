@@ -11,7 +11,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.states import (
     UNKNOWN_MODE,
     AlarmState,
-    FeatureFrame,
+    Features,
     ModeState,
     Phase,
     PhaseState,
@@ -57,13 +57,13 @@ def block_to_message(
 def block_from_message(message: msg.SampleBlock, stream: str) -> SampleBlock:
     width, size = len(message.channels), len(message.values)
     if not width or not size or size % width or len(message.offsets) not in (0, size // width):
-        raise InputError(f"{stream}: a block's values do not fit its channels. Mend its publisher.")
+        raise InputError(f"{stream}: a block's values do not fit its channels. Fix its publisher.")
     if message.offsets:
         offsets_ns = np.array(message.offsets, dtype=np.int64)
     elif math.isfinite(message.rate) and message.rate > 0:
         offsets_ns = np.rint(np.arange(size // width) * NS_PER_S / message.rate).astype(np.int64)
     else:
-        raise InputError(f"{stream}: a block has neither a rate nor offsets. Mend its publisher.")
+        raise InputError(f"{stream}: a block has neither a rate nor offsets. Fix its publisher.")
     values = np.frombuffer(message.values, dtype=np.float32).reshape(-1, width)
     return SampleBlock(stream, offsets_ns + stamp_ns(message.header.stamp), values)
 
@@ -96,15 +96,15 @@ def fill_mode(message: msg.LocomotionMode, state: ModeState) -> None:
     message.probabilities = array("f", state.probabilities)
 
 
-def fill_features(message: msg.FeatureVector, frame: FeatureFrame) -> None:
+def fill_features(message: msg.FeatureVector, frame: Features) -> None:
     set_stamp(message.header.stamp, frame.time_ns)
     message.reason = int(frame.reason)
     message.index_in_run = frame.index_in_run
     message.values = array("f", b"" if frame.values is None else frame.values.tobytes())
 
 
-def frame_from_message(message: msg.FeatureVector) -> FeatureFrame:
+def vector_from_message(message: msg.FeatureVector) -> Features:
     values = np.frombuffer(message.values, dtype=np.float32) if message.values else None
-    return FeatureFrame(
+    return Features(
         stamp_ns(message.header.stamp), values, Reason(message.reason), message.index_in_run
     )

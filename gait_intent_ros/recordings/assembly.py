@@ -11,7 +11,7 @@ import numpy as np
 
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.plausibility import doubt_chunk, doubt_start
+from gait_intent_ros.recordings.plausibility import check_chunk, check_start
 from gait_intent_ros.recordings.timing.chunking import Batch, chunked
 from gait_intent_ros.recordings.timing.rates import measured_rate_hz, samples_for_rate
 from gait_intent_ros.recordings.timing.repeats import spread_repeats, spread_times, without_doubles
@@ -24,9 +24,9 @@ from gait_intent_ros.storage.notices import notice
 
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|asc|dat|bin|mcap|db3|gz))+$", re.IGNORECASE)
 # No gait can be followed below this. Such a rate means that milliseconds were taken for seconds.
-_LEAST_RATE_HZ = 5
-_COARSE_CLOCK_SHARE = 0.05
-_TIME_MEND = "Check the times. A table may need `time_unit` or `rate_hz` in the rig's `table`."
+_MIN_RATE_HZ = 5
+_COARSE_CLOCK_FRACTION = 0.05
+_TIME_FIX = "Check the times. A table may need `time_unit` or `rate_hz` in the rig's `table`."
 
 
 def assemble(
@@ -49,12 +49,12 @@ def assemble(
         # Under a coarse clock, an unloaded insole repeats a row in all honesty.
         single = without_doubles(head, None)
         repeated = np.mean(np.diff(single.times_ns, prepend=-1) == 0)
-        if repeated < _COARSE_CLOCK_SHARE and (head.values != head.values[0]).any():
+        if repeated < _COARSE_CLOCK_FRACTION and (head.values != head.values[0]).any():
             fine_clocks.add(name)
             head = single
         with blaming(path):
             streams.append(_spec(head, channels[name], rig))
-        doubt_start(path, streams[-1], head)
+        check_start(path, streams[-1], head)
     if not streams:
         raise InputError(f"{path} is too short: it takes two samples to tell a rate.")
 
@@ -68,7 +68,7 @@ def assemble(
                     notice(path, "the clock jumps back. Each jump is read as a gap.")
                 end_ns = chunk.end_ns
                 chunk = Chunk(chunk.blocks, tuple(_changes(chunk.labels, held)))
-                doubt_chunk(path, chunk)
+                check_chunk(path, chunk)
                 yield chunk
 
     return Recording(*names_of(path), tuple(streams), chunks)
@@ -121,9 +121,9 @@ def _first_samples(batches: Iterable[Batch], names: Iterable[str]) -> dict[str, 
 def _spec(head: SampleBlock, channels: tuple[str, ...], rig: Rig) -> StreamSpec:
     rate_hz = measured_rate_hz(head.times_ns)
     if rate_hz is None:
-        raise InputError(f"the time of {head.stream} does not move on. {_TIME_MEND}")
-    if rate_hz < _LEAST_RATE_HZ:
-        raise InputError(f"{head.stream} has only {rate_hz:g} samples a second. {_TIME_MEND}")
+        raise InputError(f"the time of {head.stream} does not move on. {_TIME_FIX}")
+    if rate_hz < _MIN_RATE_HZ:
+        raise InputError(f"{head.stream} has only {rate_hz:g} samples a second. {_TIME_FIX}")
     first_ns, last_ns = int(head.times_ns[0]), int(head.times_ns[-1])
     if (np.diff(head.times_ns) >= 0).all():
         even_ns = spread_times(
@@ -135,7 +135,7 @@ def _spec(head: SampleBlock, channels: tuple[str, ...], rig: Rig) -> StreamSpec:
     if (tick_ns := np.median(steps_ns[steps_ns > 0])) > spec.timeout_ns:
         raise InputError(
             f"the time of {head.stream} is too coarse for its {rate_hz:g} Hz: "
-            f"it moves in steps of {tick_ns / NS_PER_S:g} s. {_TIME_MEND}"
+            f"it moves in steps of {tick_ns / NS_PER_S:g} s. {_TIME_FIX}"
         )
     if (settings := rig.streams.get(spec.name)) is None:
         return spec

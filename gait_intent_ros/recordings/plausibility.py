@@ -11,26 +11,26 @@ from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec, kind_of
 from gait_intent_ros.storage.notices import notice
 
-UNITS_MEND = "Give a table's units in the `table` section of a rig file."
+UNITS_FIX = "Give a table's units in the `table` section of a rig file."
 
 # Joining tables of different rates leaves such holes, in samples or in labels.
-_FLICKER_SHARE = 0.05
-_MOST_LAPSES_HZ = 10
+_FLICKER_FRACTION = 0.05
+_MAX_LAPSES_HZ = 10
 # Wide enough for any movement, and narrower than any two units lie apart.
 _GRAVITY_FACTOR = 4
 # Gyros end at 2000 °/s on each axis.
 _FASTEST_RAD_S = 40
-_FASTEST_SHARE = 0.02
+_FASTEST_FRACTION = 0.02
 _NEAR_SPELLING = 0.85
 _HIGHEST_RATE_HZ = 12_000
 
 
-def doubt_start(path: Path, spec: StreamSpec, head: SampleBlock) -> None:
+def check_start(path: Path, spec: StreamSpec, head: SampleBlock) -> None:
     """`head` holds the stream's first seconds."""
     if spec.rate_hz > _HIGHEST_RATE_HZ:
         notice(path, f"{spec.name} comes at {spec.rate_hz:g} Hz. Check the unit of time.")
     missing = np.isnan(head.values)
-    if np.diff(missing.all(axis=1)).mean() > _FLICKER_SHARE:
+    if np.diff(missing.all(axis=1)).mean() > _FLICKER_FRACTION:
         notice(path, f"{spec.name} keeps turning NaN. Where NaN means no sample, empty the cells.")
     elif (empty := missing.all(axis=0)).any():
         notice(
@@ -44,18 +44,18 @@ def doubt_start(path: Path, spec: StreamSpec, head: SampleBlock) -> None:
             notice(
                 path,
                 f"{spec.name} reads an acceleration of {force:.3g} where gravity gives 9.81, "
-                f"so it is not in m/s² with gravity. {UNITS_MEND}",
+                f"so it is not in m/s² with gravity. {UNITS_FIX}",
             )
 
 
-def doubt_chunk(path: Path, chunk: Chunk) -> None:
+def check_chunk(path: Path, chunk: Chunk) -> None:
     for block in chunk.blocks:
         if kind_of(block.stream) == "imu":
             too_fast = np.abs(block.values[:, 3:]) > _FASTEST_RAD_S
-            if too_fast.mean() > _FASTEST_SHARE:
-                notice(path, f"{block.stream} turns too fast for rad/s. Is it °/s? {UNITS_MEND}")
+            if too_fast.mean() > _FASTEST_FRACTION:
+                notice(path, f"{block.stream} turns too fast for rad/s. Is it °/s? {UNITS_FIX}")
     lapses = sum(not label.value for label in chunk.labels)
-    if lapses > _MOST_LAPSES_HZ * max(1, (chunk.end_ns - chunk.start_ns) / NS_PER_S):
+    if lapses > _MAX_LAPSES_HZ * max(1, (chunk.end_ns - chunk.start_ns) / NS_PER_S):
         notice(path, "labels keep lapsing. An empty cell is unlabelled: fill each row.")
     modes = {label.value for label in chunk.labels if label.name == "mode"}
     for mode in sorted(modes - set(STANDARD_MODES)):

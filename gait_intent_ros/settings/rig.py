@@ -78,9 +78,9 @@ class Rig:
                     f"streams.{name}: this is not a stream's name. {suggest(name, _STREAM_NAMES)}"
                 )
             if stream.device is not None and stream.device not in self.devices:
-                mend = suggest(stream.device, self.devices) if self.devices else "Add it there."
+                fix = suggest(stream.device, self.devices) if self.devices else "Add it there."
                 raise InputError(
-                    f"streams.{name}.device: '{stream.device}' is not under 'devices'. {mend}"
+                    f"streams.{name}.device: '{stream.device}' is not under 'devices'. {fix}"
                 )
 
     def live_streams(self) -> tuple[StreamSpec, ...]:

@@ -2,7 +2,8 @@
 
 A dataclass's annotations are the schema. In a union of dataclasses, each member has a class
 variable `kind`, and the data picks one with its `kind` key. Ranges are checked in `__post_init__`,
-which raises InputError; the key's path is put in front here.
+which raises InputError; the key's path is put in front here. A field that was renamed keeps its
+stored key as `metadata={"key": ...}`.
 """
 
 import contextlib
@@ -59,9 +60,7 @@ def structure(cls: type[Built], data: object, path: str = "") -> Built:
 def unstructure(value: object) -> Any:
     """The plain data that `structure` builds this value from. Arrays stay arrays."""
     if dataclasses.is_dataclass(value):
-        fields = {
-            f.name: unstructure(getattr(value, f.name)) for f in dataclasses.fields(value) if f.init
-        }
+        fields = {key: unstructure(getattr(value, f.name)) for key, f in _fields(value).items()}
         kind = getattr(type(value), "kind", None)
         return {"kind": kind, **fields} if isinstance(kind, str) else fields
     if isinstance(value, Mapping):
@@ -69,6 +68,10 @@ def unstructure(value: object) -> Any:
     if isinstance(value, tuple | list):
         return [unstructure(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _fields(cls: Any) -> dict[str, dataclasses.Field[Any]]:
+    return {f.metadata.get("key", f.name): f for f in dataclasses.fields(cls) if f.init}
 
 
 def _expected(path: str, what: str, data: object) -> InputError:
@@ -169,7 +172,7 @@ def _build_union(members: tuple[Any, ...], data: object, path: str) -> Any:
 
 
 def _build_dataclass(cls: Any, data: object, path: str) -> Any:
-    fields = {field.name: field for field in dataclasses.fields(cls) if field.init}
+    fields = _fields(cls)
     spellings = {as_key(name): name for name in fields}
     given: dict[str, Any] = {}
     for key, item in _mapping(data, path).items():
@@ -186,7 +189,10 @@ def _build_dataclass(cls: Any, data: object, path: str) -> Any:
         if name not in given and field.default is field.default_factory is dataclasses.MISSING:
             raise SchemaError(path, f"the key '{name}' is missing. Add it.")
     hints = _type_hints(cls)
-    values = {key: _build(hints[key], item, child_path(path, key)) for key, item in given.items()}
+    values = {
+        fields[key].name: _build(hints[fields[key].name], item, child_path(path, key))
+        for key, item in given.items()
+    }
     try:
         return cls(**values)
     except InputError as error:

@@ -15,7 +15,7 @@ _ENOUGH_SWINGING_RAD2_S = 0.5
 _SOUND_VARIANCE_M2_S2 = 0.03
 _LOST_VARIANCE_M2_S2 = 0.3
 _ROLLING_RADIUS_M = 0.3
-_LEAST_AGREEMENT = 0.3
+_MIN_AGREEMENT = 0.3
 _LONGEST_DISAGREEMENT_S = 1.5
 
 
@@ -44,36 +44,36 @@ class LimbAxes:
         self._right_of_travel = self._right_of_recent_travel = self._planted_gravity = _NOTHING
         self._disagreement_s = 0.0
 
-    def learn(self, motion: Strapdown, step_s: float) -> None:
+    def learn(self, motion: Strapdown, dt_s: float) -> None:
         rate = motion.rate
         if not motion.settled or _dot(rate, rate) < _MOVING_RAD_S**2:
             return
         up = _unit(motion.gravity)
         level_rate = _blend(1.0, rate, -_dot(rate, up), up)
         # Just after a stance the velocity is still sound, and the limb rolls forward over the foot.
-        trust = step_s / (_SOUND_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
+        trust = dt_s / (_SOUND_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
         vote = _blend(trust, _cross(motion.velocity, up), -trust * _ROLLING_RADIUS_M, level_rate)
-        kept = 1 - step_s / _MEMORY_S
+        kept = 1 - dt_s / _MEMORY_S
         if not self._is_given:
             self._right_of_travel = _blend(kept, self._right_of_travel, 1.0, vote)
-            self._learn_right(level_rate, kept, step_s)
-        planted = step_s / motion.doubt_m_s**2
+            self._learn_right(level_rate, kept, dt_s)
+        planted = dt_s / motion.zupt_noise_m_s**2
         pose = self._planted_gravity = _blend(kept, self._planted_gravity, planted, up)
         self.up = _unit(_blend(1.0, pose, -_dot(pose, self.right), self.right))
         self.forward = _cross(self.up, self.right)
         if motion.velocity_variance < _LOST_VARIANCE_M2_S2:
-            self._check(vote, step_s)
+            self._check(vote, dt_s)
 
-    def _learn_right(self, level_rate: Vector, kept: float, step_s: float) -> None:
+    def _learn_right(self, level_rate: Vector, kept: float, dt_s: float) -> None:
         x, y, z = level_rate
         xx, yy, zz, xy, xz, yz = self._scatter
         xx, yy, zz, xy, xz, yz = self._scatter = (
-            kept * xx + step_s * x * x,
-            kept * yy + step_s * y * y,
-            kept * zz + step_s * z * z,
-            kept * xy + step_s * x * y,
-            kept * xz + step_s * x * z,
-            kept * yz + step_s * y * z,
+            kept * xx + dt_s * x * x,
+            kept * yy + dt_s * y * y,
+            kept * zz + dt_s * z * z,
+            kept * xy + dt_s * x * y,
+            kept * xz + dt_s * x * z,
+            kept * yz + dt_s * y * z,
         )
         # Power iteration draws the rough axis from the travel onto the main axis, sign and all.
         x, y, z = self._right_of_travel
@@ -82,11 +82,11 @@ class LimbAxes:
         self.right = _unit((x, y, z))
         self.found = self.found or xx + yy + zz > _ENOUGH_SWINGING_RAD2_S
 
-    def _check(self, vote: Vector, step_s: float) -> None:
-        recent = _blend(1 - step_s / _RECENT_MEMORY_S, self._right_of_recent_travel, 1.0, vote)
+    def _check(self, vote: Vector, dt_s: float) -> None:
+        recent = _blend(1 - dt_s / _RECENT_MEMORY_S, self._right_of_recent_travel, 1.0, vote)
         self._right_of_recent_travel = recent
-        agrees = _dot(_unit(recent), self.right) > _LEAST_AGREEMENT
-        self._disagreement_s = 0.0 if agrees else self._disagreement_s + step_s
+        agrees = _dot(_unit(recent), self.right) > _MIN_AGREEMENT
+        self._disagreement_s = 0.0 if agrees else self._disagreement_s + dt_s
         if self._is_given:
             self.found = self._disagreement_s < _LONGEST_DISAGREEMENT_S
         elif self._disagreement_s >= _LONGEST_DISAGREEMENT_S:
@@ -106,11 +106,11 @@ def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-def _blend(share_a: float, a: Vector, share_b: float, b: Vector) -> Vector:
+def _blend(fraction_a: float, a: Vector, fraction_b: float, b: Vector) -> Vector:
     return (
-        share_a * a[0] + share_b * b[0],
-        share_a * a[1] + share_b * b[1],
-        share_a * a[2] + share_b * b[2],
+        fraction_a * a[0] + fraction_b * b[0],
+        fraction_a * a[1] + fraction_b * b[1],
+        fraction_a * a[2] + fraction_b * b[2],
     )
 
 

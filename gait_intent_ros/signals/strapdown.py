@@ -10,16 +10,16 @@ Vector = tuple[float, float, float]
 # Unrest is the squared rate of turn, plus shaking on the same scale. The more of it there was just
 # now, the faster a foot that is taken to be planted may really be moving.
 _SHAKE_LIKE_ONE_RAD_S = 1.5
-_UNREST_MEMORY_S = 0.03
-_FIRST_UNREST = 10.0
-_LEAST_DOUBT_M_S = 0.04
-_DOUBT_AT_UNIT_UNREST_M_S = 0.2
+_ENERGY_MEMORY_S = 0.03
+_FIRST_ENERGY = 10.0
+_MIN_ZUPT_NOISE_M_S = 0.04
+_ZUPT_NOISE_AT_UNIT_ENERGY_M_S = 0.2
 # Errors of "the foot is planted" are alike for this long, so faster steps add no knowledge.
 _ERROR_MEMORY_S = 0.1
 # Variance gained each second at rest, and for each unit of unrest, where sensors err and clip.
-_VELOCITY_DRIFT, _VELOCITY_DRIFT_PER_UNREST = 0.002, 0.001
-_GRAVITY_DRIFT, _GRAVITY_DRIFT_PER_UNREST = 0.04, 0.04
-_MOST_DRIFTING_UNREST = 50.0
+_VELOCITY_DRIFT, _VELOCITY_DRIFT_PER_ENERGY = 0.002, 0.001
+_GRAVITY_DRIFT, _GRAVITY_DRIFT_PER_ENERGY = 0.04, 0.04
+_MAX_DRIFTING_ENERGY = 50.0
 _FIRST_COVARIANCE = (4.0, 0.0, 50.0)
 _SETTLED_GRAVITY_VARIANCE = 1.0
 
@@ -39,22 +39,22 @@ class GyroBias:
         self.reset()
 
     def reset(self) -> None:
-        self._force: Sequence[float] = (math.inf,) * 3
+        self._acceleration: Sequence[float] = (math.inf,) * 3
         self._rate: Sequence[float] = (math.inf,) * 3
         self._still_s = 0.0
 
-    def step(self, row: Sequence[float], step_s: float) -> None:
-        force, rate = row[:3], row[3:]
+    def step(self, row: Sequence[float], dt_s: float) -> None:
+        acceleration, rate = row[:3], row[3:]
         if (
             math.dist(rate, self._rate) > _STILL_RAD_S
-            or math.dist(force, self._force) > _STILL_M_S2
+            or math.dist(acceleration, self._acceleration) > _STILL_M_S2
         ):
-            self._force, self._rate, self._still_s = force, rate, 0.0
+            self._acceleration, self._rate, self._still_s = acceleration, rate, 0.0
             return
-        self._still_s += step_s
+        self._still_s += dt_s
         if self._still_s > _STILL_AFTER_S and math.hypot(*rate) < _LARGEST_BIAS_RAD_S:
-            self._learnt_s = min(self._learnt_s + step_s, _BIAS_MEMORY_S)
-            share = step_s / self._learnt_s
+            self._learnt_s = min(self._learnt_s + dt_s, _BIAS_MEMORY_S)
+            share = dt_s / self._learnt_s
             x, y, z = self.rad_s
             self.rad_s = (
                 x + share * (rate[0] - x),
@@ -69,7 +69,7 @@ class Strapdown:
     A planted leg rolls over its foot, so a sensor `height_m` up moves as the rim of a wheel does.
     This is a Kalman filter on velocity and gravity, with one covariance for all three axes, so that
     the mounting cannot matter. `gravity` is what the accelerometer would read at rest: it points
-    up. `doubt_m_s` is how fast the foot may be moving: a few cm/s only in mid-stance or at rest.
+    up. `zupt_noise_m_s` is how fast the foot may be moving: a few cm/s only when it is planted.
     `velocity_variance` is small in each stance, and keeps growing while the leg is never planted.
 
     It works on plain floats: numpy's cost for a call is many times the arithmetic on three numbers.
@@ -86,32 +86,34 @@ class Strapdown:
         self.rate: Vector = (0.0, 0.0, 0.0)
         self.gravity: Vector = (0.0, 0.0, 0.0)
         self.velocity: Vector = (0.0, 0.0, 0.0)
-        self.doubt_m_s = math.inf
+        self.zupt_noise_m_s = math.inf
         self.settled = False
         self.velocity_variance, self._covariance, self._gravity_variance = _FIRST_COVARIANCE
-        self._unrest: float | None = None
+        self._energy: float | None = None
 
-    def step(self, row: Sequence[float], step_s: float) -> None:
+    def step(self, row: Sequence[float], dt_s: float) -> None:
         ax, ay, az, wx, wy, wz = row
         x, y, z = self.bias.rad_s
         wx, wy, wz = wx - x, wy - y, wz - z
-        force = math.hypot(ax, ay, az)
-        if self._unrest is None:
-            scale = GRAVITY_M_S2 / max(force, GRAVITY_M_S2)
+        acceleration = math.hypot(ax, ay, az)
+        if self._energy is None:
+            scale = GRAVITY_M_S2 / max(acceleration, GRAVITY_M_S2)
             self.gravity = (ax * scale, ay * scale, az * scale)
-            self._unrest = _FIRST_UNREST
-        shake = (force - GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
-        unrest = wx * wx + wy * wy + wz * wz + shake * shake
-        recent = self._unrest * math.exp(-step_s / _UNREST_MEMORY_S)
-        recent = self._unrest = unrest if unrest > recent else recent
-        self.doubt_m_s = _LEAST_DOUBT_M_S + _DOUBT_AT_UNIT_UNREST_M_S * recent * math.sqrt(recent)
-        velocity_gain, gravity_gain = self._gains(unrest, step_s)
+            self._energy = _FIRST_ENERGY
+        shake = (acceleration - GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
+        energy = wx * wx + wy * wy + wz * wz + shake * shake
+        recent = self._energy * math.exp(-dt_s / _ENERGY_MEMORY_S)
+        recent = self._energy = energy if energy > recent else recent
+        self.zupt_noise_m_s = (
+            _MIN_ZUPT_NOISE_M_S + _ZUPT_NOISE_AT_UNIT_ENERGY_M_S * recent * math.sqrt(recent)
+        )
+        velocity_gain, gravity_gain = self._gains(energy, dt_s)
 
         # Both vectors are fixed in the world, so they turn against the sensor. Cayley's form of
         # the rotation keeps their length.
         x, y, z = self.rate
         self.rate = (wx, wy, wz)
-        quarter_s = step_s / 4
+        quarter_s = dt_s / 4
         a, b, c = (wx + x) * quarter_s, (wy + y) * quarter_s, (wz + z) * quarter_s
         scale = 2 / (1 + a * a + b * b + c * c)
         gx, gy, gz = self.gravity
@@ -121,9 +123,9 @@ class Strapdown:
         gz += scale * (z + x * b - y * a)
         vx, vy, vz = self.velocity
         x, y, z = vy * c - vz * b, vz * a - vx * c, vx * b - vy * a
-        vx += scale * (x + y * c - z * b) + (ax - gx) * step_s
-        vy += scale * (y + z * a - x * c) + (ay - gy) * step_s
-        vz += scale * (z + x * b - y * a) + (az - gz) * step_s
+        vx += scale * (x + y * c - z * b) + (ax - gx) * dt_s
+        vy += scale * (y + z * a - x * c) + (ay - gy) * dt_s
+        vz += scale * (z + x * b - y * a) + (az - gz) * dt_s
 
         lever = self._lever
         x = vx - lever * (wy * gz - wz * gy)
@@ -132,16 +134,16 @@ class Strapdown:
         self.gravity = (gx + gravity_gain * x, gy + gravity_gain * y, gz + gravity_gain * z)
         self.velocity = (vx - velocity_gain * x, vy - velocity_gain * y, vz - velocity_gain * z)
 
-    def _gains(self, unrest: float, step_s: float) -> tuple[float, float]:
-        if unrest > _MOST_DRIFTING_UNREST:
-            unrest = _MOST_DRIFTING_UNREST
+    def _gains(self, energy: float, dt_s: float) -> tuple[float, float]:
+        if energy > _MAX_DRIFTING_ENERGY:
+            energy = _MAX_DRIFTING_ENERGY
         gravity = self._gravity_variance
-        covariance = self._covariance + step_s * gravity
-        velocity = self.velocity_variance + step_s * (
-            self._covariance + covariance + _VELOCITY_DRIFT + _VELOCITY_DRIFT_PER_UNREST * unrest
+        covariance = self._covariance + dt_s * gravity
+        velocity = self.velocity_variance + dt_s * (
+            self._covariance + covariance + _VELOCITY_DRIFT + _VELOCITY_DRIFT_PER_ENERGY * energy
         )
-        gravity += step_s * (_GRAVITY_DRIFT + _GRAVITY_DRIFT_PER_UNREST * unrest)
-        total = velocity + self.doubt_m_s * self.doubt_m_s * _ERROR_MEMORY_S / step_s
+        gravity += dt_s * (_GRAVITY_DRIFT + _GRAVITY_DRIFT_PER_ENERGY * energy)
+        total = velocity + self.zupt_noise_m_s * self.zupt_noise_m_s * _ERROR_MEMORY_S / dt_s
         velocity_gain, gravity_gain = velocity / total, covariance / total
         self.velocity_variance = velocity - velocity_gain * velocity
         self._covariance = covariance - velocity_gain * covariance

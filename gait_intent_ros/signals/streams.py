@@ -21,7 +21,7 @@ _EMG_NAME = re.compile(r"emg(_[a-z0-9]+)*")
 _LEG_STREAMS = frozenset(f"{side}_{site}" for side in SIDES for site in ("insole", *IMU_SITES))
 
 # A stale stream must show within 100 ms or three periods. The rest is left to the watchdog's tick.
-LEAST_TIMEOUT_NS = 75 * NS_PER_MS
+MIN_TIMEOUT_NS = 75 * NS_PER_MS
 _TIMEOUT_PERIODS = 2.5
 _RATE_TOLERANCE = 0.02
 
@@ -107,7 +107,7 @@ class StreamSpec:
     @property
     def timeout_ns(self) -> int:
         """A longer silence is a gap: what depends on the stream turns unknown."""
-        return max(LEAST_TIMEOUT_NS, round(_TIMEOUT_PERIODS * self.period_ns))
+        return max(MIN_TIMEOUT_NS, round(_TIMEOUT_PERIODS * self.period_ns))
 
 
 def leg_stream(
@@ -125,21 +125,21 @@ def rates_agree(rate_hz: float, expected_hz: float) -> bool:
 def match_channels(needed: StreamSpec, offered: Iterable[StreamSpec]) -> list[int]:
     """The columns of the offered stream that hold a model's channels, in the model's order."""
     by_name = {spec.name: spec for spec in offered}
-    mend = "Use a model trained on these sensors."
+    fix = "Use a model trained on these sensors."
     found = by_name.get(needed.name)
     if found is None:
         raise InputError(
             f"The model needs the stream {needed.name}, "
-            f"but the input has {', '.join(by_name) or 'none'}. {mend}"
+            f"but the input has {', '.join(by_name) or 'none'}. {fix}"
         )
     if missing := [channel for channel in needed.channels if channel not in found.channels]:
         raise InputError(
             f"The model needs {', '.join(missing)} of {needed.name}, "
-            f"which has {', '.join(found.channels)}. {mend}"
+            f"which has {', '.join(found.channels)}. {fix}"
         )
     if not rates_agree(found.rate_hz, needed.rate_hz):
         raise InputError(
             f"The model needs {needed.name} at {needed.rate_hz:.5g} Hz, "
-            f"but it comes at {found.rate_hz:.5g} Hz. {mend}"
+            f"but it comes at {found.rate_hz:.5g} Hz. {fix}"
         )
     return [found.channels.index(channel) for channel in needed.channels]

@@ -12,10 +12,10 @@ from gait_intent_ros.simulation.leg import Leg, Series
 Legs = Mapping[Side, Leg]
 
 _BODY_WEIGHT_N = 700.0
-_LEAST_SUPPORT = 0.8
+_MIN_SUPPORT = 0.8
 _REGION_WIDTH = 0.16
 _SWAY_HZ = 0.3
-_SWAY_SHARE = 0.04
+_SWAY_FRACTION = 0.04
 _CELL_GAIN_SPREAD = 0.08
 _CELL_NOISE_N = 0.7
 
@@ -50,13 +50,13 @@ def read_insole(
     }
     # A leg that has not yet started to walk, or has stopped, still carries the other's share.
     support = sum(loads.sum(axis=1) for loads in regions.values())
-    scale = np.maximum(1, _LEAST_SUPPORT / np.maximum(support, _LEAST_SUPPORT / 2))
-    scale *= 1 + _mirror(spec) * _SWAY_SHARE * np.sin(2 * np.pi * _SWAY_HZ * times_s)
+    scale = np.maximum(1, _MIN_SUPPORT / np.maximum(support, _MIN_SUPPORT / 2))
+    scale *= 1 + _mirror(spec) * _SWAY_FRACTION * np.sin(2 * np.pi * _SWAY_HZ * times_s)
 
     cells = len(spec.channels)
-    toeward = np.array(spec.cell_positions)[:, 1] if spec.cell_positions else np.arange(cells)
-    toeward = (toeward - toeward.min()) / (np.ptp(toeward) or 1)
-    distances = np.linspace(0, 1, len(SOLE_REGIONS))[:, None] - toeward
+    anterior = np.array(spec.cell_positions)[:, 1] if spec.cell_positions else np.arange(cells)
+    anterior = (anterior - anterior.min()) / (np.ptp(anterior) or 1)
+    distances = np.linspace(0, 1, len(SOLE_REGIONS))[:, None] - anterior
     shares = np.exp(-0.5 * (distances / _REGION_WIDTH) ** 2)
     shares /= shares.sum(axis=1, keepdims=True)
     gains = _BODY_WEIGHT_N * (1 + _CELL_GAIN_SPREAD * random.uniform(-1, 1, cells))

@@ -22,10 +22,10 @@ _ARRAY_KEY = "$array"
 # Parsed JSON takes many times its own size, so the index has a tighter limit than the arrays.
 _INDEX_BYTES = MODEL_UNPACKED_BYTES // 32
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_MEND = "Copy it again, or make a new one with 'gait-intent train'."
+_FIX = "Copy it again, or make a new one with 'gait-intent train'."
 _TOO_LARGE = (
     f"it unpacks to more than the limit of {MODEL_UNPACKED_BYTES >> 20} MiB "
-    f"({_INDEX_BYTES >> 20} MiB for {_INDEX}). {_MEND}"
+    f"({_INDEX_BYTES >> 20} MiB for {_INDEX}). {_FIX}"
 )
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -70,11 +70,11 @@ def load_model(path: Path) -> Model:
             try:
                 return structure(Model, tree)
             except InputError as error:
-                raise InputError(f"the model is damaged ({error}) {_MEND}") from None
+                raise InputError(f"the model is damaged ({error}) {_FIX}") from None
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         except (*_DAMAGE, OSError):
-            raise InputError(f"{path} is damaged, or is not a gait-intent model. {_MEND}") from None
+            raise InputError(f"{path} is damaged, or is not a gait-intent model. {_FIX}") from None
 
 
 def _read_tree(archive: zipfile.ZipFile) -> object:

@@ -97,11 +97,11 @@ class _Document:
             root = _composed(text)
         except yaml.MarkedYAMLError as error:
             problem = ", ".join(filter(None, [error.context, error.problem]))
-            mend = "Check the indentation, brackets and quotes."
+            fix = "Check the indentation, brackets and quotes."
             if tab := re.search(r"^ *\t", text, re.MULTILINE):
                 line = text.count("\n", 0, tab.start()) + 1
-                mend = f"Line {line} is indented with a tab: use spaces."
-            raise self.error(error.problem_mark, f"{problem}. {mend}") from None
+                fix = f"Line {line} is indented with a tab: use spaces."
+            raise self.error(error.problem_mark, f"{problem}. {fix}") from None
         except (yaml.YAMLError, ValueError, OverflowError) as error:
             problem = str(error).partition("\n")[0]
             raise self.error(None, f"{problem}. Check that this is a YAML file.") from None

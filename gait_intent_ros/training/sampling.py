@@ -8,7 +8,7 @@ from gait_intent_ros.models.arrays import Indices
 Fold = tuple[Indices, Indices]
 
 # Of a held-out block's length, this share on either side is not trained on, as its windows overlap.
-_MARGIN_SHARE = 0.1
+_MARGIN_FRACTION = 0.1
 
 
 def evenly(count: int, most: int) -> Indices:
@@ -44,7 +44,7 @@ def grouped_folds(classes: Indices, groups: np.ndarray, count: int) -> list[Fold
             places = (np.arange(len(rows)) + 0.5) * count / len(rows)
             distances = places - (np.arange(count)[:, None] + 0.5)
             held[:, rows] = (distances >= -0.5) & (distances < 0.5) & (len(rows) > 1)
-            trained[:, rows] = (np.abs(distances) > 0.5 + _MARGIN_SHARE) | (len(rows) == 1)
+            trained[:, rows] = (np.abs(distances) > 0.5 + _MARGIN_FRACTION) | (len(rows) == 1)
     return [
         (np.flatnonzero(train), np.flatnonzero(test))
         for train, test in zip(trained, held, strict=True)

@@ -94,8 +94,8 @@ def _plan_slip(trials: Sequence[Trial], recipe: Recipe, base: Model | None) -> P
     slips = sum(len(visible_slips_ns(trial)) for trial in marked)
     if base and base.slip:
         # A network refitted to one wearer's few slips would be worse than the one it replaced.
-        mend = " To learn from these slips too, train on all the recordings." if slips else ""
-        return PartPlan([], f"kept from the base model.{mend}")
+        fix = " To learn from these slips too, train on all the recordings." if slips else ""
+        return PartPlan([], f"kept from the base model.{fix}")
     if recipe.slip is None:
         reason = "the recipe has no slip part"
     elif not slips:

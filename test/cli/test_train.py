@@ -67,7 +67,7 @@ def test_it_fits_what_the_labels_allow_and_a_wearer_can_be_added(tmp_path, capsy
     assert "base model alone" in capsys.readouterr().out
     added = load_model(out)
     assert set(added.mode.classes) == {"stand", "level_walk", "stair_ascent"}
-    assert added.slip.trip_m_s == load_model(base).slip.trip_m_s > 0
+    assert added.slip.threshold_m_s == load_model(base).slip.threshold_m_s > 0
     assert [entry.person for entry in added.provenance.trained_on] == ["anna", "ben"]
     assert base.read_bytes() == before
 

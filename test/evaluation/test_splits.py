@@ -20,13 +20,13 @@ def times(trials):
 
 
 @given(st.lists(st.sampled_from("abcdefg"), min_size=2, max_size=12), st.integers(2, 5))
-def test_each_person_is_held_out_once_and_never_trained_on_then(people, most_folds):
+def test_each_person_is_held_out_once_and_never_trained_on_then(people, max_folds):
     trials = [trial(serial, person) for serial, person in enumerate(people)]
-    folds = splits.by_person(trials, most_folds)
+    folds = splits.by_person(trials, max_folds)
     if len(set(people)) == 1:
         assert not folds
         return
-    assert len(folds) == min(most_folds, len(set(people)))
+    assert len(folds) == min(max_folds, len(set(people)))
     assert sorted(trials.index(t) for fold in folds for t in fold.held_out) == [*range(len(people))]
     for training, held_out in folds:
         assert not {t.person for t in training} & {t.person for t in held_out}

@@ -153,7 +153,7 @@ def test_the_windower_shows_between_vectors_that_it_lives(graph):
 def test_a_dead_windower_is_noticed_however_long_the_hop(tmp_path):
     model, path, namespace = simulated_model(), tmp_path / "model.gait", fresh_namespace()
     layout = replace(model.mode.layout, hop_ms=2000)
-    save_model(replace(model, mode=replace(model.mode, layout=layout, familiarity=None)), path)
+    save_model(replace(model, mode=replace(model.mode, layout=layout, novelty_detector=None)), path)
     planned = plan_graph(share_directory() / "config/rigs/demo.yaml", path).nodes
     with (
         Supervisor([node for node in planned if node.name == "mode_classifier"], namespace),

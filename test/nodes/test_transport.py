@@ -23,7 +23,8 @@ def test_both_distributions_get_the_same_settings_in_their_own_spelling(monkeypa
 def test_fast_dds_accepts_the_profile():
     """It would only print its refusal, and go on with its defaults."""
     program = (
-        "from gait_intent_ros.nodes.runtime.transport import use_shipped_profile; use_shipped_profile(); "
+        "from gait_intent_ros.nodes.runtime.transport import use_shipped_profile; "
+        "use_shipped_profile(); "
         "import rclpy; rclpy.init(); rclpy.create_node('profiled').destroy_node(); rclpy.shutdown()"
     )
     run = subprocess.run(

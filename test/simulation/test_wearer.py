@@ -78,7 +78,7 @@ def test_acceleration_and_rate_integrate_back_to_rest(site):
 
 
 @pytest.mark.parametrize(
-    ("mode", "least_rise_m", "most_rise_m"),
+    ("mode", "min_rise_m", "max_rise_m"),
     [
         ("level_walk", -0.25, 0.25),
         ("ramp_ascent", 0.3, 1.2),
@@ -87,10 +87,10 @@ def test_acceleration_and_rate_integrate_back_to_rest(site):
         ("stair_descent", -1.4, -0.6),
     ],
 )
-def test_the_wearer_climbs_and_descends(mode, least_rise_m, most_rise_m):
+def test_the_wearer_climbs_and_descends(mode, min_rise_m, max_rise_m):
     trial = simulate(between_stands(Activity(mode, 4.2)), [imu("left_ankle")])
     velocity, _ = strapdown(trial.blocks["left_ankle"])
-    assert least_rise_m < velocity[:, 2].sum() / 200 < most_rise_m
+    assert min_rise_m < velocity[:, 2].sum() / 200 < max_rise_m
 
 
 @pytest.mark.parametrize("side", SIDES)

@@ -2,7 +2,7 @@ import numpy as np
 from sklearn.metrics import log_loss
 
 from gait_intent_ros.models.network import Network
-from gait_intent_ros.training.mode.adamw import LENIENCE, Descent, gradients, random_network
+from gait_intent_ros.training.mode.adamw import LOSS_EXPONENT, AdamW, gradients, random_network
 from support.clusters import clusters
 
 ROWS, CLASSES = clusters()
@@ -12,7 +12,7 @@ WIDTHS = (ROWS.shape[1], 7, 5, TARGETS.shape[1])
 
 def loss(network):
     right = network.probabilities(ROWS)[np.arange(len(ROWS)), CLASSES]
-    return np.mean((1 - right**LENIENCE) / LENIENCE)
+    return np.mean((1 - right**LOSS_EXPONENT) / LOSS_EXPONENT)
 
 
 def test_gradients_are_the_slopes_of_the_generalised_cross_entropy():
@@ -31,7 +31,7 @@ def test_gradients_are_the_slopes_of_the_generalised_cross_entropy():
 
 def test_descent_lowers_the_loss_of_a_copy():
     start = random_network(WIDTHS, np.random.default_rng(0))
-    descent = Descent(start, 0.02)
+    descent = AdamW(start, 0.02)
     for step in range(300):
         descent.step(np.float32(ROWS), np.float32(TARGETS), step / 300)
     before, after = (log_loss(CLASSES, it.probabilities(ROWS)) for it in (start, descent.network))

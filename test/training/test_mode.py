@@ -13,11 +13,11 @@ from gait_intent_ros.models.model import Model
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.training.classifiers.predictor import PredictorRecipe
 from gait_intent_ros.training.classifiers.reduction import KernelPcaRecipe
-from gait_intent_ros.training.mode.ensemble import CommitteeRecipe
+from gait_intent_ros.training.mode.ensemble import EnsembleRecipe
 from gait_intent_ros.training.mode.fitting import ModeRecipe, fit_mode
 from support.labelled import labelled_trial, ns
 
-DEFAULT = ModeRecipe(committee=CommitteeRecipe(effort=0.4))
+DEFAULT = ModeRecipe(ensemble=EnsembleRecipe(effort=0.4))
 PUBLISHED = ModeRecipe(
     features=(Statistics(sensors=("insole", "emg")),),
     predictor=PredictorRecipe(reduction=KernelPcaRecipe(variance_share=1.0)),

@@ -23,7 +23,7 @@ def labelled(trial, *labels):
     return replace(trial, labels=Labels(labels))
 
 
-def test_the_trip_speed_rises_above_what_the_lab_calls_ordinary():
+def test_the_threshold_rises_above_what_the_lab_calls_ordinary():
     trial = slipping()
     # A gentler copy with no events: its slides count as ordinary steps.
     gentle = labelled(trial, Label(0, "event", ""))
@@ -33,7 +33,7 @@ def test_the_trip_speed_rises_above_what_the_lab_calls_ordinary():
     assert slip_scores(gentle, strict).false_alarms == 0
     assert np.isfinite(slip_scores(trial, strict).delays_ms).all()
     lenient = fit_slip([trial, gentle], SlipRecipe(false_alarms_per_min=2))
-    assert lenient.trip_m_s < strict.trip_m_s
+    assert lenient.threshold_m_s < strict.threshold_m_s
 
 
 def test_slips_that_the_rule_cannot_see_are_reported(caplog):

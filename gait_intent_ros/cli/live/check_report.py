@@ -13,7 +13,7 @@ _HEADINGS = ("sensor", "rate (rig) Hz", "lost", "reading", "dead", "verdict")
 def report(
     receptions: Mapping[str, Reception], findings: Mapping[str, Findings], width: int
 ) -> str:
-    """A table, then each fault with its mend, then what could not be judged."""
+    """A table, then each fault with its fix, then what could not be judged."""
     rows = [_HEADINGS, *(_row(receptions[name], found) for name, found in findings.items())]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
@@ -49,7 +49,7 @@ def _row(reception: Reception, found: Findings) -> tuple[str, ...]:
     return (
         spec.name,
         f"{reception.rate_hz:.1f} ({spec.rate_hz:.5g})",
-        f"{reception.lost_share:.1%}" if heard else "-",
+        f"{reception.lost_fraction:.1%}" if heard else "-",
         found.level or "-",
         f"{len(found.dead_channels)}/{len(spec.channels)}" if heard else "-",
         "FAULT" if found.faults else "ok",

@@ -16,7 +16,7 @@ _SHADES = "_.:=+*#@"
 _BAR_WIDTH = 10
 _TITLE_WIDTH = 14
 _NARROW_WIDTH = 60
-_MOST_MODES = 6
+_MAX_MODES = 6
 
 
 def render(snapshot: Snapshot, width: int, extra: Mapping[str, str] | None = None) -> list[str]:
@@ -103,7 +103,7 @@ def _mode(snapshot: Snapshot) -> str:
 
 def _probabilities(mode: Any) -> Iterator[tuple[str, str]]:
     shares = dict(zip(mode.class_names, mode.probabilities, strict=False))
-    likeliest = sorted(shares, key=shares.__getitem__, reverse=True)[:_MOST_MODES]
+    likeliest = sorted(shares, key=shares.__getitem__, reverse=True)[:_MAX_MODES]
     if shares:
         cells = (f"{name}={shares[name]:.2f}" for name in shares if name in likeliest)
         yield "probabilities", "  ".join(cells)

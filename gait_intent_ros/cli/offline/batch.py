@@ -20,7 +20,7 @@ from gait_intent_ros.terminal import counted, one_line
 _TABLE_ENDINGS = (".csv", ".csv.gz")
 _BAG_ENDINGS = (".mcap", ".db3")
 # Each worker costs memory, and more than this gain little.
-_MOST_WORKERS = 4
+_MAX_WORKERS = 4
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
 def worker_count() -> int:
     # After Ctrl-C or a refusal, joblib would advise on the tasks that were dropped.
     warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")
-    return min(int(joblib.cpu_count()), _MOST_WORKERS)
+    return min(int(joblib.cpu_count()), _MAX_WORKERS)
 
 
 def load_trials(paths: Sequence[Path], rig: Rig) -> list[Trial]:

@@ -140,10 +140,10 @@ class _Session:
             self._supervisor = self._exits.enter_context(self._missing_drivers())
         if missing := self._missing_streams():
             if waited_s > self._arguments.wait:
-                mend = "Run `gait-intent check`." if self._drivers else "Give --rig, or start them."
+                fix = "Run `gait-intent check`." if self._drivers else "Give --rig, or start them."
                 raise InputError(
                     f"No samples came from {missing} in {self._arguments.wait:g} s, "
-                    f"in the namespace {self._namespace}. Nothing was written. {mend}"
+                    f"in the namespace {self._namespace}. Nothing was written. {fix}"
                 )
             return
         take = Take(self._node, self._arguments.out, self._mode_keys, self._arguments.script)

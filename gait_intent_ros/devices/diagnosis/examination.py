@@ -15,7 +15,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 _EXAMINERS = {"insole": examine_insole, "imu": examine_imu, "emg": examine_emg}
 # A shorter piece may hold nothing but an impact.
 _SHORTEST_S = 1.0
-_SWAP_MEND = "Swap the two sensors, or their devices in the rig."
+_SWAP_FIX = "Swap the two sensors, or their devices in the rig."
 
 SIDE_UNJUDGED = "which leg it is on"
 
@@ -54,7 +54,7 @@ def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
     invalid = ~np.isfinite(block.values)
     if invalid.any():
         findings = Findings()
-        findings.condemn(
+        findings.mark_faulty(
             spec,
             np.asarray(invalid.any(axis=0)),
             f"not a number in {invalid.any(axis=1).mean():.1%} of samples. "
@@ -74,13 +74,13 @@ def _judge_sides(
     for spec, side in places.items():
         if side != spec.side:
             findings[spec.name].faults.append(
-                f"It is on the {side} leg, so left and right are swapped. {_SWAP_MEND}"
+                f"It is on the {side} leg, so left and right are swapped. {_SWAP_FIX}"
             )
     unsettled = {spec: block for spec, block in walking.items() if spec not in places}
     for first, second in crossed_pairs(unsettled):
         findings[first.name].faults.append(
             f"It swings while {second.name} stands, so one of them has left and right swapped. "
-            f"{_SWAP_MEND}"
+            f"{_SWAP_FIX}"
         )
     for spec in unsettled:
         findings[spec.name].unjudged.append(SIDE_UNJUDGED)

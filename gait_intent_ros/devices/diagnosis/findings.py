@@ -10,12 +10,12 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 Readings = NDArray[np.float64]
 
-_MOST_NAMES_LISTED = 8
+_MAX_NAMES_LISTED = 8
 
 
 @dataclass
 class Findings:
-    """Each fault is a sentence or two that ends with the mend. `unjudged` names what stays open."""
+    """Each fault is a sentence or two that ends with the fix. `unjudged` names what stays open."""
 
     level: str = ""
     stepping: bool = False
@@ -23,7 +23,7 @@ class Findings:
     faults: list[str] = field(default_factory=list)
     unjudged: list[str] = field(default_factory=list)
 
-    def condemn(self, spec: StreamSpec, dead: NDArray[np.bool_], message: str) -> None:
+    def mark_faulty(self, spec: StreamSpec, dead: NDArray[np.bool_], message: str) -> None:
         """Record the channels marked `dead`, if any. Their names open the message."""
         if dead.any():
             self.dead_channels += [spec.channels[column] for column in np.flatnonzero(dead)]
@@ -35,5 +35,5 @@ def name_channels(spec: StreamSpec, chosen: NDArray[np.bool_]) -> str:
 
 
 def list_names(names: Sequence[str]) -> str:
-    unlisted = len(names) - _MOST_NAMES_LISTED
-    return ", ".join(names[:_MOST_NAMES_LISTED]) + (f" and {unlisted} more" if unlisted > 0 else "")
+    unlisted = len(names) - _MAX_NAMES_LISTED
+    return ", ".join(names[:_MAX_NAMES_LISTED]) + (f" and {unlisted} more" if unlisted > 0 else "")

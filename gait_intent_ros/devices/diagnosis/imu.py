@@ -29,8 +29,8 @@ def examine_imu(spec: StreamSpec, readings: Readings) -> Findings:
     findings = Findings(level=f"{force:.3g} m/s², {peak_rate:.2g} rad/s")
     at_rest, moving = spread < _AT_REST_SPREAD, spread > _MOVING_SPREAD
 
-    least_g, most_g = _PLAUSIBLE_AT_REST_G if at_rest else _PLAUSIBLE_G
-    if not least_g < force / GRAVITY_M_S2 < most_g:
+    min_g, max_g = _PLAUSIBLE_AT_REST_G if at_rest else _PLAUSIBLE_G
+    if not min_g < force / GRAVITY_M_S2 < max_g:
         findings.faults.append(_explain_force(force))
         # Without gravity in it, noise alone has a large relative spread.
         moving = moving and force > _PLAUSIBLE_G[0]
@@ -48,7 +48,7 @@ def examine_imu(spec: StreamSpec, readings: Readings) -> Findings:
         )
     findings.stepping = moving and peak_rate > _SWINGING_RAD_S
     if moving:
-        findings.condemn(
+        findings.mark_faulty(
             spec, flat, "constant while the leg moves. Check that the device sends all six axes."
         )
     else:

@@ -6,22 +6,22 @@ from numpy.typing import NDArray
 from gait_intent_ros.devices.diagnosis.findings import Findings, Readings, name_channels
 from gait_intent_ros.signals.streams import StreamSpec
 
-_LEAST_STEP_EDGES = 4
+_MIN_STEP_EDGES = 4
 _SHORTEST_STATE_S = 0.12
 # A level, and the seconds within which a step crosses it. Down stairs, most of stance lies at half
 # the landing's peak, so a lower level is tried too, where only a sharper edge tells it from sway.
 _CROSSINGS = ((0.5, 0.25), (0.3, 0.1))
 _HYSTERESIS = 0.15
 # Noise of a count or two on a still foot makes a square wave as well, but has few levels.
-_LEAST_LEVELS = 20
+_MIN_LEVELS = 20
 _NEAR_AN_END = 0.1
-_LEAST_SWING_SHARE = 0.12
-_LEAST_CELL_RANGE = 0.01
+_MIN_SWING_FRACTION = 0.12
+_MIN_CELL_RANGE = 0.01
 _SIGNIFICANT_NOISES = 10
 # Dense insoles have cells under the arch and at the rim that a sound foot never presses.
-_MOST_CELLS_ALL_PRESSED = 12
+_MAX_CELLS_ALL_PRESSED = 12
 
-_NEGATED_MEND = "change the sign of 'scale' in the rig"
+_NEGATED_FIX = "change the sign of 'scale' in the rig"
 
 
 def examine_insole(spec: StreamSpec, readings: Readings) -> Findings:
@@ -31,24 +31,24 @@ def examine_insole(spec: StreamSpec, readings: Readings) -> Findings:
     if not findings.stepping:
         if np.median(total) < -_SIGNIFICANT_NOISES * np.abs(np.diff(total)).mean():
             findings.faults.append(
-                f"The load is negative, so it is probably negated: {_NEGATED_MEND}. "
+                f"The load is negative, so it is probably negated: {_NEGATED_FIX}. "
                 "If that is only an offset, a check while walking will pass."
             )
         findings.unjudged.append("the load's sign and dead cells")
         return findings
 
     ranges = np.ptp(readings, axis=0)
-    idle = ranges < _LEAST_CELL_RANGE * ranges.max()
+    idle = ranges < _MIN_CELL_RANGE * ranges.max()
     levels = (readings[:, ~idle] - readings[:, ~idle].min(axis=0)) / ranges[~idle]
     # In swing every cell rests at once. No moment of stance presses them all to their peaks.
     mean_level = levels.mean(axis=1)
-    low_share = np.mean(mean_level < _NEAR_AN_END)
-    if np.mean(mean_level > 1 - _NEAR_AN_END) > max(_LEAST_SWING_SHARE, 3 * low_share):
-        findings.faults.append(f"The reading falls under load, so it is negated: {_NEGATED_MEND}.")
+    low_fraction = np.mean(mean_level < _NEAR_AN_END)
+    if np.mean(mean_level > 1 - _NEAR_AN_END) > max(_MIN_SWING_FRACTION, 3 * low_fraction):
+        findings.faults.append(f"The reading falls under load, so it is negated: {_NEGATED_FIX}.")
     elif (negated := _negated_cells(levels, idle)).any():
         findings.faults.append(
             f"{name_channels(spec, negated)}: highest while the foot is in the air, "
-            f"so negated: {_NEGATED_MEND}."
+            f"so negated: {_NEGATED_FIX}."
         )
     _judge_idle_cells(spec, readings, idle, findings)
     return findings
@@ -57,7 +57,7 @@ def examine_insole(spec: StreamSpec, readings: Readings) -> Findings:
 def _shows_steps(total: Readings, rate_hz: float) -> bool:
     """Whether the load moves briskly between two levels and dwells at each, as sway does not."""
     low, high = np.percentile(total, [5, 95])
-    if high == low or len(np.unique(total)) < _LEAST_LEVELS:
+    if high == low or len(np.unique(total)) < _MIN_LEVELS:
         return False
     level = (total - low) / (high - low)
     return any(_crosses(level - middle, rate_hz, edge_s) for middle, edge_s in _CROSSINGS)
@@ -66,7 +66,7 @@ def _shows_steps(total: Readings, rate_hz: float) -> bool:
 def _crosses(level: Readings, rate_hz: float, slowest_edge_s: float) -> bool:
     rows = np.flatnonzero(np.abs(level) > _HYSTERESIS)
     edges = np.flatnonzero(np.diff(level[rows] > 0))
-    if len(edges) < _LEAST_STEP_EDGES:
+    if len(edges) < _MIN_STEP_EDGES:
         return False
     edge_s = np.median(rows[edges + 1] - rows[edges]) / rate_hz
     state_s = np.median(np.diff(rows[edges])) / rate_hz
@@ -76,7 +76,7 @@ def _crosses(level: Readings, rate_hz: float, slowest_edge_s: float) -> bool:
 def _negated_cells(levels: Readings, idle: NDArray[np.bool_]) -> NDArray[np.bool_]:
     negated = np.zeros_like(idle)
     in_the_air = np.mean(levels < _NEAR_AN_END, axis=1) >= 0.7
-    if in_the_air.mean() > _LEAST_SWING_SHARE:
+    if in_the_air.mean() > _MIN_SWING_FRACTION:
         negated[~idle] = np.median(levels[in_the_air], axis=0) > 1 - _NEAR_AN_END
     return negated
 
@@ -87,12 +87,12 @@ def _judge_idle_cells(
     resting = np.median(readings[:, ~idle].min(axis=0))
     swing = np.median(np.ptp(readings[:, ~idle], axis=0))
     stuck = idle & (readings.min(axis=0) > resting + swing / 4)
-    findings.condemn(
+    findings.mark_faulty(
         spec, stuck, "stuck at a high reading through every step. Look for a short or a crease."
     )
     dead = idle & ~stuck
-    if len(idle) <= _MOST_CELLS_ALL_PRESSED or dead.mean() > 0.5:
-        findings.condemn(
+    if len(idle) <= _MAX_CELLS_ALL_PRESSED or dead.mean() > 0.5:
+        findings.mark_faulty(
             spec, dead, "dead through every step. Check the wire, and that the foot covers it."
         )
     elif dead.any():

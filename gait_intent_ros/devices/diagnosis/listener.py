@@ -41,7 +41,7 @@ class Reception:
     problem: str | None
 
     @property
-    def lost_share(self) -> float:
+    def lost_fraction(self) -> float:
         return self.lost / (self.lost + len(self.block)) if self.block else 0.0
 
     @property
@@ -60,9 +60,9 @@ class Reception:
             return "No sample arrived. Check the device's power and cable."
         if self.restarts:
             return "The device restarted or dropped out. Check its power and cable."
-        if self.lost_share > TOLERATED_LOSS:
+        if self.lost_fraction > TOLERATED_LOSS:
             return (
-                f"{self.lost_share:.1%} of the samples were lost. "
+                f"{self.lost_fraction:.1%} of the samples were lost. "
                 "Check the cable or radio, the baud rate and the computer's load."
             )
         # Stricter than the driver, since a model trained on a recording would refuse this rig.

@@ -14,7 +14,7 @@ _HEADER = struct.Struct("<2sBBBI")
 _CRC_SIZE = 2
 _CRC_START = 0xFFFF
 _FLOAT_FLAG = 0x80
-_MOST_CHANNELS = 0x7F
+_MAX_CHANNELS = 0x7F
 _LARGEST_PAYLOAD = 1024
 _INT16, _FLOAT32 = np.dtype("<i2"), np.dtype("<f4")
 _COUNTER = Ticker(wraps=(1 << 32,))
@@ -30,7 +30,7 @@ class Frame(FramedProtocol):
         packets = []
         for frame in self._frames(data):
             _, sensor_id, layout, samples, counter = _HEADER.unpack_from(frame)
-            shape = (samples, layout & _MOST_CHANNELS)
+            shape = (samples, layout & _MAX_CHANNELS)
             if layout & _FLOAT_FLAG:
                 values: Samples = np.ndarray(shape, _FLOAT32, frame, self.header_size)
             else:
@@ -40,8 +40,8 @@ class Frame(FramedProtocol):
 
     def encode(self, values: Samples, index: int, rate_hz: float, sensor_id: int | None) -> bytes:
         channels = values.shape[1]
-        if channels > _MOST_CHANNELS:
-            raise InputError(f"A frame holds {_MOST_CHANNELS} channels at most. Use fewer.")
+        if channels > _MAX_CHANNELS:
+            raise InputError(f"A frame holds {_MAX_CHANNELS} channels at most. Use fewer.")
         most = min(255, _LARGEST_PAYLOAD // (channels * _FLOAT32.itemsize))
         frames = b""
         for first in range(0, len(values), most):
@@ -54,7 +54,7 @@ class Frame(FramedProtocol):
     def _frame_size(self, data: bytes, start: int) -> int | None:
         check_at = start + _HEADER.size
         layout, samples = data[start + 3], data[start + 4]
-        payload = samples * (layout & _MOST_CHANNELS) * (4 if layout & _FLOAT_FLAG else 2)
+        payload = samples * (layout & _MAX_CHANNELS) * (4 if layout & _FLOAT_FLAG else 2)
         if 0 < payload <= _LARGEST_PAYLOAD and sum(data[start:check_at]) & 0xFF == data[check_at]:
             return self.header_size + payload + _CRC_SIZE
         return None

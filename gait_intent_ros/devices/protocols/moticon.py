@@ -31,7 +31,7 @@ class Moticon(Lines):
         for side in SIDES
         for site, channels in (("insole", _CELLS), ("foot", IMU_CHANNELS))
     }
-    silence_mend = (
+    silence_fix = (
         "Start the UDP output of the OpenGo desktop program. If that runs on another computer, "
         "put this one's network address in 'port'."
     )

@@ -28,7 +28,7 @@ class Trigno(Protocol):
     width = SLOTS
     recognisable = False
     packet_s = 0.0135
-    silence_mend = "The server takes about 2 s to start. Then check that the sensors are paired."
+    silence_fix = "The server takes about 2 s to start. Then check that the sensors are paired."
 
     def __init__(self, device: DeviceSettings) -> None:
         super().__init__(device)
@@ -69,7 +69,7 @@ class Trigno(Protocol):
             on_failure.pop_all()
         return link
 
-    def flat_mend(self) -> str:
+    def flat_fix(self) -> str:
         other = _AVANTI_PORT if self.port.endswith(f":{_LEGACY_PORT}") else _LEGACY_PORT
         return (
             f"The signal may be on the other data port, {other}: Avanti sensors use "

@@ -40,7 +40,7 @@ class Xsens(FramedProtocol):
     usual_streams: ClassVar = {"left_foot": IMU_CHANNELS}
     sync = _SYNC
     header_size = 6
-    silence_mend = (
+    silence_fix = (
         "Check the power and the cable. A sensor left in its configuration state needs "
         "'configure: true'."
     )

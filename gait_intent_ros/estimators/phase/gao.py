@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.phase.insole_calibration import Calibration
-from gait_intent_ros.estimators.phase.sole import toeward_positions
+from gait_intent_ros.estimators.phase.sole import anterior_positions
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 
-_SHARE_KEPT = 0.95
+_FRACTION_KEPT = 0.95
 _COMPONENTS_FOR_THE_PLANE = 3
-_LEAST_SINGULAR_SHARE = 1e-9
+_MIN_SINGULAR_FRACTION = 1e-9
 
 
-def cumulative_shares(singular_values: NDArray[np.float64]) -> NDArray[np.float64]:
+def cumulative_fractions(singular_values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The share of the matrix's energy in its first one, two, ... components."""
     energies = np.cumsum(np.square(singular_values))
     return energies / energies[-1]
@@ -28,7 +28,7 @@ def cumulative_shares(singular_values: NDArray[np.float64]) -> NDArray[np.float6
 
 def components_kept(singular_values: NDArray[np.float64]) -> int:
     """The paper's rule. It stops at two for many feet, but the plane needs the third."""
-    by_rule = int(np.searchsorted(cumulative_shares(singular_values), _SHARE_KEPT)) + 1
+    by_rule = int(np.searchsorted(cumulative_fractions(singular_values), _FRACTION_KEPT)) + 1
     return max(by_rule, _COMPONENTS_FOR_THE_PLANE)
 
 
@@ -49,11 +49,11 @@ class SvdPlane(NamedTuple):
 def svd_plane(spec: StreamSpec, loads: NDArray[np.float64]) -> SvdPlane:
     """From (samples, cells) loads that are zero in the air: three or more of each, not all zero."""
     _, singular_values, right = np.linalg.svd(loads, full_matrices=False)
-    toeward = toeward_positions(spec)
-    from_middle = np.abs(toeward - 0.5)
-    anatomy = np.stack((toeward - toeward.mean(), from_middle - from_middle.mean()))
+    anterior = anterior_positions(spec)
+    from_middle = np.abs(anterior - 0.5)
+    anatomy = np.stack((anterior - anterior.mean(), from_middle - from_middle.mean()))
     signs = np.copysign(1.0, (right[1:3] * anatomy).sum(axis=1))
-    scales = np.maximum(singular_values[1:3], _LEAST_SINGULAR_SHARE * singular_values[0])
+    scales = np.maximum(singular_values[1:3], _MIN_SINGULAR_FRACTION * singular_values[0])
     return SvdPlane(singular_values, right[1:3] * (signs / scales)[:, None])
 
 
@@ -76,12 +76,12 @@ class SvdQuadrants:
         self._origin = plane.points(calibration.zeros).tolist()
 
     def divide(
-        self, reading: list[float], load: float, previous: Phase, stance_share: float
+        self, reading: list[float], load: float, previous: Phase, stance_fraction: float
     ) -> Phase:
-        toeward, at_an_end = (
+        anterior, at_an_end = (
             sum(map(mul, axis, reading)) > origin
             for axis, origin in zip(self._axes, self._origin, strict=True)
         )
-        if toeward:
+        if anterior:
             return Phase.HEEL_OFF if at_an_end else Phase.LATE_FOOT_FLAT
         return Phase.HEEL_STRIKE if at_an_end else Phase.EARLY_FOOT_FLAT

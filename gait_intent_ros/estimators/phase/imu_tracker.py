@@ -4,7 +4,7 @@ from gait_intent_ros.estimators.phase.limb_contact import LimbContact
 from gait_intent_ros.estimators.phase.stride_clock import StrideClock
 from gait_intent_ros.estimators.states import Phase, PhaseState, Reason
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.body_frame import BodyFrame, BodyStep
+from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
 
@@ -13,7 +13,7 @@ class ImuTracker:
 
     def __init__(self, stream: StreamSpec, side: Side) -> None:
         self.stream = stream
-        self._frame = BodyFrame(stream)
+        self._frame = SegmentFrame(stream)
         self._contact = LimbContact(stream.site)
         self._clock = StrideClock(side)
         self._why_unknown = Reason.WARMING_UP
@@ -30,7 +30,7 @@ class ImuTracker:
         self._why_unknown = Reason.WARMING_UP
         return self._clock.unknown(time_ns, reason)
 
-    def _step(self, step: BodyStep) -> PhaseState:
+    def _step(self, step: SegmentMotion) -> PhaseState:
         if step.frozen:
             return self._start_over(step.time_ns, Reason.SENSOR_FAULT)
         phase = self._contact.step(step)

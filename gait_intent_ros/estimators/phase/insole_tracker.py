@@ -29,9 +29,9 @@ class StanceDivider(Protocol):
     def calibrate(self, readings: NDArray[np.float64], calibration: Calibration) -> None: ...
 
     def divide(
-        self, reading: list[float], load: float, previous: Phase, stance_share: float
+        self, reading: list[float], load: float, previous: Phase, stance_fraction: float
     ) -> Phase:
-        """`stance_share` is the time since the landing, over that of a usual stance."""
+        """`stance_fraction` is the time since the landing, over that of a usual stance."""
 
 
 class InsoleTracker:
@@ -108,16 +108,18 @@ class InsoleTracker:
             return self._unknown(time_ns, Reason.WARMING_UP)
         load = sum(map(mul, self._weights, reading)) - self._zero
         clock, previous = self._clock, self._phase
-        halted = previous is not Phase.UNKNOWN and clock.is_halted(time_ns)
-        contact = self._switch.step(time_ns, load, halted)
+        stopped = previous is not Phase.UNKNOWN and clock.is_stopped(time_ns)
+        contact = self._switch.step(time_ns, load, stopped)
         if contact is None:
             return self._unknown(time_ns, Reason.LOW_CONFIDENCE)
         if not contact:
             self._phase = Phase.SWING
-        elif halted and previous is not Phase.SWING:
+        elif stopped and previous is not Phase.SWING:
             self._phase = Phase.STANCE
         else:
-            self._phase = self._divider.divide(reading, load, previous, clock.stance_share(time_ns))
+            self._phase = self._divider.divide(
+                reading, load, previous, clock.stance_fraction(time_ns)
+            )
         return clock.known(time_ns, self._phase)
 
     def _unknown(self, time_ns: int, reason: Reason) -> PhaseState:

@@ -3,7 +3,7 @@
 import math
 
 from gait_intent_ros.estimators.states import Phase
-from gait_intent_ros.signals.body_frame import BodyStep
+from gait_intent_ros.signals.segment_frame import SegmentMotion
 
 _QUIET_RAD_S = 0.5
 _QUIET_M_S2 = 1.5
@@ -42,7 +42,7 @@ _SLAP_RAD_S = 2.5
 _JOLT_M_S2 = 10.0
 
 _LONGEST_SWING_S = 1.5
-_LONGEST_UNREST_S = 2.0
+_LONGEST_MOVING_S = 2.0
 
 
 class LimbContact:
@@ -58,19 +58,19 @@ class LimbContact:
     def reset(self) -> None:
         self._joined_late = False
         self._quiet_s = 0.0
-        self._unrest_s = _FRESH_SPEED_S
+        self._moving_s = _FRESH_SPEED_S
         self._upward_m_s2 = self._swung_rad = 0.0
         self._enter(Phase.UNKNOWN)
 
-    def step(self, step: BodyStep) -> Phase:
+    def step(self, step: SegmentMotion) -> Phase:
         """Stance, swing or unknown."""
-        self._age_s += step.step_s
-        rate = step.swing_rad_s
-        self._swung_rad = self._swung_rad + rate * step.step_s if rate > 0 else 0.0
+        self._age_s += step.dt_s
+        rate = step.sagittal_rad_s
+        self._swung_rad = self._swung_rad + rate * step.dt_s if rate > 0 else 0.0
         if _is_quiet(step):
-            self._quiet_s, self._unrest_s = self._quiet_s + step.step_s, 0.0
+            self._quiet_s, self._moving_s = self._quiet_s + step.dt_s, 0.0
         else:
-            self._quiet_s, self._unrest_s = 0.0, self._unrest_s + step.step_s
+            self._quiet_s, self._moving_s = 0.0, self._moving_s + step.dt_s
         if self._quiet_s > _RESTING_AFTER_S:
             phase = Phase.STANCE
         elif not step.oriented:
@@ -92,34 +92,34 @@ class LimbContact:
         self._age_s = self._descent_s = 0.0
         self._push_off_rad_s = self._crest_rad_s = self._fastest_m_s = 0.0
 
-    def _from_stance(self, step: BodyStep) -> Phase:
+    def _from_stance(self, step: SegmentMotion) -> Phase:
         if self._age_s < _SHORTEST_STANCE_S:
             return Phase.STANCE
-        fading = 1 - step.step_s / _PUSH_OFF_MEMORY_S
-        self._push_off_rad_s = max(-step.swing_rad_s, fading * self._push_off_rad_s)
+        fading = 1 - step.dt_s / _PUSH_OFF_MEMORY_S
+        self._push_off_rad_s = max(-step.sagittal_rad_s, fading * self._push_off_rad_s)
         if self._swings_plainly(step) or self._lifts(step):
             return Phase.SWING
-        lost = min(self._age_s, self._unrest_s) > _LONGEST_UNREST_S
+        lost = min(self._age_s, self._moving_s) > _LONGEST_MOVING_S
         return Phase.UNKNOWN if lost else Phase.STANCE
 
-    def _swings_plainly(self, step: BodyStep) -> bool:
+    def _swings_plainly(self, step: SegmentMotion) -> bool:
         """A heel that drops, or a knee that straightens, turns the same way but does not travel."""
         return (
-            step.swing_rad_s > _PLAIN_SWING_RAD_S
+            step.sagittal_rad_s > _PLAIN_SWING_RAD_S
             and self._swung_rad > _PLAIN_SWING_RAD
             and (step.forward_m_s > _PLAIN_SWING_M_S or _speed_error(step) > _SOUND_ERROR_M_S)
         )
 
-    def _lifts(self, step: BodyStep) -> bool:
+    def _lifts(self, step: SegmentMotion) -> bool:
         if _speed_error(step) > _USELESS_ERROR_M_S:
             return False
-        rolling, push_off = max(-step.swing_rad_s, 0.0), self._push_off_rad_s
+        rolling, push_off = max(-step.sagittal_rad_s, 0.0), self._push_off_rad_s
         free_m_s = step.forward_m_s - self._pivot_m * rolling
         has_pushed = push_off > _PUSH_OFF_RAD_S and rolling < _PAST_PUSH_OFF * push_off
         if has_pushed and free_m_s > _FREE_M_S:
             return True
         # A shuffle, or a first step, lifts the foot with no push.
-        if self._unrest_s < _FRESH_SPEED_S and not rolling and free_m_s > _FRESH_FREE_M_S:
+        if self._moving_s < _FRESH_SPEED_S and not rolling and free_m_s > _FRESH_FREE_M_S:
             return True
         # On the way up stairs the foot leaves upward, long before it swings forward.
         return (
@@ -128,37 +128,37 @@ class LimbContact:
             and _speed_error(step) < _SOUND_ERROR_M_S
         )
 
-    def _from_swing(self, step: BodyStep) -> Phase:
-        self._crest_rad_s = max(self._crest_rad_s, step.swing_rad_s)
+    def _from_swing(self, step: SegmentMotion) -> Phase:
+        self._crest_rad_s = max(self._crest_rad_s, step.sagittal_rad_s)
         self._fastest_m_s = max(self._fastest_m_s, step.forward_m_s)
         under_way = self._age_s > _SHORTEST_SWING_S or self._joined_late
         if self._descent_s or (under_way and self._has_arrived(step)):
             # The foot comes down. A soft landing leaves no mark, so the wait for one is bounded.
-            self._descent_s += step.step_s
+            self._descent_s += step.dt_s
             if (
                 abs(step.upward_m_s2 - self._upward_m_s2) > _JOLT_M_S2
-                or step.swing_rad_s < -_SLAP_RAD_S
+                or step.sagittal_rad_s < -_SLAP_RAD_S
                 or self._descent_s > _LONGEST_DESCENT_S
             ):
                 return Phase.STANCE
         return Phase.UNKNOWN if self._age_s > _LONGEST_SWING_S else Phase.SWING
 
-    def _has_arrived(self, step: BodyStep) -> bool:
-        reached_out = self._crest_rad_s > _SWUNG_RAD_S and step.swing_rad_s < 0
+    def _has_arrived(self, step: SegmentMotion) -> bool:
+        reached_out = self._crest_rad_s > _SWUNG_RAD_S and step.sagittal_rad_s < 0
         if _speed_error(step) > _USELESS_ERROR_M_S:
             return reached_out
         if reached_out:
             return step.forward_m_s < _SLOWED * self._fastest_m_s
         # With the limb still swinging or rising, a low speed is drift.
-        moves_on = step.swing_rad_s > _PLAIN_SWING_RAD_S or step.upward_m_s > _CLIMBING_M_S
+        moves_on = step.sagittal_rad_s > _PLAIN_SWING_RAD_S or step.upward_m_s > _CLIMBING_M_S
         return step.forward_m_s < _STOPPED * self._fastest_m_s and not moves_on
 
 
-def _speed_error(step: BodyStep) -> float:
+def _speed_error(step: SegmentMotion) -> float:
     return step.speed_error_m_s if step.settled else math.inf
 
 
-def _is_quiet(step: BodyStep) -> bool:
+def _is_quiet(step: SegmentMotion) -> bool:
     return (
         step.turning_rad_s < _QUIET_RAD_S
         and abs(step.upward_m_s2) < _QUIET_M_S2

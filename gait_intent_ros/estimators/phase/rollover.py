@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.estimators.phase.insole_calibration import Calibration, extremes
-from gait_intent_ros.estimators.phase.sole import toeward_positions
+from gait_intent_ros.estimators.phase.sole import anterior_positions
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 
 # Under a lighter load the centre of pressure is mostly noise.
 _TELLING_LOAD = 0.2
-_LEAST_TRAVEL_OF_SOLE = 0.1
+_MIN_TRAVEL_OF_SOLE = 0.1
 
 
 class _Gate(NamedTuple):
@@ -42,33 +42,33 @@ class Rollover:
     """
 
     def __init__(self, spec: StreamSpec) -> None:
-        self._toeward = toeward_positions(spec)
+        self._anterior = anterior_positions(spec)
         self._levers: list[float] = []
         self._zero = 0.0
 
     def calibrate(self, readings: NDArray[np.float64], calibration: Calibration) -> None:
         cells = calibration.cell_loads(readings)
         cells = cells[cells.sum(axis=1) > _TELLING_LOAD]
-        rear, front = extremes(cells @ self._toeward / cells.sum(axis=1))
-        if front - rear < _LEAST_TRAVEL_OF_SOLE:
+        rear, front = extremes(cells @ self._anterior / cells.sum(axis=1))
+        if front - rear < _MIN_TRAVEL_OF_SOLE:
             self._levers = []
             return
-        levers = calibration.weights * (self._toeward - rear) / (front - rear)
+        levers = calibration.weights * (self._anterior - rear) / (front - rear)
         self._levers, self._zero = levers.tolist(), float(levers @ calibration.zeros)
 
     def divide(
-        self, reading: list[float], load: float, previous: Phase, stance_share: float
+        self, reading: list[float], load: float, previous: Phase, stance_fraction: float
     ) -> Phase:
         if previous is Phase.SWING:
             return Phase.HEEL_STRIKE
         if previous is Phase.UNKNOWN:
             return Phase.STANCE
         gate = _GATES.get(previous)
-        if gate is None or stance_share < gate.earliest:
+        if gate is None or stance_fraction < gate.earliest:
             return previous
         if not self._levers:
             return Phase.STANCE
-        if stance_share > gate.latest:
+        if stance_fraction > gate.latest:
             return gate.phase
         moment = sum(map(mul, self._levers, reading)) - self._zero
         return gate.phase if moment > gate.travel * load > 0 else previous

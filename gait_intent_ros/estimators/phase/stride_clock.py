@@ -14,9 +14,9 @@ _LONGEST_STRIDE_S = 5.0
 _STRIDES_KEPT = 5
 # Until a stride has been timed.
 _ASSUMED_STANCE_S = 0.7
-_ASSUMED_PATIENCE_S = 2.0
+_ASSUMED_TIMEOUT_S = 2.0
 # A stance or swing that overruns by this share of a stride means that the wearer has stopped.
-_PATIENCE_STRIDES = 0.8
+_TIMEOUT_STRIDES = 0.8
 _LAST_PERCENT = 99.9
 
 
@@ -33,20 +33,20 @@ class StrideClock:
         self._timed: deque[tuple[float, float]] = deque(maxlen=_STRIDES_KEPT)
         self._duration_s = math.nan
         self._stance_s = _ASSUMED_STANCE_S
-        self._swing_s = self._patience_s = _ASSUMED_PATIENCE_S
+        self._swing_s = self._timeout_s = _ASSUMED_TIMEOUT_S
         self._phase = Phase.UNKNOWN
         self._strike_ns: int | None = None
         self._changed_ns = 0
         self._percent = 0.0
 
-    def stance_share(self, time_ns: int) -> float:
+    def stance_fraction(self, time_ns: int) -> float:
         """The time on the ground so far, over that of a usual stance."""
         return (time_ns - self._changed_ns) / NS_PER_S / self._stance_s
 
-    def is_halted(self, time_ns: int) -> bool:
+    def is_stopped(self, time_ns: int) -> bool:
         """Whether the foot has stayed down, or up, for much longer than it does in walking."""
         usual_s = self._swing_s if self._phase is Phase.SWING else self._stance_s
-        return (time_ns - self._changed_ns) / NS_PER_S > usual_s + self._patience_s
+        return (time_ns - self._changed_ns) / NS_PER_S > usual_s + self._timeout_s
 
     def unknown(self, time_ns: int, reason: Reason) -> PhaseState:
         """Forget the present stride. The count and the usual timing stay."""
@@ -76,14 +76,14 @@ class StrideClock:
                 self._timed.append((stride_s, swing_s))
                 self._duration_s, self._swing_s = map(median, zip(*self._timed, strict=True))
                 self._stance_s = self._duration_s - self._swing_s
-                self._patience_s = _PATIENCE_STRIDES * self._duration_s
+                self._timeout_s = _TIMEOUT_STRIDES * self._duration_s
         self._strike_ns, self._percent = time_ns, 0.0
         self._count += 1
 
     def _advance(self, time_ns: int) -> float:
         if self._strike_ns is None or not self._timed:
             return math.nan
-        if math.isnan(self._percent) or self.is_halted(time_ns):
+        if math.isnan(self._percent) or self.is_stopped(time_ns):
             self._percent = math.nan
             return math.nan
         elapsed_s = (time_ns - self._strike_ns) / NS_PER_S

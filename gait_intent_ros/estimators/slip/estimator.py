@@ -34,6 +34,6 @@ def _evidence(stream: StreamSpec, model: SlipModel | None) -> SlipEvidence:
     if model and stream.site == model.site:
         if model.network:
             return NetworkEvidence(model.network, model.kept_inputs, rate_hz)
-        if model.trip_m_s:
-            return SlidingRule(rate_hz, model.trip_m_s)
+        if model.threshold_m_s:
+            return SlidingRule(rate_hz, model.threshold_m_s)
     return SlidingRule(rate_hz)

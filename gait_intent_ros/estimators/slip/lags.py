@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from gait_intent_ros.models.slip_model import LAGGED_INPUTS, LAGS_S
-from gait_intent_ros.signals.body_frame import BodyStep
+from gait_intent_ros.signals.segment_frame import SegmentMotion
 
 
 class LaggedAcceleration:
@@ -14,18 +14,25 @@ class LaggedAcceleration:
         self._rate_hz = rate_hz
         ages = [(LAGS_S[index // 3] * rate_hz, index % 3) for index in inputs]
         self._taps = [(3 * int(age) + axis, age % 1) for age, axis in ages]
-        self._forces: deque[float] = deque(maxlen=3 * (int(LAGS_S[-1] * rate_hz) + 2))
+        self._accelerations: deque[float] = deque(maxlen=3 * (int(LAGS_S[-1] * rate_hz) + 2))
 
     def reset(self) -> None:
-        self._forces.clear()
+        self._accelerations.clear()
 
-    def push(self, step: BodyStep) -> bool:
+    def push(self, step: SegmentMotion) -> bool:
         """Whether the longest lag is covered, so that `read` may be called."""
-        force = (step.force_up_m_s2, step.force_outward_m_s2, step.force_forward_m_s2)
+        acceleration = (
+            step.acceleration_up_m_s2,
+            step.acceleration_outward_m_s2,
+            step.acceleration_forward_m_s2,
+        )
         # A hole is filled with the sample that ends it, so that the lags keep their length.
-        self._forces.extendleft(force * round(step.step_s * self._rate_hz))
-        return len(self._forces) == self._forces.maxlen
+        self._accelerations.extendleft(acceleration * round(step.dt_s * self._rate_hz))
+        return len(self._accelerations) == self._accelerations.maxlen
 
     def read(self) -> list[float]:
-        forces = self._forces
-        return [forces[at] + share * (forces[at + 3] - forces[at]) for at, share in self._taps]
+        accelerations = self._accelerations
+        return [
+            accelerations[at] + share * (accelerations[at + 3] - accelerations[at])
+            for at, share in self._taps
+        ]

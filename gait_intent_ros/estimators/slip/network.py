@@ -7,11 +7,11 @@ import numpy as np
 from gait_intent_ros.estimators.slip.lags import LaggedAcceleration
 from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.models.network import Network
-from gait_intent_ros.signals.body_frame import BodyStep
+from gait_intent_ros.signals.segment_frame import SegmentMotion
 
 # A root of the odds, so that the sensitivity spans odds from about 1:15 to 15:1.
 _ODDS_POWER = 1 / 6
-_LEAST_PROBABILITY = 1e-15
+_MIN_PROBABILITY = 1e-15
 
 
 class NetworkEvidence:
@@ -24,10 +24,10 @@ class NetworkEvidence:
     def reset(self) -> None:
         self._lags.reset()
 
-    def weigh(self, step: BodyStep) -> float | Reason:
+    def weigh(self, step: SegmentMotion) -> float | Reason:
         if not (step.oriented and self._lags.push(step)):
             return Reason.WARMING_UP
         # One row at a time: a batch would round differently for each way of cutting the stream.
         (outputs,) = self._network.probabilities(np.array([self._lags.read()])).tolist()
         slip: float = outputs.pop()
-        return (slip / (max(outputs) + _LEAST_PROBABILITY)) ** _ODDS_POWER
+        return (slip / (max(outputs) + _MIN_PROBABILITY)) ** _ODDS_POWER

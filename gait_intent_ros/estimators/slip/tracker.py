@@ -5,7 +5,7 @@ from typing import Protocol
 
 from gait_intent_ros.estimators.states import Alarm, AlarmState, Reason
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
-from gait_intent_ros.signals.body_frame import BodyFrame, BodyStep
+from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
 HOLD_NS = 500 * NS_PER_MS
@@ -14,8 +14,8 @@ _SENSITIVITY_SPAN = 2.5
 
 
 class SlipEvidence(Protocol):
-    def weigh(self, step: BodyStep) -> float | Reason:
-        """From 0 up, with 1 as the usual trip point; or why a slip could not be seen."""
+    def weigh(self, step: SegmentMotion) -> float | Reason:
+        """From 0 up, with 1 as the usual threshold; or why a slip could not be seen."""
 
     def reset(self) -> None:
         """Forget the steps so far."""
@@ -29,11 +29,11 @@ class SlipTracker:
     ) -> None:
         self.stream = stream
         self._side = side
-        self._frame = BodyFrame(stream)
+        self._frame = SegmentFrame(stream)
         self._evidence = evidence
         self._gain = _SENSITIVITY_SPAN ** (sensitivity - 0.5)
         self._was_oriented = False
-        self._tripped_ns: int | None = None
+        self._exceeded_ns: int | None = None
         self._onset_ns: int | None = None
         self._event_count = 0
 
@@ -43,29 +43,29 @@ class SlipTracker:
     def interrupt(self, time_ns: int, reason: Reason) -> AlarmState:
         self._frame.interrupt()
         self._evidence.reset()
-        self._tripped_ns = None
+        self._exceeded_ns = None
         return self._state(time_ns, Alarm.UNKNOWN, reason, math.nan)
 
-    def _judge(self, step: BodyStep) -> AlarmState:
+    def _judge(self, step: SegmentMotion) -> AlarmState:
         time_ns = step.time_ns
         evidence = self._weigh(step)
         blind = evidence if isinstance(evidence, Reason) else None
         score = 0.0 if blind else evidence * self._gain
         if score >= 1:
-            if self._tripped_ns is None:
+            if self._exceeded_ns is None:
                 self._onset_ns = time_ns
                 self._event_count += 1
-            self._tripped_ns = time_ns
-        if self._tripped_ns is not None:
+            self._exceeded_ns = time_ns
+        if self._exceeded_ns is not None:
             # A fall can blind the detector, and must not cut its own alarm short.
-            if time_ns - self._tripped_ns < HOLD_NS:
+            if time_ns - self._exceeded_ns < HOLD_NS:
                 return self._state(time_ns, Alarm.SLIP, Reason.NONE, score)
-            self._tripped_ns = None
+            self._exceeded_ns = None
         if blind:
             return self._state(time_ns, Alarm.UNKNOWN, blind, math.nan)
         return self._state(time_ns, Alarm.CLEAR, Reason.NONE, score)
 
-    def _weigh(self, step: BodyStep) -> float | Reason:
+    def _weigh(self, step: SegmentMotion) -> float | Reason:
         if step.frozen or (self._was_oriented and not step.oriented):
             self._evidence.reset()
             return Reason.SENSOR_FAULT if step.frozen else Reason.UNFAMILIAR_INPUT

@@ -6,7 +6,7 @@ from typing import Any
 from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.feature_windower import FeatureWindower
-from gait_intent_ros.estimators.states import FeatureFrame, Reason
+from gait_intent_ros.estimators.states import Features, Reason
 from gait_intent_ros.nodes.conversions import fill_features
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
@@ -46,10 +46,10 @@ class FeatureWindowerNode(SensorNode):
         steady_ns = time.monotonic_ns()
         stale_ns = [w.stale_since_ns for w in self.watches.values() if not w.is_fresh(steady_ns)]
         if stale_ns and not self._stale:
-            self._publish(FeatureFrame(min(stale_ns), None, Reason.STALE_INPUT))
+            self._publish(Features(min(stale_ns), None, Reason.STALE_INPUT))
         self._stale = bool(stale_ns)
 
-    def _publish(self, frame: FeatureFrame) -> None:
+    def _publish(self, frame: Features) -> None:
         fill_features(self._message, frame)
         self._publisher.publish(self._message)
         self._heartbeat.reset()

@@ -19,5 +19,5 @@ class GaitPhaseNode(LegsNode[PhaseState]):
             topics.GAIT_PHASE,
             msg.GaitPhase(),
             fill_leg_phase,
-            least_repeat_ns=0,
+            min_repeat_ns=0,
         )

@@ -22,12 +22,12 @@ class LegsNode(SensorNode, Generic[LegState]):
         topic: str,
         message: Any,
         fill_leg: Callable[[Any, LegState], None],
-        least_repeat_ns: int,
+        min_repeat_ns: int,
     ) -> None:
-        """A change goes out at once; an unchanged state no sooner than `least_repeat_ns`."""
+        """A change goes out at once; an unchanged state no sooner than `min_repeat_ns`."""
         self._estimator: LegsEstimator[LegState] = estimator
         self._fill_leg: Callable[[Any, LegState], None] = fill_leg
-        self._least_repeat_ns = least_repeat_ns
+        self._min_repeat_ns = min_repeat_ns
         self._message = message
         self._message.source = int(self.source)
         self._shown: dict[Side, LegState] = {}
@@ -50,7 +50,7 @@ class LegsNode(SensorNode, Generic[LegState]):
                 if changed:
                     self._publish()
                 due = not changed and (
-                    due or time.monotonic_ns() - self._published_steady_ns >= self._least_repeat_ns
+                    due or time.monotonic_ns() - self._published_steady_ns >= self._min_repeat_ns
                 )
         if due:
             self._publish()

@@ -7,11 +7,11 @@ from gait_intent_ros import msg, topics
 from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.estimators.mode_classifier import ModeClassifier
 from gait_intent_ros.estimators.states import ModeState, Reason
-from gait_intent_ros.nodes.conversions import fill_mode, frame_from_message
+from gait_intent_ros.nodes.conversions import fill_mode, vector_from_message
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S, EstimatorNode
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.block import NS_PER_MS
-from gait_intent_ros.signals.streams import LEAST_TIMEOUT_NS
+from gait_intent_ros.signals.streams import MIN_TIMEOUT_NS
 from gait_intent_ros.storage.model_file import load_model
 
 
@@ -48,7 +48,7 @@ class ModeClassifierNode(EstimatorNode):
         if len(message.values) not in (0, self._size):
             self.warn_throttled("The features do not fit. Give feature_windower this node's model.")
             return
-        frame = frame_from_message(message)
+        frame = vector_from_message(message)
         if frame.reason in (Reason.NONE, Reason.WARMING_UP):
             if self._next_index is not None:
                 self.lost += max(0, frame.index_in_run - self._next_index)
@@ -60,7 +60,7 @@ class ModeClassifierNode(EstimatorNode):
 
     def _publish(self) -> None:
         watch, steady_ns = self.watches.get(topics.FEATURES), time.monotonic_ns()
-        silent = steady_ns - self._heard_steady_ns > LEAST_TIMEOUT_NS
+        silent = steady_ns - self._heard_steady_ns > MIN_TIMEOUT_NS
         if watch is None:
             self._state = self._state._replace(time_ns=self.now_ns())
         elif self._state.probabilities and (silent or not watch.is_fresh(steady_ns)):

@@ -11,7 +11,7 @@ from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.storage.model_file import load_model
 
 # Fast IMUs send far more blocks than a controller needs to hear "clear".
-LEAST_REPEAT_NS = 8 * NS_PER_MS
+MIN_REPEAT_NS = 8 * NS_PER_MS
 
 
 class SlipDetectorNode(LegsNode[AlarmState]):
@@ -24,5 +24,5 @@ class SlipDetectorNode(LegsNode[AlarmState]):
             topics.PERTURBATION_ALARM,
             msg.PerturbationAlarm(),
             fill_leg_alarm,
-            LEAST_REPEAT_NS,
+            MIN_REPEAT_NS,
         )

@@ -51,16 +51,16 @@ class _Insole:
 
     def __init__(self) -> None:
         self._heard_s = -np.inf
-        self._least = self._latest = np.empty(0, np.float32)
+        self._min = self._latest = np.empty(0, np.float32)
         self._span = 0.0
 
     def push(self, cells: np.ndarray) -> None:
         if not np.isfinite(cells).all():
             return
-        if len(cells) != len(self._least):
-            self._least, self._span = cells, 0.0
-        self._least = np.minimum(self._least, cells)
-        self._latest = cells - self._least
+        if len(cells) != len(self._min):
+            self._min, self._span = cells, 0.0
+        self._min = np.minimum(self._min, cells)
+        self._latest = cells - self._min
         self._span = max(self._span, float(self._latest.max()))
         self._heard_s = time.monotonic()
 

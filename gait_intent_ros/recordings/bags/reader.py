@@ -24,7 +24,7 @@ from gait_intent_ros.recordings.bags.files import (
     first_bytes,
 )
 from gait_intent_ros.recordings.bags.storage import Message, Topic, unpack
-from gait_intent_ros.recordings.bags.topics import IMU_MEND, sensor_topics
+from gait_intent_ros.recordings.bags.topics import IMU_FIX, sensor_topics
 from gait_intent_ros.recordings.bags.types import IMU, LABEL, RECORDED_FRAME, typestore
 from gait_intent_ros.recordings.tables.cells import checked_name, label_value, plain_word
 from gait_intent_ros.recordings.timing.chunking import JITTER_NS, Batch
@@ -61,7 +61,7 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
         check_size(channels)
         assumed = [topic for topic in assumed if topic in streams]
     for topic in assumed:
-        notice(path, f"{topic.name} is taken for {streams[topic]}. {IMU_MEND}")
+        notice(path, f"{topic.name} is taken for {streams[topic]}. {IMU_FIX}")
     labels = {t for t in held if t.type_name == LABEL and t.name.split("/")[-1] == topics.LABELS}
 
     def read() -> Iterator[Batch]:
@@ -203,9 +203,9 @@ def _imu_values(imu: Any) -> list[float]:
 def _block_times_ns(name: str, block: Any, stamp_ns: int) -> list[int]:
     count, rest = divmod(len(block.values), len(block.channels) or 1)
     if rest or len(block.offsets) not in (0, count):
-        raise InputError(f"a block of {name} does not fit its channels. Mend its publisher.")
+        raise InputError(f"a block of {name} does not fit its channels. Fix its publisher.")
     if len(block.offsets) == count:
         return [stamp_ns + offset_ns for offset_ns in block.offsets.tolist()]
     if not block.rate >= 1:
-        raise InputError(f"a block of {name} has neither a rate nor offsets. Mend its publisher.")
+        raise InputError(f"a block of {name} has neither a rate nor offsets. Fix its publisher.")
     return [stamp_ns + round(index * NS_PER_S / block.rate) for index in range(count)]

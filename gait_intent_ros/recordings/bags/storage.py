@@ -24,9 +24,9 @@ class Message(NamedTuple):
     data: bytes
 
 
-def unpack(data: bytes, compression: str, most_bytes: int) -> bytes:
+def unpack(data: bytes, compression: str, max_bytes: int) -> bytes:
     """As much as there is, up to the bound. Raises ValueError for damage."""
     try:
-        return bytes(_UNPACKERS[compression]().decompress(data, most_bytes))
+        return bytes(_UNPACKERS[compression]().decompress(data, max_bytes))
     except (KeyError, RuntimeError, zstd.ZstdError) as error:
         raise ValueError(error) from None

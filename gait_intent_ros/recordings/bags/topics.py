@@ -9,8 +9,8 @@ from gait_intent_ros.recordings.bags.types import IMU, SAMPLE_BLOCK
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.streams import IMU_SITES, SIDES, is_stream_name, kind_of
 
-_MOST_TOPICS_SHOWN = 30
-IMU_MEND = "Say where each is worn in a rig file, as in `streams: {right_shank: {topic: /imu}}`."
+_MAX_TOPICS_SHOWN = 30
+IMU_FIX = "Say where each is worn in a rig file, as in `streams: {right_shank: {topic: /imu}}`."
 
 
 def sensor_topics(topics: Collection[Topic], rig: Rig) -> tuple[dict[Topic, str], list[Topic]]:
@@ -39,10 +39,10 @@ def sensor_topics(topics: Collection[Topic], rig: Rig) -> tuple[dict[Topic, str]
             assumed.append(topic)
             name = name.replace("?_", "left_").replace("_?", "_foot")
         if name not in has_blocks:
-            _claim(streams, name, topic, IMU_MEND)
+            _claim(streams, name, topic, IMU_FIX)
     if not streams:
         held = [f"{topic.name} ({topic.type_name})" for topic in sorted(topics)]
-        shown = ", ".join(held[:_MOST_TOPICS_SHOWN]) + ", …" * (len(held) > _MOST_TOPICS_SHOWN)
+        shown = ", ".join(held[:_MAX_TOPICS_SHOWN]) + ", …" * (len(held) > _MAX_TOPICS_SHOWN)
         raise InputError(
             f"there is no sensor topic. It holds {shown or 'nothing'}. "
             f"Record sensors/STREAM ({SAMPLE_BLOCK}) or {IMU} topics."
@@ -57,6 +57,6 @@ def _place(topic: Topic) -> str:
     return "_".join(found[0] if len(found) == 1 else "?" for found in (sides, sites))
 
 
-def _claim(streams: dict[str, Topic], name: str, topic: Topic, mend: str) -> None:
+def _claim(streams: dict[str, Topic], name: str, topic: Topic, fix: str) -> None:
     if (other := streams.setdefault(name, topic)) != topic:
-        raise InputError(f"{other.name} and {topic.name} could both be {name}. {mend}")
+        raise InputError(f"{other.name} and {topic.name} could both be {name}. {fix}")

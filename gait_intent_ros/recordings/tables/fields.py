@@ -70,8 +70,8 @@ class NumberReader:
         try:
             float(word := _plain(cell))
         except ValueError:
-            mend = "Write a plain number, with no unit."
-            raise CellError(index, f"'{cell[:40]}' is not a number. {mend}") from None
+            fix = "Write a plain number, with no unit."
+            raise CellError(index, f"'{cell[:40]}' is not a number. {fix}") from None
         self._marks |= {mark for mark in ".," if mark in cell}
         if len(self._marks) > 1:
             raise CellError(

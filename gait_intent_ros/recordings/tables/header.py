@@ -21,8 +21,8 @@ from gait_intent_ros.storage.text import read_lines
 
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"[-+]?[.,]?\d[-+\d.,:/ etz]*")
-_MOST_NAMES_SHOWN = 60
-_MOST_NAMES_MAPPED = 250
+_MAX_NAMES_SHOWN = 60
+_MAX_NAMES_MAPPED = 250
 
 
 @dataclass(frozen=True)
@@ -122,8 +122,8 @@ def _accepted(header: Header) -> Header:
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES_SHOWN
-    shown = ", ".join(name[:60] for name in names[:_MOST_NAMES_SHOWN])
+    more = len(names) - _MAX_NAMES_SHOWN
+    shown = ", ".join(name[:60] for name in names[:_MAX_NAMES_SHOWN])
     return f"{shown} and {more} more" if more > 0 else shown
 
 
@@ -142,9 +142,9 @@ def _unrecognised(path: Path, lines: Sequence[str], column_map: ColumnMap | None
     names = max(rows[:first], key=lambda row: len(set(row) - {""}), default=None)
     found = f"the columns {_listed(names)}" if names else f"{width} columns with no names"
     if column_map and column_map.streams:
-        mend = "Mend the names there." if names else "Set `header: false` there, and use numbers."
-        return f"{path} has {found}, but none that the rig's `table` names. {mend}"
-    shown = [name[:60] for name in (names or _numbered(rows[first]))[:_MOST_NAMES_MAPPED]]
+        fix = "Fix the names there." if names else "Set `header: false` there, and use numbers."
+        return f"{path} has {found}, but none that the rig's `table` names. {fix}"
+    shown = [name[:60] for name in (names or _numbered(rows[first]))[:_MAX_NAMES_MAPPED]]
     guess = starter_map(shown, rows[first:], header=bool(names))
     return (
         f"{path} has {found}, and none names a sensor, as left_insole.heel or right_foot.acc_x "

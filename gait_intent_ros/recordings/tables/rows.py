@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.plausibility import UNITS_MEND
+from gait_intent_ros.recordings.plausibility import UNITS_FIX
 from gait_intent_ros.recordings.tables.cells import plain_word
 from gait_intent_ros.recordings.tables.fields import Cells
 from gait_intent_ros.recordings.tables.header import Header, split_cells
 from gait_intent_ros.storage.notices import notice
 from gait_intent_ros.storage.text import read_lines
 
-_MOST_CELLS = 2**18
-_MOST_LINES_IN_QUOTES = 20
+_MAX_CELLS = 2**18
+_MAX_LINES_IN_QUOTES = 20
 # A digit that is no exponent of a unit, or a word that stands for a number.
 _FIGURE = re.compile(r"(?<![a-z^])\d|\b(nan|inf)\b", re.IGNORECASE)
 
@@ -68,7 +68,7 @@ class _Splitter:
         if page := self._plain_page(lines, first_line):
             yield page
             return
-        step = _MOST_CELLS // self._width
+        step = _MAX_CELLS // self._width
         for start in range(0, len(lines), step):
             if rows := dict(self._rows(lines[start : start + step], first_line + start)):
                 yield Page(np.array(list(rows.values()), dtype=object), np.array(list(rows)))
@@ -108,7 +108,7 @@ class _Splitter:
             if line[0] == "#" and len(row) != self._width:
                 continue
             if '"' in line and line[-1] == "\n" and self._runs_on(line):
-                if line.count("\n") > _MOST_LINES_IN_QUOTES:
+                if line.count("\n") > _MAX_LINES_IN_QUOTES:
                     raise self._unclosed(number, line)
                 self._open_line = (number, line)
             elif line[-1] != "\n" and _is_cut(header, row, self._previous):
@@ -134,7 +134,7 @@ class _Splitter:
             return tuple(map(plain_word, row)) == header.names
         if self._previous or number > header.line + 1 or _FIGURE.search(" ".join(row)):
             return False
-        notice(header.path, f"line {number} is taken for units, and not read. {UNITS_MEND}")
+        notice(header.path, f"line {number} is taken for units, and not read. {UNITS_FIX}")
         return True
 
 

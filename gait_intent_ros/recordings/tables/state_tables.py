@@ -23,7 +23,7 @@ _HEADERS = {
     "alarm": ("time", "side", "state", "reason"),
 }
 # Every sample of a stream up to 200 Hz gets a row; faster ones are thinned to no less than 100 Hz.
-_LEAST_PHASE_STEP_NS = 4 * NS_PER_MS
+_MIN_PHASE_STEP_NS = 4 * NS_PER_MS
 _REASONS = {reason: reason.name.lower() if reason else "" for reason in Reason}
 
 
@@ -79,7 +79,7 @@ class StateTables:
 
     def _write_phase(self, state: PhaseState) -> None:
         last = self._phases.get(state.side)
-        is_soon = last and 0 <= state.time_ns - last.time_ns < _LEAST_PHASE_STEP_NS
+        is_soon = last and 0 <= state.time_ns - last.time_ns < _MIN_PHASE_STEP_NS
         if last and is_soon and last.verdict == state.verdict:
             return
         self._phases[state.side] = state

@@ -16,8 +16,8 @@ JITTER_NS = 50 * NS_PER_MS
 
 _CHUNK_S = 20
 _LARGEST_LAG_S = 5
-_MOST_VALUES_HELD = 2**20
-_MOST_VALUES_WAITING = 2**23
+_MAX_VALUES_HELD = 2**20
+_MAX_VALUES_WAITING = 2**23
 # After one stream's clock has jumped back, the others' last blocks may still be on their way.
 _STRAGGLE_NS = NS_PER_S
 
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     labels: Sequence[Label] = ()
 
 
-class _Era:
+class _Segment:
     """What waits to be sliced, between two jumps back of the clock."""
 
     def __init__(self, start_ns: int) -> None:
@@ -56,9 +56,9 @@ class _Era:
             if count > held[name] * (1 + _CHUNK_S // _LARGEST_LAG_S):
                 due_ns = int(join_blocks(self._blocks[name]).times_ns[-held[name]])
                 yield from self.take(min(due_ns, latest_ns))
-                if self._blocks[name][0].values.size > _MOST_VALUES_WAITING:
+                if self._blocks[name][0].values.size > _MAX_VALUES_WAITING:
                     raise InputError(
-                        f"the time stands still at {latest_ns / NS_PER_S:.3f} s. Mend the times."
+                        f"the time stands still at {latest_ns / NS_PER_S:.3f} s. Fix the times."
                     )
                 return
 
@@ -78,24 +78,22 @@ class _Era:
 def chunked(batches: Iterable[Batch], streams: Sequence[StreamSpec]) -> Iterator[Chunk]:
     """In the file, a stream may lie a few seconds behind the others."""
     held = {
-        spec.name: min(
-            round(_LARGEST_LAG_S * spec.rate_hz), _MOST_VALUES_HELD // len(spec.channels)
-        )
+        spec.name: min(round(_LARGEST_LAG_S * spec.rate_hz), _MAX_VALUES_HELD // len(spec.channels))
         for spec in streams
     }
-    newest: dict[str, tuple[_Era, int]] = {}
-    old: _Era | None = None
-    era: _Era | None = None
+    newest: dict[str, tuple[_Segment, int]] = {}
+    old: _Segment | None = None
+    era: _Segment | None = None
     labels: list[Label] = []
     for batch in batches:
         for block in (run for whole in batch.blocks for run in _runs(whole)):
             start_ns = int(block.times_ns[0])
-            era = era or _Era(start_ns)
+            era = era or _Segment(start_ns)
             home, last_ns = newest.get(block.stream, (None, start_ns))
             jumped = start_ns < last_ns - JITTER_NS
             if jumped and home is era:
                 yield from old.take() if old else ()
-                old, era = era, _Era(start_ns)
+                old, era = era, _Segment(start_ns)
             straggles = home is old and not jumped and start_ns < last_ns + _STRAGGLE_NS
             target = old if old and straggles else era
             floor_ns = last_ns if home is target else start_ns

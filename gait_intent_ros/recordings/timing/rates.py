@@ -5,8 +5,8 @@ import numpy as np
 from gait_intent_ros.signals.block import NS_PER_S, Times
 
 _SPAN_NS = 4 * NS_PER_S
-_LEAST_SAMPLES = 100
-_MOST_SAMPLES = 20_000
+_MIN_SAMPLES = 100
+_MAX_SAMPLES = 20_000
 _GAP_NS = 75_000_000
 # Sensors' clocks are off by up to this much, so 100.15 Hz is taken for 100 Hz.
 _CLOCK_TOLERANCE = 0.002
@@ -16,9 +16,9 @@ _LARGEST_LOSS = 0.15
 
 def samples_for_rate(times_ns: Times) -> int | None:
     """How many of these first samples settle the rate, or None if it takes more."""
-    elapsed_ns = np.cumsum(np.diff(times_ns[:_MOST_SAMPLES]).clip(0, _GAP_NS))
-    count = max(int(np.searchsorted(elapsed_ns, _SPAN_NS)) + 2, _LEAST_SAMPLES)
-    count = min(count, _MOST_SAMPLES)
+    elapsed_ns = np.cumsum(np.diff(times_ns[:_MAX_SAMPLES]).clip(0, _GAP_NS))
+    count = max(int(np.searchsorted(elapsed_ns, _SPAN_NS)) + 2, _MIN_SAMPLES)
+    count = min(count, _MAX_SAMPLES)
     return count if count <= len(times_ns) else None
 
 

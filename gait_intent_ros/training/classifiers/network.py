@@ -23,7 +23,7 @@ class NetworkRecipe:
     """`penalty` weighs the squared weights. Training stops before `epochs` if the loss is flat."""
 
     kind: ClassVar[str] = "network"
-    most_rows: ClassVar[int] = 20_000
+    max_rows: ClassVar[int] = 20_000
 
     hidden_units: Counts = 20
     hidden_layers: Counts = 1

@@ -22,12 +22,12 @@ from gait_intent_ros.training.classifiers.svm import SvmRecipe
 from gait_intent_ros.training.grid import axes_of, point_count, points_of, require_range
 from gait_intent_ros.training.sampling import Fold, grouped_folds, thinned
 
-# Each has a `kind`, the `most_rows` that it can take in bounded time and memory, and
+# Each has a `kind`, the `max_rows` that it can take in bounded time and memory, and
 # `fit(rows, classes, folds)`. The folds are for calibration, and a search gives none.
 ClassifierRecipe = SvmRecipe | RvmRecipe | NetworkRecipe
 
-_MOST_POINTS = 2000
-_SEARCH_SHARE_OF_ROWS = 0.4
+_MAX_POINTS = 2000
+_SEARCH_FRACTION_OF_ROWS = 0.4
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class PredictorRecipe:
 
     def __post_init__(self) -> None:
         require_range("folds", self.folds, 2, 20)
-        if (count := point_count(self)) > _MOST_POINTS:
+        if (count := point_count(self)) > _MAX_POINTS:
             raise InputError(
                 f"the lists make {count:,} combinations to search. "
-                f"Shorten them to make at most {_MOST_POINTS:,}."
+                f"Shorten them to make at most {_MAX_POINTS:,}."
             )
 
 
@@ -61,7 +61,7 @@ def fit_predictor(
     """
     names, classes = np.unique(classes, return_inverse=True)
     require_learnable(rows, len(names))
-    kept = thinned(classes, recipe.classifier.most_rows)
+    kept = thinned(classes, recipe.classifier.max_rows)
     rows, classes, groups = rows[kept], classes[kept], np.asarray(groups)[kept]
     points, surface = points_of(recipe), None
     best = points[0]
@@ -102,7 +102,7 @@ def _search(
     jobs: int,
 ) -> Floats:
     """The balanced accuracy of each of the recipe's points, over all the held-out rows."""
-    kept = thinned(classes, round(_SEARCH_SHARE_OF_ROWS * recipe.classifier.most_rows))
+    kept = thinned(classes, round(_SEARCH_FRACTION_OF_ROWS * recipe.classifier.max_rows))
     rows, classes = rows[kept], classes[kept]
     folds = grouped_folds(classes, groups[kept], recipe.folds)
     if not folds:

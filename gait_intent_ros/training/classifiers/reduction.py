@@ -13,7 +13,7 @@ from gait_intent_ros.training.grid import Counts, Numbers, chosen, require_range
 from gait_intent_ros.training.sampling import evenly
 
 # Beside the largest entry of its matrix, an eigenvalue this small is rounding.
-_LEAST_RELATIVE_VARIANCE = 1e-10
+_MIN_RELATIVE_VARIANCE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def _leading(matrix: Floats, scale: float, share: float) -> tuple[Floats, Floats
     Where nothing varies, one component is kept, and it is always zero.
     """
     variances, axes = np.linalg.eigh(matrix)
-    variances = variances[variances > _LEAST_RELATIVE_VARIANCE * scale][::-1]
+    variances = variances[variances > _MIN_RELATIVE_VARIANCE * scale][::-1]
     if not len(variances):
         return np.ones(1), np.ones(1), np.zeros((len(matrix), 1))
     shares = variances / variances.sum()

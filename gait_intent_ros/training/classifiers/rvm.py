@@ -21,7 +21,7 @@ class RvmRecipe(KernelRecipe):
     """An RVM has no cost to choose, and gives log odds with no calibration."""
 
     kind: ClassVar[str] = "rvm"
-    most_rows: ClassVar[int] = 1500
+    max_rows: ClassVar[int] = 1500
 
     scheme: Scheme = "tree"
 

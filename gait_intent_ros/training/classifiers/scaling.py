@@ -10,7 +10,7 @@ from gait_intent_ros.models.scaling import Scaling
 ScalingKind = Literal["standard", "min_max"]
 
 # Features are float32, so a spread this small beside the value itself is rounding.
-_LEAST_RELATIVE_SPREAD = 1e-6
+_MIN_RELATIVE_SPREAD = 1e-6
 
 
 def fit_scaling(features: NDArray[np.floating], kind: ScalingKind = "standard") -> Scaling:
@@ -21,5 +21,5 @@ def fit_scaling(features: NDArray[np.floating], kind: ScalingKind = "standard") 
     else:
         offset = features.min(axis=0).astype(np.float64)
         spread = features.max(axis=0) - offset
-    varies = spread > _LEAST_RELATIVE_SPREAD * np.abs(offset)
+    varies = spread > _MIN_RELATIVE_SPREAD * np.abs(offset)
     return Scaling(offset, np.divide(1.0, spread, out=np.zeros_like(spread), where=varies))

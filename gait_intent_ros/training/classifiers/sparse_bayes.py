@@ -12,16 +12,16 @@ from scipy.special import expit
 
 from gait_intent_ros.models.arrays import Floats, Indices
 
-_LEAST_GAIN_NATS = 1e-3
+_MIN_GAIN_NATS = 1e-3
 # Only a kernel so narrow that each row needs a vector of its own gets this far.
-_MOST_STEPS = 1000
+_MAX_STEPS = 1000
 # The approximation moves with the weights, so a function could go in and out for ever.
-_MOST_DELETIONS = 3
-_MOST_NEWTON_STEPS = 50
-_LEAST_NEWTON_GAIN_NATS = 1e-6
+_MAX_DELETIONS = 3
+_MAX_NEWTON_STEPS = 50
+_MIN_NEWTON_GAIN_NATS = 1e-6
 # Where the sides separate, α would sink to zero and take the Hessian's rank with it.
-_LEAST_PRECISION = 1e-9
-_LEAST_SPARSITY = 1e-12
+_MIN_PRECISION = 1e-9
+_MIN_SPARSITY = 1e-12
 
 
 class SparseFit(NamedTuple):
@@ -38,7 +38,7 @@ def fit_sparse_bayes(basis: Floats, positive: NDArray[np.bool_]) -> SparseFit:
     lengths[lengths == 0] = 1
     posterior = _Posterior(basis / lengths[:, None], positive)
     steps = 0
-    while steps < _MOST_STEPS:
+    while steps < _MAX_STEPS:
         # An approximation costs as much as a step for each active function, so it serves as many.
         allowed = 1 + len(posterior.active)
         taken = next((done for done in range(allowed) if not posterior.step()), allowed)
@@ -79,23 +79,23 @@ class _Posterior:
     def step(self) -> bool:
         """Make the best change, unless none is worth making."""
         active, variances = self.active, self._covariance.diagonal()
-        if self._sparsity.min() < -_LEAST_SPARSITY or variances.min(initial=1) <= 0:
+        if self._sparsity.min() < -_MIN_SPARSITY or variances.min(initial=1) <= 0:
             # Neither can be negative: rounding has spoilt the updates since the approximation.
             return False
         # The papers' s and q, which leave out a function's own part in the model.
         s, q = self._sparsity.copy(), self._quality.copy()
         s[active], q[active] = 1 / variances - self.precisions, self.mean / variances
-        np.maximum(s, _LEAST_SPARSITY, out=s)
+        np.maximum(s, _MIN_SPARSITY, out=s)
         # At α = s / (q²/s - 1), or out of the model, a function's part of the evidence is greatest.
         excess = np.maximum(q * q / s - 1, 0)
-        np.minimum(excess, s / _LEAST_PRECISION, out=excess)
+        np.minimum(excess, s / _MIN_PRECISION, out=excess)
         gains = q * q / s * excess / (1 + excess) - np.log1p(excess)
         gains[self._barred] = 0
         gains[active] -= self.mean * q[active] + np.log(self.precisions * variances)
         # Any function that has stopped paying for itself goes, however little that gains.
         gains[active[excess[active] == 0]] = np.inf
         best = int(gains.argmax())
-        if gains[best] < 2 * _LEAST_GAIN_NATS:
+        if gains[best] < 2 * _MIN_GAIN_NATS:
             return False
         precision = s[best] / excess[best] if excess[best] else np.inf
         if len(places := np.flatnonzero(active == best)):
@@ -112,7 +112,7 @@ class _Posterior:
         if precision == np.inf:
             function = int(self.active[place])
             self._deletions[function] += 1
-            if self._deletions[function] == _MOST_DELETIONS:
+            if self._deletions[function] == _MAX_DELETIONS:
                 self._barred.append(function)
             rest = self.active != function
             self.active, self.precisions = self.active[rest], self.precisions[rest]
@@ -149,13 +149,13 @@ class _Posterior:
         # Steps on a stale approximation can overshoot to where the loss has no curvature left.
         self.mean = min(np.zeros_like(self.mean), self.mean, key=loss)
         current = loss(self.mean)
-        for _ in range(_MOST_NEWTON_STEPS):
+        for _ in range(_MAX_NEWTON_STEPS):
             errors = expit(-self.mean @ signed)
             curvatures = errors * (1 - errors)
             hessian = (signed * curvatures) @ signed.T + np.diag(self.precisions)
             gradient = signed @ errors - self.precisions * self.mean
             move = np.linalg.solve(hessian, gradient)
-            while gradient @ move > _LEAST_NEWTON_GAIN_NATS:
+            while gradient @ move > _MIN_NEWTON_GAIN_NATS:
                 if (tried := loss(self.mean + move)) < current:
                     break
                 move /= 2

@@ -21,7 +21,7 @@ from gait_intent_ros.training.grid import Numbers, chosen, require_range
 from gait_intent_ros.training.sampling import Fold
 
 # A high cost on classes that overlap can keep the solver busy for hours, to no gain.
-_MOST_ITERATIONS_PER_ROW = 200
+_MAX_ITERATIONS_PER_ROW = 200
 _SLOPE_RANGE = (0.01, 20.0)
 
 
@@ -30,7 +30,7 @@ class SvmRecipe(KernelRecipe):
     """`cost` is C, the price of a row on the wrong side of the margin."""
 
     kind: ClassVar[str] = "svm"
-    most_rows: ClassVar[int] = 4000
+    max_rows: ClassVar[int] = 4000
 
     cost: Numbers = 10.0
     scheme: Scheme = "one_against_one"
@@ -58,8 +58,8 @@ class SvmRecipe(KernelRecipe):
         return Machine(machine.rows, slope * machine.weights, slope * machine.bias)
 
     def _fit_margin(self, gram: Floats, used: Indices, positive: NDArray[np.bool_]) -> Machine:
-        most_iterations = _MOST_ITERATIONS_PER_ROW * len(used)
-        learner = SVC(C=chosen(self.cost), kernel="precomputed", max_iter=most_iterations)
+        max_iterations = _MAX_ITERATIONS_PER_ROW * len(used)
+        learner = SVC(C=chosen(self.cost), kernel="precomputed", max_iter=max_iterations)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
             learner.fit(gram[np.ix_(used, used)], positive[used])

@@ -14,9 +14,9 @@ from gait_intent_ros.signals.block import Samples
 _MOMENTUM = 0.9
 _SQUARES_MOMENTUM = 0.99
 _WEIGHT_DECAY = 0.05
-_WARM_UP_SHARE = 0.1
+_WARM_UP_FRACTION = 0.1
 # Some labels are wrong or late, so rows that look mislabelled count for less.
-LENIENCE = 0.7
+LOSS_EXPONENT = 0.7
 
 
 def random_network(widths: Sequence[int], random: np.random.Generator) -> Network:
@@ -39,7 +39,7 @@ def gradients(network: Network, inputs: Samples, targets: Samples) -> list[Sampl
     scores = layers[-1] @ network.weights[-1] + network.biases[-1]
     odds = np.exp(scores - scores.max(axis=1, keepdims=True))
     odds /= odds.sum(axis=1, keepdims=True)
-    trust = (odds * targets).sum(axis=1, keepdims=True) ** LENIENCE
+    trust = (odds * targets).sum(axis=1, keepdims=True) ** LOSS_EXPONENT
     errors = [trust * (odds - targets) / len(inputs)]
     for weights, layer in zip(network.weights[:0:-1], layers[:0:-1], strict=True):
         errors.insert(0, (errors[0] @ weights.T) * (layer > 0))
@@ -47,7 +47,7 @@ def gradients(network: Network, inputs: Samples, targets: Samples) -> list[Sampl
     return of_weights + [error.sum(axis=0) for error in errors]
 
 
-class Descent:
+class AdamW:
     """AdamW (Loshchilov and Hutter, 2019) on `network`, a copy of the start.
 
     The rate rises over the first tenth of the training, and then falls to nothing.
@@ -65,7 +65,7 @@ class Descent:
 
     def step(self, inputs: Samples, targets: Samples, progress: float) -> None:
         self._steps += 1
-        rate = self._rate * min(progress / _WARM_UP_SHARE, 1) * (1 - progress)
+        rate = self._rate * min(progress / _WARM_UP_FRACTION, 1) * (1 - progress)
         unbiased = (1 - _SQUARES_MOMENTUM**self._steps) ** 0.5 / (1 - _MOMENTUM**self._steps)
         size = rate * unbiased * (1 - _MOMENTUM) / (1 - _SQUARES_MOMENTUM) ** 0.5
         slopes = gradients(self.network, inputs, targets)

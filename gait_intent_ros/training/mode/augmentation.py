@@ -11,7 +11,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 _TEMPO = 0.1
 _TILT_RAD = np.radians(5.0)
 _GAINS = {"insole": 0.1, "emg": 0.15, "imu": 0.15}
-_SHARED_GAIN_SHARE = 0.7
+_SHARED_GAIN_FRACTION = 0.7
 _ACCELEROMETER_GAIN = 0.06
 
 
@@ -30,7 +30,7 @@ def distorted(
         mixing[:3, :3] = turn * np.exp(_ACCELEROMETER_GAIN * random.normal())
         mixing[3:, 3:] = turn * tempo * np.exp(_GAINS["imu"] * random.normal())
         return values @ mixing
-    draws = random.normal(size=values.shape[1]) + _SHARED_GAIN_SHARE * random.normal()
+    draws = random.normal(size=values.shape[1]) + _SHARED_GAIN_FRACTION * random.normal()
     return values * np.exp(_GAINS[spec.kind] * draws).astype(np.float32)
 
 

@@ -8,33 +8,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.models.arrays import Indices
-from gait_intent_ros.models.ensemble import INPUT_BOUND, Committee
+from gait_intent_ros.models.ensemble import INPUT_BOUND, Ensemble
 from gait_intent_ros.models.network import Network
 from gait_intent_ros.models.scaling import Scaling
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.terminal import Progress
 from gait_intent_ros.training.grid import require_range
-from gait_intent_ros.training.mode.adamw import Descent, random_network
+from gait_intent_ros.training.mode.adamw import AdamW, random_network
 from gait_intent_ros.training.mode.examples import ModeExamples
 from gait_intent_ros.training.sampling import Fold, thinned
 
 _ROWS_PER_ROOT_S = 1200
-_MOST_ROWS_AT_ONCE = 12_000
+_MAX_ROWS_AT_ONCE = 12_000
 _PASSES = 3
-_LEAST_BATCH_ROWS, _MOST_BATCH_ROWS = 64, 256
+_MIN_BATCH_ROWS, _MAX_BATCH_ROWS = 64, 256
 _ROWS_PER_BATCH_ROW = 200
 _RATE = 2e-3
 # A few minutes should only nudge what many people taught, unless they bring a mode of their own.
 _NEW_WEARER_RATE, _NEW_MODE_RATE = 1e-4, 5e-4
 _DROPPED_FEATURES = 0.2
 _DROPPED_STREAMS = 0.1
-_LABEL_DOUBT = 0.02
-_KEEPSAKES_PER_MODE = 200
+_LABEL_SMOOTHING = 0.02
+_EXEMPLARS_PER_MODE = 200
 _NEW_MODE_BIAS = -3.0
 
 
 @dataclass(frozen=True)
-class CommitteeRecipe:
+class EnsembleRecipe:
     """`effort` scales the length of training. `lead_ms` teaches each change of mode that early."""
 
     members: int = 4
@@ -50,35 +50,35 @@ class CommitteeRecipe:
         require_range("lead_ms", self.lead_ms, 0, 1000)
 
 
-def fit_committee(
+def fit_ensemble(
     examples: ModeExamples,
     folds: Sequence[Fold],
     scaling: Scaling,
-    recipe: CommitteeRecipe,
+    recipe: EnsembleRecipe,
     random: np.random.Generator,
-) -> Committee:
+) -> Ensemble:
     """A member for each fold of the instants, which never sees those that the fold holds out."""
     widths = (examples.layout.size, *recipe.hidden_units, len(examples.modes))
-    descents = [Descent(random_network(widths, random), _RATE) for _ in folds]
+    descents = [AdamW(random_network(widths, random), _RATE) for _ in folds]
     allowed = np.zeros((len(folds), len(examples.classes)), bool)
     for mask, (trained, _) in zip(allowed, folds, strict=True):
         mask[trained] = True
-    keepsakes = _train(descents, allowed, examples, scaling, recipe, random, lambda *pair: pair)
-    return Committee(scaling, tuple(each.network for each in descents), keepsakes)
+    exemplars = _train(descents, allowed, examples, scaling, recipe, random, lambda *pair: pair)
+    return Ensemble(scaling, tuple(each.network for each in descents), exemplars)
 
 
-def add_to_committee(
-    base: Committee,
+def add_to_ensemble(
+    base: Ensemble,
     places: Sequence[int],
     examples: ModeExamples,
-    recipe: CommitteeRecipe,
+    recipe: EnsembleRecipe,
     random: np.random.Generator,
-) -> Committee:
+) -> Ensemble:
     """Trains on, with half of each batch from the keepsakes, labelled as the base labels them.
 
     `places` gives the index of each of the base's classes among the examples' modes.
     """
-    old_inputs = base.keepsakes.astype(np.float32)
+    old_inputs = base.exemplars.astype(np.float32)
     old_targets = np.zeros((len(old_inputs), len(examples.modes)), np.float32)
     old_targets[:, places] = np.mean([each.probabilities(old_inputs) for each in base.members], 0)
 
@@ -88,32 +88,34 @@ def add_to_committee(
 
     starts = (_widened(member, places, len(examples.modes)) for member in base.members)
     rate = _NEW_MODE_RATE if len(examples.modes) > len(places) else _NEW_WEARER_RATE
-    descents = [Descent(start, rate) for start in starts]
+    descents = [AdamW(start, rate) for start in starts]
     allowed = np.ones((len(descents), len(examples.classes)), bool)
     fresh = _train(descents, allowed, examples, base.scaling, recipe, random, rehearse)
     members = tuple(each.network for each in descents)
     # The new wearer gets a quarter as many keepsakes as all the earlier ones have.
-    keepsakes = np.vstack((base.keepsakes, fresh[::4]))
-    classes = members[0].probabilities(keepsakes.astype(np.float32)).argmax(axis=1)
-    return Committee(base.scaling, members, _keepsakes(keepsakes, classes, len(examples.modes)))
+    exemplars = np.vstack((base.exemplars, fresh[::4]))
+    classes = members[0].probabilities(exemplars.astype(np.float32)).argmax(axis=1)
+    return Ensemble(base.scaling, members, _exemplars(exemplars, classes, len(examples.modes)))
 
 
 def _train(
-    descents: Sequence[Descent],
+    descents: Sequence[AdamW],
     allowed: NDArray[np.bool_],
     examples: ModeExamples,
     scaling: Scaling,
-    recipe: CommitteeRecipe,
+    recipe: EnsembleRecipe,
     random: np.random.Generator,
     extend: Callable[[Samples, Samples], tuple[Samples, Samples]],
 ) -> NDArray[np.float16]:
     """Rows are drawn a round at a time, which bounds the memory. Gives some of the last."""
     duration_s = len(examples.labelled) * examples.layout.hop_ms / 1000
     total = math.ceil(recipe.effort * _ROWS_PER_ROOT_S * math.sqrt(duration_s))
-    rounds = math.ceil(total / _MOST_ROWS_AT_ONCE)
-    batch_rows = min(max(total // _ROWS_PER_BATCH_ROW, _LEAST_BATCH_ROWS), _MOST_BATCH_ROWS)
+    rounds = math.ceil(total / _MAX_ROWS_AT_ONCE)
+    batch_rows = min(max(total // _ROWS_PER_BATCH_ROW, _MIN_BATCH_ROWS), _MAX_BATCH_ROWS)
     classes, mode_count = examples.classes_ahead(recipe.lead_ms), len(examples.modes)
-    softened = (np.eye(mode_count) * (1 - _LABEL_DOUBT) + _LABEL_DOUBT / mode_count).astype("f4")
+    softened = (np.eye(mode_count) * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / mode_count).astype(
+        "f4"
+    )
     masks = _dropout_masks(examples, random)
     with Progress("Learning the modes") as progress:
         for done in range(rounds):
@@ -130,12 +132,12 @@ def _train(
                     descent.step(inputs, targets, (done + first / len(order)) / rounds)
     # Neighbouring rows are alike, so they are shuffled before some are kept.
     order = random.permutation(len(rows))
-    return _keepsakes(rows[order], classes[instants[order]], mode_count)
+    return _exemplars(rows[order], classes[instants[order]], mode_count)
 
 
 def _dropout_masks(examples: ModeExamples, random: np.random.Generator) -> Samples:
     """Drawn once, as drawing them for each batch would cost as much as the batch."""
-    layout, count = examples.layout, 8 * _MOST_BATCH_ROWS
+    layout, count = examples.layout, 8 * _MAX_BATCH_ROWS
     sizes = [sum(each.size for each in layout.extractors(spec)) for spec in layout.needed_streams]
     kept = random.random((count, layout.size), np.float32) >= _DROPPED_FEATURES
     if len(sizes) > 2:
@@ -143,8 +145,8 @@ def _dropout_masks(examples: ModeExamples, random: np.random.Generator) -> Sampl
     return (kept / kept.mean()).astype(np.float32)
 
 
-def _keepsakes(inputs: np.ndarray, classes: Indices, mode_count: int) -> NDArray[np.float16]:
-    return inputs[thinned(classes, _KEEPSAKES_PER_MODE * mode_count)].astype(np.float16)
+def _exemplars(inputs: np.ndarray, classes: Indices, mode_count: int) -> NDArray[np.float16]:
+    return inputs[thinned(classes, _EXEMPLARS_PER_MODE * mode_count)].astype(np.float16)
 
 
 def _widened(network: Network, places: Sequence[int], mode_count: int) -> Network:

@@ -21,8 +21,8 @@ _LEAD_IN_MS = 2500.0
 _ROW_EVERY_MS = 160.0
 # Some pieces start from nothing, as after a gap. Some follow a piece from anywhere else, so that a
 # model learns to let go of the past even where each mode was recorded by itself.
-_COLD_SHARE = 0.1
-_SPLICED_SHARE = 0.1
+_COLD_FRACTION = 0.1
+_SPLICED_FRACTION = 0.1
 _AFTER_A_SPLICE_MS = 400.0
 # A mode with a hundredth of the time is drawn three times as often as its share.
 _BALANCE = 0.25
@@ -85,7 +85,7 @@ class ModeExamples:
             done += taken
         return rows, instants
 
-    def as_recorded(self, most_instants: int) -> Iterator[tuple[Samples, Indices]]:
+    def as_recorded(self, max_instants: int) -> Iterator[tuple[Samples, Indices]]:
         """Undistorted rows in order, a piece at a time. Pieces are spread over all the runs."""
         length = self._hops(6 * _PIECE_MS)
         pieces = [
@@ -94,7 +94,7 @@ class ModeExamples:
             for first in range(start, stop, length)
         ]
         pieces = [kept for piece in pieces if len(kept := piece[self.classes[piece] >= 0])]
-        for instants in pieces[:: -(-len(self.labelled) // most_instants)]:
+        for instants in pieces[:: -(-len(self.labelled) // max_instants)]:
             first = instants[0] - self._hops(_LEAD_IN_MS)
             yield self._describe(*self._cut(first, instants)), instants
 
@@ -119,10 +119,10 @@ class ModeExamples:
         kept[anchor - first] = True
         instants = instants[kept & (self.classes[instants] >= 0)]
         opening = random.random()
-        has_own_past = opening >= _COLD_SHARE + _SPLICED_SHARE
+        has_own_past = opening >= _COLD_FRACTION + _SPLICED_FRACTION
         values, ends = self._cut(first - has_own_past * self._hops(_LEAD_IN_MS), instants)
         usable = np.full(len(instants), True)
-        if opening < _SPLICED_SHARE:
+        if opening < _SPLICED_FRACTION:
             pasts, _ = self._cut(other - self._hops(_LEAD_IN_MS), np.array([other]))
             values = [np.concatenate(pair) for pair in zip(pasts, values, strict=True)]
             ends = [rows + len(past) for rows, past in zip(ends, pasts, strict=True)]

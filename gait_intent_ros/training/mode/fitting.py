@@ -10,7 +10,7 @@ from gait_intent_ros.estimators.states import UNKNOWN_MODE
 from gait_intent_ros.features.history import History
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.features.sets import FeatureSet
-from gait_intent_ros.models.ensemble import INPUT_BOUND, Committee
+from gait_intent_ros.models.ensemble import INPUT_BOUND, Ensemble
 from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.recording import Trial
@@ -20,22 +20,22 @@ from gait_intent_ros.training.classifiers.predictor import (
     require_learnable,
 )
 from gait_intent_ros.training.classifiers.scaling import fit_scaling
-from gait_intent_ros.training.mode.ensemble import CommitteeRecipe, add_to_committee, fit_committee
+from gait_intent_ros.training.mode.ensemble import EnsembleRecipe, add_to_ensemble, fit_ensemble
 from gait_intent_ros.training.mode.examples import ModeExamples
-from gait_intent_ros.training.mode.novelty import add_to_familiarity, fit_familiarity
+from gait_intent_ros.training.mode.novelty import add_to_novelty_detector, fit_novelty_detector
 from gait_intent_ros.training.mode.smoothing import SMOOTHINGS, HeldOut, fit_smoothing
-from gait_intent_ros.training.mode.vectors import labelled_frames
+from gait_intent_ros.training.mode.vectors import labelled_vectors
 from gait_intent_ros.training.sampling import Fold, evenly, grouped_folds
 
 _SURVEYED_ROWS = 6000
 _SURVEYED_ROWS_PER_INSTANT = 2
 _HELD_OUT_INSTANTS = 50_000
-_LEAST_LABELLED_S = 1.0
+_MIN_LABELLED_S = 1.0
 
 
 @dataclass(frozen=True)
 class ModeRecipe:
-    """A `predictor`, as the papers have, takes the place of the `committee`.
+    """A `predictor`, as the papers have, takes the place of the `ensemble`.
 
     `rejection` makes the mode unknown on unfamiliar input and in lasting doubt.
     """
@@ -45,7 +45,7 @@ class ModeRecipe:
         History(("emg",), (60.0, 140.0, 240.0, 360.0, 500.0), (250.0, 600.0, 1200.0)),
     )
     hop_ms: float = 40.0
-    committee: CommitteeRecipe = field(default_factory=CommitteeRecipe)
+    ensemble: EnsembleRecipe = field(default_factory=EnsembleRecipe, metadata={"key": "committee"})
     predictor: PredictorRecipe | None = None
     smoothing: bool = True
     rejection: bool = True
@@ -74,13 +74,13 @@ def fit_mode(
     scaling = fit_scaling(survey)
     labelled = examples.labelled
     classes, groups = examples.classes[labelled], examples.groups[labelled]
-    folds = _folds(classes, groups, recipe.committee.members)
+    folds = _folds(classes, groups, recipe.ensemble.members)
     folds = [(labelled[trained], labelled[held]) for trained, held in folds]
-    committee = fit_committee(examples, folds, scaling, recipe.committee, random)
-    held_out = list(_held_out(committee, examples, folds))
+    ensemble = fit_ensemble(examples, folds, scaling, recipe.ensemble, random)
+    held_out = list(_held_out(ensemble, examples, folds))
     smoothing = fit_smoothing(held_out, recipe.hop_ms, recipe.smoothing)
-    familiarity = fit_familiarity(survey, scaling) if recipe.rejection else None
-    return ModeModel(examples.layout, examples.modes, committee, smoothing, familiarity)
+    novelty_detector = fit_novelty_detector(survey, scaling) if recipe.rejection else None
+    return ModeModel(examples.layout, examples.modes, ensemble, smoothing, novelty_detector)
 
 
 def _folds(classes: np.ndarray, groups: np.ndarray, count: int) -> list[Fold]:
@@ -91,9 +91,9 @@ def _folds(classes: np.ndarray, groups: np.ndarray, count: int) -> list[Fold]:
 
 def _survey(examples: ModeExamples, random: np.random.Generator) -> Samples:
     """Distorted rows from all over the recordings, once these are known to be fit to learn from."""
-    if len(examples.labelled) * examples.layout.hop_ms < 1000 * _LEAST_LABELLED_S:
+    if len(examples.labelled) * examples.layout.hop_ms < 1000 * _MIN_LABELLED_S:
         raise InputError(
-            f"Less than {_LEAST_LABELLED_S:g} s has both a 'mode' label and sound samples from "
+            f"Less than {_MIN_LABELLED_S:g} s has both a 'mode' label and sound samples from "
             "every sensor. Record for longer, and look for gaps and stuck sensors."
         )
     recorded = np.concatenate([rows for rows, _ in examples.as_recorded(_SURVEYED_ROWS)])
@@ -103,22 +103,22 @@ def _survey(examples: ModeExamples, random: np.random.Generator) -> Samples:
 
 
 def _held_out(
-    committee: Committee, examples: ModeExamples, folds: Sequence[Fold]
+    ensemble: Ensemble, examples: ModeExamples, folds: Sequence[Fold]
 ) -> Iterator[HeldOut]:
     """Each instant as judged by the member that was not trained on it."""
     judges = np.zeros(len(examples.classes), np.intp)
     for index, (_, held) in enumerate(folds):
         judges[held] = index
     for rows, instants in examples.as_recorded(_HELD_OUT_INSTANTS):
-        inputs = committee.scaling.bounded(rows, INPUT_BOUND)
-        opinions = np.array([member.probabilities(inputs) for member in committee.members])
+        inputs = ensemble.scaling.bounded(rows, INPUT_BOUND)
+        opinions = np.array([member.probabilities(inputs) for member in ensemble.members])
         yield HeldOut(opinions[judges[instants], np.arange(len(rows))], examples.classes[instants])
 
 
 def _add(
     trials: Sequence[Trial], recipe: ModeRecipe, base: ModeModel, random: np.random.Generator
 ) -> ModeModel:
-    if recipe.predictor or not isinstance(base.predictor, Committee):
+    if recipe.predictor or not isinstance(base.predictor, Ensemble):
         raise InputError(
             "A wearer can be added only with the default classifier, to a model that has it. "
             "Leave out --base, and train on all the recordings."
@@ -126,16 +126,18 @@ def _add(
     examples = ModeExamples(trials, base.layout, base.classes)
     survey = _survey(examples, random)
     places = [examples.modes.index(mode) for mode in base.classes]
-    committee = add_to_committee(base.predictor, places, examples, recipe.committee, random)
-    familiarity = add_to_familiarity(base.familiarity, survey) if base.familiarity else None
-    return ModeModel(base.layout, examples.modes, committee, base.smoothing, familiarity)
+    ensemble = add_to_ensemble(base.predictor, places, examples, recipe.ensemble, random)
+    novelty_detector = (
+        add_to_novelty_detector(base.novelty_detector, survey) if base.novelty_detector else None
+    )
+    return ModeModel(base.layout, examples.modes, ensemble, base.smoothing, novelty_detector)
 
 
 def _fit_as_published(
     trials: Sequence[Trial], recipe: ModeRecipe, parts: PredictorRecipe, jobs: int
 ) -> ModeModel:
     layout = layout_for(trials, recipe)
-    frames = labelled_frames(trials, layout)
+    frames = labelled_vectors(trials, layout)
     modes, classes = np.unique(frames.modes, return_inverse=True)
     people = np.array([trial.person for trial in trials])
     groups = people[frames.trial_indices] if len(set(people)) > 1 else frames.trial_indices
@@ -146,5 +148,5 @@ def _fit_as_published(
         tuple(modes.tolist()),
         predictor,
         SMOOTHINGS[-1] if recipe.smoothing else None,
-        fit_familiarity(survey, fit_scaling(survey)) if recipe.rejection else None,
+        fit_novelty_detector(survey, fit_scaling(survey)) if recipe.rejection else None,
     )

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from gait_intent_ros.models.novelty import DISTANCE_BOUND, Familiarity
+from gait_intent_ros.models.novelty import DISTANCE_BOUND, NoveltyDetector
 from gait_intent_ros.models.scaling import Scaling
 from gait_intent_ros.signals.block import Samples
 
@@ -16,18 +16,18 @@ _ROWS_PER_CENTRE = 20
 # A few per cent of the training rows may themselves come from a faulty sensor.
 _USUAL_QUANTILE = 0.95
 _MARGIN = 4.0
-_LEAST_LIMIT = 1.0
+_MIN_LIMIT = 1.0
 
 
-def fit_familiarity(rows: Samples, scaling: Scaling) -> Familiarity:
+def fit_novelty_detector(rows: Samples, scaling: Scaling) -> NoveltyDetector:
     centres = _centres(rows, scaling, _CENTRES)
-    usual = np.quantile(Familiarity(scaling, centres, 1.0).strangeness(rows), _USUAL_QUANTILE)
-    return Familiarity(scaling, centres, max(_MARGIN * float(usual), _LEAST_LIMIT))
+    usual = np.quantile(NoveltyDetector(scaling, centres, 1.0).novelty_score(rows), _USUAL_QUANTILE)
+    return NoveltyDetector(scaling, centres, max(_MARGIN * float(usual), _MIN_LIMIT))
 
 
-def add_to_familiarity(base: Familiarity, rows: Samples) -> Familiarity:
+def add_to_novelty_detector(base: NoveltyDetector, rows: Samples) -> NoveltyDetector:
     centres = np.vstack((base.centres, _centres(rows, base.scaling, _ADDED_CENTRES)))
-    return Familiarity(base.scaling, centres, base.limit)
+    return NoveltyDetector(base.scaling, centres, base.limit)
 
 
 def _centres(rows: Samples, scaling: Scaling, most: int) -> Samples:

@@ -25,7 +25,7 @@ SMOOTHINGS = (
 # One false switch a minute is as bad as being wrong for this share of the time.
 _FALSE_SWITCH_COST = 0.007
 _TRANSITION_MS = 1000.0
-_SHARPNESS_RANGE = (0.02, 1.2)
+_INVERSE_TEMPERATURE_RANGE = (0.02, 1.2)
 
 
 class HeldOut(NamedTuple):
@@ -48,17 +48,19 @@ def fit_smoothing(pieces: Sequence[HeldOut], hop_ms: float, smooths: bool) -> Sm
         cost = np.mean(modes != truth) + _FALSE_SWITCH_COST * false_switches.sum() / minutes
         results.append((cost, smoothing, published))
     _, best, published = min(results, key=lambda result: result[0])
-    return dataclasses.replace(best, sharpness=fit_sharpness(published, truth))
+    return dataclasses.replace(best, inverse_temperature=fit_inverse_temperature(published, truth))
 
 
-def fit_sharpness(probabilities: Floats, classes: Indices) -> float:
+def fit_inverse_temperature(probabilities: Floats, classes: Indices) -> float:
     """Temperature scaling (Guo and others, 2017), which changes no decision."""
     logs = np.log(probabilities + 1e-12)
 
-    def loss(sharpness: float) -> float:
-        return -log_softmax(sharpness * logs, axis=1)[np.arange(len(classes)), classes].mean()
+    def loss(inverse_temperature: float) -> float:
+        return -log_softmax(inverse_temperature * logs, axis=1)[
+            np.arange(len(classes)), classes
+        ].mean()
 
-    return float(minimize_scalar(loss, bounds=_SHARPNESS_RANGE, method="bounded").x)
+    return float(minimize_scalar(loss, bounds=_INVERSE_TEMPERATURE_RANGE, method="bounded").x)
 
 
 def _run(piece: HeldOut, smoothing: Smoothing, hop_ms: float) -> list[list[float]]:

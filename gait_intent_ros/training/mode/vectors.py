@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.feature_windower import FeatureWindower
-from gait_intent_ros.estimators.states import FeatureFrame
+from gait_intent_ros.estimators.states import Features
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.models.arrays import Indices
 from gait_intent_ros.signals.block import Samples, Times
 from gait_intent_ros.signals.recording import Trial
 
 
-class LabelledFrames(NamedTuple):
+class LabelledVectors(NamedTuple):
     """One entry for each frame, in the order of the trials and then of time."""
 
     rows: Samples
@@ -24,7 +24,7 @@ class LabelledFrames(NamedTuple):
     times_ns: Times
 
 
-def frames_of(trial: Trial, layout: FeatureLayout) -> list[FeatureFrame]:
+def frames_of(trial: Trial, layout: FeatureLayout) -> list[Features]:
     try:
         windower = FeatureWindower(layout, trial.streams)
     except InputError as error:
@@ -39,15 +39,15 @@ def frames_of(trial: Trial, layout: FeatureLayout) -> list[FeatureFrame]:
     ]
 
 
-def labelled_frames(trials: Sequence[Trial], layout: FeatureLayout) -> LabelledFrames:
+def labelled_vectors(trials: Sequence[Trial], layout: FeatureLayout) -> LabelledVectors:
     parts = [_labelled(trial, index, layout) for index, trial in enumerate(trials)]
-    return LabelledFrames(*map(np.concatenate, zip(*parts, strict=True)))
+    return LabelledVectors(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _labelled(trial: Trial, index: int, layout: FeatureLayout) -> LabelledFrames:
+def _labelled(trial: Trial, index: int, layout: FeatureLayout) -> LabelledVectors:
     frames = [frame for frame in frames_of(trial, layout) if frame.values is not None]
     rows = np.array([frame.values for frame in frames], np.float32).reshape(-1, layout.size)
     times_ns = np.array([frame.time_ns for frame in frames], np.int64)
     modes = trial.labels.at("mode", times_ns)
     kept = modes != ""
-    return LabelledFrames(rows[kept], modes[kept], np.full(kept.sum(), index), times_ns[kept])
+    return LabelledVectors(rows[kept], modes[kept], np.full(kept.sum(), index), times_ns[kept])

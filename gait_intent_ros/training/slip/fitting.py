@@ -11,7 +11,7 @@ from gait_intent_ros.training.classifiers.network import NetworkRecipe
 from gait_intent_ros.training.grid import axes_of, require_range
 from gait_intent_ros.training.slip.legs import training_legs
 from gait_intent_ros.training.slip.network import fit_slip_network
-from gait_intent_ros.training.slip.rule import fit_trip_m_s
+from gait_intent_ros.training.slip.rule import fit_threshold_m_s
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,6 @@ def fit_slip(trials: Sequence[Trial], recipe: SlipRecipe, jobs: int = 1) -> Slip
     legs = training_legs(trials)
     streams = tuple({leg.side: leg.stream for leg in legs}.values())
     if recipe.method == "sliding":
-        return SlipModel(streams, fit_trip_m_s(legs, recipe.false_alarms_per_min))
+        return SlipModel(streams, fit_threshold_m_s(legs, recipe.false_alarms_per_min))
     network, kept_inputs = fit_slip_network(legs, recipe.inputs, recipe.network)
     return SlipModel(streams, network=network, kept_inputs=kept_inputs)

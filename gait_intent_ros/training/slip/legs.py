@@ -10,9 +10,9 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.guard import InputGuard, Interruption
 from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
-from gait_intent_ros.signals.body_frame import BodyFrame, BodyStep
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
 from gait_intent_ros.signals.streams import SIDES, Side, StreamSpec, leg_stream, rates_agree
 
 # An onset's label may be a little late, and both legs move wildly while the wearer recovers.
@@ -39,9 +39,9 @@ class TrainingLeg(NamedTuple):
         """Without the gaps."""
         return len(self.trial.blocks[self.stream.name]) / self.stream.rate_hz
 
-    def steps(self) -> Iterator[BodyStep | None]:
+    def steps(self) -> Iterator[SegmentMotion | None]:
         """None marks an interruption, which no detector's memory may span."""
-        frame, guard = BodyFrame(self.stream), InputGuard([self.stream])
+        frame, guard = SegmentFrame(self.stream), InputGuard([self.stream])
         for chunk in self.trial.chunks():
             for piece in guard.push(*chunk.blocks):
                 if isinstance(piece, Interruption):

@@ -32,7 +32,7 @@ def fit_slip_network(
 ) -> tuple[Network, tuple[int, ...]]:
     """The network, and the inputs that it reads."""
     # Twice the rows needed, as those before a leg's first step are of no use.
-    every = math.ceil(sum(leg.duration_s * leg.rate_hz for leg in legs) / (2 * recipe.most_rows))
+    every = math.ceil(sum(leg.duration_s * leg.rate_hz for leg in legs) / (2 * recipe.max_rows))
     parts = [labelled_lags(leg, every) for leg in counted(legs, "Following the legs")]
     rows, classes = (np.concatenate(part) for part in zip(*parts, strict=True))
     groups = np.repeat(np.arange(len(parts)), [len(part[1]) for part in parts])
@@ -41,7 +41,7 @@ def fit_slip_network(
             "The slip network needs stance, swing and a slip, after the leg's first step. "
             "Record a few strides before each slip, and check the onsets' times."
         )
-    used = thinned(classes, recipe.most_rows)
+    used = thinned(classes, recipe.max_rows)
     rows, classes, groups = rows[used], classes[used], groups[used]
     with Progress("Training the slip network") as progress:
         kept = np.arange(LAGGED_INPUTS)
@@ -80,7 +80,7 @@ def labelled_lags(leg: TrainingLeg, every: int = 1) -> tuple[Floats, Indices]:
             rows.append(lags.read())
             steps.append(step)
     times_ns = np.array([step.time_ns for step in steps], dtype=np.int64)
-    by_gyro = np.array([step.swing_rad_s > _SWING_RAD_S for step in steps], dtype=np.bool_)
+    by_gyro = np.array([step.sagittal_rad_s > _SWING_RAD_S for step in steps], dtype=np.bool_)
     slipping = near(times_ns, onsets_ns, _SLIP_FROM_NS, _SLIP_TO_NS)
     classes = np.where(slipping, SLIP, np.where(_is_swing(leg, times_ns, by_gyro), SWING, STANCE))
     used = slipping | leg.is_ordinary(times_ns)

@@ -6,7 +6,7 @@ from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.estimators.phase.gao import (
     SvdQuadrants,
     components_kept,
-    cumulative_shares,
+    cumulative_fractions,
     svd_plane,
 )
 from gait_intent_ros.estimators.phase.insole_calibration import Calibration
@@ -15,7 +15,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 from support.phase import figures, insole, walk
 
 PAPERS_SINGULAR_VALUES = np.array([10.4917, 9.2399, 2.7246, 1.7621, 0.4799, 0.2396, 0.1612, 0.0907])
-PAPERS_SHARES = [0.53356, 0.94741, 0.98339, 0.99844, 0.99956, 0.99983, 0.99996, 1]
+PAPERS_FRACTIONS = [0.53356, 0.94741, 0.98339, 0.99844, 0.99956, 0.99983, 0.99996, 1]
 
 
 def rolling_loads():
@@ -25,7 +25,7 @@ def rolling_loads():
 
 
 def test_the_papers_singular_values_give_its_shares_and_three_components():
-    assert cumulative_shares(PAPERS_SINGULAR_VALUES) == pytest.approx(PAPERS_SHARES, abs=1e-5)
+    assert cumulative_fractions(PAPERS_SINGULAR_VALUES) == pytest.approx(PAPERS_FRACTIONS, abs=1e-5)
     assert components_kept(PAPERS_SINGULAR_VALUES) == 3
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.results.alterations import rotated
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.body_frame import BodyFrame, BodyStep
 from gait_intent_ros.signals.decimation import Decimator
+from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
 from gait_intent_ros.signals.strapdown import Strapdown
 from gait_intent_ros.signals.streams import GRAVITY_M_S2, Mounting
 from gait_intent_ros.simulation.leg import Leg
@@ -16,8 +16,8 @@ WALK = (Activity("stand", 2), Activity("level_walk", 8))
 
 def walking_steps(trial, leg=0):
     spec = trial.streams[leg]
-    steps = BodyFrame(spec).push(trial.blocks[spec.name])
-    return BodyStep(*np.array([step for step in steps if step.time_ns > 5e9], dtype=float).T)
+    steps = SegmentFrame(spec).push(trial.blocks[spec.name])
+    return SegmentMotion(*np.array([step for step in steps if step.time_ns > 5e9], dtype=float).T)
 
 
 @pytest.mark.parametrize("mounting", [None, Mounting("-y", "+x")])
@@ -27,9 +27,9 @@ def test_speed_and_swing_are_those_of_the_simulated_leg(mounting):
     leg = Leg([step for step in plan_steps(WALK, random) if step.side == "left"], random)
     steps = walking_steps(trial if mounting else rotated(trial))
     times_s = steps.time_ns / 1e9
-    swing_rad_s = np.gradient(np.radians(leg.curves["shank"](times_s)), times_s)
+    sagittal_rad_s = np.gradient(np.radians(leg.curves["shank"](times_s)), times_s)
     assert steps.oriented.all() and steps.settled.all() and not steps.frozen.any()
-    assert np.std(steps.swing_rad_s - swing_rad_s) < 0.15
+    assert np.std(steps.sagittal_rad_s - sagittal_rad_s) < 0.15
     # The sensor sits a little above the ankle, whose speed the curve gives.
     assert np.abs(steps.forward_m_s - leg.curves["forward"](times_s)).mean() < 0.15
 
@@ -46,7 +46,9 @@ def test_a_given_mounting_may_be_tilted():
     tilt = np.kron(np.eye(2), [[cosine, 0, sine], [0, 1, 0], [-sine, 0, cosine]])
     trial = slipping(WALK, site="foot", mounting=Mounting("+x", "+z"))
     tilted = with_values(trial, lambda values, _: values @ tilt)
-    assert np.abs(walking_steps(tilted).lean_rad - walking_steps(trial).lean_rad).max() < 0.05
+    assert (
+        np.abs(walking_steps(tilted).sagittal_rad - walking_steps(trial).sagittal_rad).max() < 0.05
+    )
 
 
 def test_a_gyros_bias_is_learnt_while_standing():
@@ -58,9 +60,9 @@ def test_a_gyros_bias_is_learnt_while_standing():
 def test_gravity_follows_a_turn_too_quick_to_correct():
     motion = Strapdown(height_m=0.0)
     for angle in [0.0] * 400 + list(np.arange(1, 101) * 0.02 - 0.01):
-        force = GRAVITY_M_S2 * np.array([0, np.sin(angle), np.cos(angle)])
-        motion.step([*force, 4.0 if angle else 0.0, 0, 0], 0.005)
-    assert motion.gravity == pytest.approx(force, abs=0.02)
+        acceleration = GRAVITY_M_S2 * np.array([0, np.sin(angle), np.cos(angle)])
+        motion.step([*acceleration, 4.0 if angle else 0.0, 0, 0], 0.005)
+    assert motion.gravity == pytest.approx(acceleration, abs=0.02)
     assert motion.velocity == pytest.approx([0, 0, 0], abs=0.02)
 
 
