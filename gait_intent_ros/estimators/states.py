@@ -27,6 +27,8 @@ class Reason(IntEnum):
     UNFAMILIAR_INPUT = 7
     PUBLISHER_SILENT = 8
     SOURCE_REFUSED = 9
+    CLOCK_OFFSET = 10
+    UNSUITABLE_SENSOR = 11
 
 
 class Phase(IntEnum):
@@ -43,6 +45,7 @@ class Alarm(IntEnum):
     UNKNOWN = 0
     CLEAR = 1
     SLIP = 2
+    TRIP = 3
 
 
 class PhaseState(NamedTuple):
@@ -55,6 +58,9 @@ class PhaseState(NamedTuple):
     percent: float = math.nan
     stride_duration_s: float = math.nan
     stride_count: int = 0
+    heel_strike_ns: int | None = None
+    toe_off_ns: int | None = None
+    stance_fraction: float = math.nan
 
     @property
     def verdict(self) -> tuple[Phase, Reason]:
