@@ -12,6 +12,7 @@ from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.block import NS_PER_S, Source
 from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.terminal import printable
 
 # Outputs repeat at 50 Hz or more, and stale input must show within 25 ms of its timeout.
 HEARTBEAT_S = 0.015
@@ -38,6 +39,8 @@ class EstimatorNode(GaitNode):
             raise InputError(f"source: '{source}' is not valid. {suggest(source, _SOURCES)}")
         self.source = _SOURCES[source]
         self.watches: dict[str, Freshness] = {}
+        # By stream: a sentence with the cause and the fix, for as long as the fault lasts.
+        self.faults: dict[str, str] = {}
         self.lost = 0
         self._skipped = 0
         self._uses_sim_time = self.get_parameter("use_sim_time").value
@@ -70,9 +73,10 @@ class EstimatorNode(GaitNode):
 
     def _publish_diagnostics(self) -> None:
         steady_ns = time.monotonic_ns()
-        stale = [name for name, watch in self.watches.items() if not watch.is_fresh(steady_ns)]
+        stale = [key for key, watch in self.watches.items() if not watch.is_fresh(steady_ns)]
+        name = self.get_fully_qualified_name()
         status = DiagnosticStatus(
-            name=self.get_fully_qualified_name(),
+            name=name,
             level=DiagnosticStatus.ERROR if stale else DiagnosticStatus.OK,
             message=f"no fresh input from {', '.join(stale)}" if stale else "ok",
             values=[
@@ -80,6 +84,15 @@ class EstimatorNode(GaitNode):
                 KeyValue(key="skipped", value=str(self._skipped)),
             ],
         )
-        report = DiagnosticArray(status=[status])
+        faults = [
+            DiagnosticStatus(
+                name=f"{name}: {stream}",
+                hardware_id=stream,
+                level=DiagnosticStatus.ERROR,
+                message=printable(fault),
+            )
+            for stream, fault in self.faults.items()
+        ]
+        report = DiagnosticArray(status=[status, *faults])
         report.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(report)
