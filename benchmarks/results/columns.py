@@ -1,7 +1,8 @@
 """What a study finds: a column of figures for each thing that it scored."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
+from benchmarks.results.alterations import mirrored, rotated
 from benchmarks.results.data import SPLITS
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation.evaluations import Evaluation, cross_validate
@@ -13,6 +14,7 @@ from gait_intent_ros.training.recipe import Recipe
 
 Column = dict[str, Figure]
 Findings = dict[str, Column]
+Studies = Mapping[str, Findings]
 
 
 def column_of(results: Sequence[Result]) -> Column:
@@ -43,3 +45,11 @@ def rescored(
 ) -> list[Result]:
     """The same models, trained on recordings as they are, meet altered ones."""
     return [Scorer().score([alter(result.trial)], result.model, jobs)[0] for result in results]
+
+
+def in_every_mounting(results: Sequence[Result], job: str) -> Findings:
+    return {
+        "default": column_of(results),
+        "rotated": column_of(rescored(results, rotated, [job])),
+        "mirrored": column_of(rescored(results, mirrored, [job])),
+    }

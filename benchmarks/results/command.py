@@ -7,34 +7,20 @@ import json
 import sys
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 
 from joblib import Parallel, delayed, parallel_config
 
-from benchmarks.results import defaults, leakage, papers
 from benchmarks.results.columns import Findings
 from benchmarks.results.data import Data
-from benchmarks.results.page import render_page
+from benchmarks.results.page import TOPICS, render_page
 from gait_intent_ros.cli.offline.batch import worker_count
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.storage.atomic import atomic_path
 
-# The longest come first, so that the workers end together.
 STUDIES: dict[str, Callable[[Data], Findings]] = {
-    "imu_modes": partial(defaults.modes_of_new_people, "imu_modes"),
-    "liu": partial(papers.variants_of, "liu", "emg_modes"),
-    "imu_incline": partial(defaults.modes_of_new_people, "imu_incline"),
-    "peng": partial(papers.variants_of, "peng", "insole_modes"),
-    "suzuki": papers.pruning,
-    "leakage": leakage.random_splits,
-    "trained_slips": defaults.trained_slips,
-    "untrained_slips": defaults.untrained_slips,
-    "insole_walk": defaults.insole_phase,
-    "insole_modes": partial(defaults.modes_of_one_wearer, "insole_modes"),
-    "emg_modes": partial(defaults.modes_of_one_wearer, "emg_modes"),
-    "imu_walk": defaults.imu_phase,
+    name: study for topic in TOPICS for name, study in topic.STUDIES.items()
 }
 
 _ROOT = Path(__file__).parents[2]
@@ -52,13 +38,17 @@ def main(words: Sequence[str] | None = None) -> int:
                 delayed(_run)(name, data, cache) for name in STUDIES if name in arguments.only
             ):
                 print(line, flush=True)
-        if missing := [name for name in STUDIES if not (cache / f"{name}.json").exists()]:
-            raise InputError(f"The page also needs other studies: --only {' '.join(missing)}")
     except InputError as error:
         print(error, file=sys.stderr)
         return 1
-    _write(page, render_page({name: _read(cache / f"{name}.json") for name in STUDIES}))
+    found = {name: _read(path) for name in STUDIES if (path := cache / f"{name}.json").exists()}
+    if failed := [name for name in arguments.only if name not in found]:
+        print(f"The page is unchanged, since these failed: {' '.join(failed)}", file=sys.stderr)
+        return 1
+    _write(page, render_page(found, page.read_text(encoding="utf-8") if page.exists() else ""))
     print(f"Wrote {page}")
+    if missing := [name for name in STUDIES if name not in found]:
+        print(f"Sections that need these studies stand as they were: {' '.join(missing)}")
     return 0
 
 

@@ -19,6 +19,16 @@ SPLITS: dict[str, Split] = {
     "imu_modes": "person",
     "imu_incline": "person",
     "imu_slips": "person",
+    "imu_trips": "person",
+    "imu_stroke": "person",
+    "imu_exoskeleton": "person",
+    "imu_treadmill": "trial",
+    "imu_backward": "trial",
+    "imu_wireless": "trial",
+    "imu_speeds": "person",
+    "belt_slips": "person",
+    "shank_modes": "person",
+    "leg_ramps": "person",
 }
 
 

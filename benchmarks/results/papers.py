@@ -1,11 +1,14 @@
 """The published recipes, and the comparisons that their papers make."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
-from benchmarks.results.columns import Column, Findings, column_of, validated
+from benchmarks.results import leakage
+from benchmarks.results.columns import Column, Findings, Studies, column_of, validated
 from benchmarks.results.data import Data
+from benchmarks.results.tables import filled, listing, table
 from gait_intent_ros.evaluation.scoring import Result
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.models.kernel_machines import KernelMachines
@@ -38,7 +41,6 @@ CLASSIFIERS: dict[str, ClassifierRecipe] = {
     "RVM, tree, polynomial": RvmRecipe("polynomial"),
     "RVM, tree, sigmoid": RvmRecipe("sigmoid"),
 }
-INPUT_COUNTS = (18, 15, 11)
 
 
 def variants_of(recipe_name: str, set_name: str, data: Data) -> Findings:
@@ -61,19 +63,6 @@ def variants_of(recipe_name: str, set_name: str, data: Data) -> Findings:
     return {heading: columns[predictor] for heading, predictor in variants.items()}
 
 
-def pruning(data: Data) -> Findings:
-    recipe, folds = load_recipe("suzuki"), data.folds("imu_slips")
-    assert recipe.slip
-    findings = {}
-    for count in dict.fromkeys((*INPUT_COUNTS, recipe.slip.inputs)):
-        slip = replace(recipe.slip, inputs=count)
-        results = validated("imu_slips", folds, replace(recipe, slip=slip), "alarm")
-        findings[f"{count} inputs"] = column_of(results)
-        if slip == recipe.slip:
-            findings["suzuki"] = column_of(results)
-    return findings
-
-
 def _sizes(results: Sequence[Result]) -> Column:
     """Means over the folds. A vector that several machines use counts once."""
     modes = dict.fromkeys(result.model.mode for result in results if result.model)
@@ -90,3 +79,31 @@ def _sizes(results: Sequence[Result]) -> Column:
         for name, counts in sizes.items()
         if counts
     }
+
+
+STUDIES = {
+    "liu": partial(variants_of, "liu", "emg_modes"),
+    "peng": partial(variants_of, "peng", "insole_modes"),
+    "leakage": leakage.random_splits,
+}
+
+
+def section(studies: Studies) -> str:
+    return filled(
+        __file__,
+        reductions=_variants(studies, REDUCTIONS, "inputs"),
+        classifiers=_variants(studies, CLASSIFIERS, "vectors"),
+        rvm_rows=f"{RvmRecipe.max_rows:,}",
+        svm_rows=f"{SvmRecipe.max_rows:,}",
+        leakage=listing(studies["leakage"], ("honest_split", "random_split")),
+    )
+
+
+def _variants(studies: Studies, headings: Iterable[str], size: str) -> str:
+    rows = []
+    for heading in headings:
+        rows.append([heading])
+        for column in (studies["peng"][heading], studies["liu"][heading]):
+            count = f"{column[size].value:.0f}" if size in column else ""
+            rows[-1] += [column["mode.accuracy"].value_text, count]
+    return table(["", "in `peng`, on insole_modes", size, "in `liu`, on emg_modes", size], rows)

@@ -1,66 +1,30 @@
-"""The defaults on each set, as recorded and altered."""
+"""Trained modes, on each set."""
 
-import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from benchmarks.results.alterations import mirrored, rotated, with_other_gains
-from benchmarks.results.columns import Findings, column_of, rescored, validated
+from benchmarks.results.columns import (
+    Findings,
+    Studies,
+    column_of,
+    validated,
+)
 from benchmarks.results.data import Data
+from benchmarks.results.tables import filled, listing, set_table
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer
 from gait_intent_ros.evaluation.timing import instants_in, unbroken_spans
-from gait_intent_ros.settings.rig import PhaseSettings, Rig
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.training.recipe import load_recipe
 from gait_intent_ros.training.train import train
 
 ADDED_S_A_MODE = 45
-# The labels of these recordings of imu_walk drift away from their signals after the turn.
-DRIFTING = (
-    "p07_walk1",
-    "p07_walk2",
-    "p11_walk1",
-    "p16_walk1",
-    "p16_walk2",
-    "p17_walk1",
-    "p17_walk2",
-)
 
 _STEP_NS = 100 * NS_PER_MS
-
-
-def insole_phase(data: Data) -> Findings:
-    trials = data.trials("insole_walk")
-    results = Scorer().score(trials, jobs=["phase"])
-    gao = Scorer(Rig(phase=PhaseSettings("gao")))
-    return {
-        "default": column_of(results),
-        "other gains and offsets": column_of(rescored(results, with_other_gains, ["phase"])),
-        "gao": column_of(gao.score(trials, jobs=["phase"])),
-    }
-
-
-def imu_phase(data: Data) -> Findings:
-    results = Scorer().score(data.trials("imu_walk"), jobs=["phase"])
-    sound = [result for result in results if result.trial.name not in DRIFTING]
-    return _in_every_mounting(results, "phase") | {"sound labels only": column_of(sound)}
-
-
-def untrained_slips(data: Data) -> Findings:
-    findings = _in_every_mounting(Scorer().score(data.trials("imu_slips"), jobs=["alarm"]), "alarm")
-    for name in ("imu_modes", "imu_walk"):
-        findings[name] = column_of(Scorer().score(data.trials(name), jobs=["alarm"]))
-    return findings
-
-
-def trained_slips(data: Data) -> Findings:
-    recipe = dataclasses.replace(load_recipe(), mode=None)
-    results = validated("imu_slips", data.folds("imu_slips"), recipe, "alarm")
-    return _in_every_mounting(results, "alarm")
 
 
 def modes_of_one_wearer(name: str, data: Data) -> Findings:
@@ -100,9 +64,33 @@ def first_of_each_mode(trials: Sequence[Trial], duration_s: float) -> Iterator[T
         yield from splits.excerpt(trial, spans)
 
 
-def _in_every_mounting(results: Sequence[Result], job: str) -> Findings:
-    return {
-        "default": column_of(results),
-        "rotated": column_of(rescored(results, rotated, [job])),
-        "mirrored": column_of(rescored(results, mirrored, [job])),
+STUDIES = {
+    "imu_modes": partial(modes_of_new_people, "imu_modes"),
+    "imu_incline": partial(modes_of_new_people, "imu_incline"),
+    "insole_modes": partial(modes_of_one_wearer, "insole_modes"),
+    "emg_modes": partial(modes_of_one_wearer, "emg_modes"),
+}
+
+
+def section(studies: Studies) -> str:
+    keys = (
+        "mode.accuracy",
+        "mode.balanced_accuracy",
+        "mode.steady_accuracy",
+        "mode.worst_person",
+        "mode.false_switches",
+        "mode.unknown",
+        "mode.transition_delay",
+    )
+    tables = {
+        name: set_table(name, {"default": studies[name]["default"]}, keys) for name in STUDIES
     }
+    wearers = {
+        f"{name}: {heading}": studies[name][heading]
+        for name in ("imu_modes", "imu_incline")
+        for heading in ("others alone", "wearer alone", "wearer added")
+    }
+    keys_of_wearers = ("mode.accuracy", "mode.worst_person", "mode.false_switches")
+    return filled(
+        __file__, added_s=ADDED_S_A_MODE, wearers=listing(wearers, keys_of_wearers), **tables
+    )
