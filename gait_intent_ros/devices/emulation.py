@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,9 +26,14 @@ from gait_intent_ros.settings.rig import Rig, StreamSettings
 from gait_intent_ros.settings.schema import unstructure
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Samples
 from gait_intent_ros.signals.recording import Recording, Trial
-from gait_intent_ros.signals.streams import StreamSpec, rates_agree
+from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec, rates_agree
+
+Alteration = Callable[[Samples], Samples]
 
 _SERVE_NS = 10 * NS_PER_MS
+_IMU_AT_REST = (0, 0, GRAVITY_M_S2, 0, 0, 0)
+_IMU_NOISE = (0.03, 0.03, 0.03, 0.003, 0.003, 0.003)
+_ELECTRODE_NOISE_V = 5e-6
 
 
 class RigEmulator:
@@ -111,11 +116,24 @@ class RigEmulator:
         with self._lock:
             self._ports[device].plug()
 
+    def spoil(self, stream: str, alteration: Alteration | None = None) -> None:
+        """Send wrong values until `restore`: by default, those of a sensor that nobody wears."""
+        sensor = self._sensor_of(stream)
+        with self._lock:
+            sensor.alterations[stream] = alteration or _unworn(sensor.taps[stream].spec)
+
+    def restore(self, stream: str) -> None:
+        with self._lock:
+            self._sensor_of(stream).alterations.pop(stream, None)
+
     def commands(self, device: str) -> bytes:
         """The newest bytes that a driver has sent to the device."""
         with self._lock:
             self._ports[device].serve()
             return self._ports[device].commands
+
+    def _sensor_of(self, stream: str) -> "_Sensor":
+        return {name: sensor for sensor in self._sensors for name in sensor.taps}[stream]
 
     def _open_port(self, name: str) -> EmulatedPort:
         protocol = _protocol(self.rig, name)
@@ -165,22 +183,23 @@ class _Sensor:
     def __init__(self, device: str, protocol: Protocol, taps: Sequence[Tap], trial: Trial) -> None:
         self.device = device
         self.index = 0
+        self.taps = {tap.spec.name: tap for tap in taps}
+        self.alterations: dict[str, Alteration] = {}
         self._protocol = protocol
         self._id, self._rate_hz = taps[0].sensor_id, taps[0].spec.rate_hz
         self._packet_size = max(1, round(self._rate_hz * protocol.packet_s))
         period_ns = NS_PER_S / self._rate_hz
         packets = -(-(round((trial.end_ns - trial.start_ns) / period_ns) + 1) // self._packet_size)
         grid_ns = np.arange(packets * self._packet_size) * period_ns
-        columns = [tap.columns or range(len(tap.spec.channels)) for tap in taps]
-        width = protocol.width or 1 + max(map(max, columns))
+        width = protocol.width or 1 + max(max(_columns(tap)) for tap in taps)
         self._values = np.zeros((len(grid_ns), width), np.float32)
         self._present = np.ones(len(grid_ns), np.bool_)
-        for tap, its_columns in zip(taps, columns, strict=True):
+        for tap in taps:
             values = _recorded_values(tap.spec, trial)
             times_ns = trial.blocks[tap.spec.name].times_ns - trial.start_ns
             nearest = np.searchsorted((times_ns[1:] + times_ns[:-1]) / 2, grid_ns)
             self._present &= np.abs(times_ns[nearest] - grid_ns) < 0.99 * period_ns
-            self._values[:, its_columns] = values[nearest] / (1 if tap.scale is None else tap.scale)
+            _put(tap, values[nearest], self._values)
         # So that the last packet of a loop is whole, and its seam shows no loss.
         self._present[-self._packet_size :] |= self._present[-2 * self._packet_size :].any()
         protocol.encode(self._values[:1], 0, self._rate_hz, self._id)
@@ -205,7 +224,31 @@ class _Sensor:
         rows = slice(first, first + self._packet_size)
         if not self._present[rows].all():
             return b""
-        return self._protocol.encode(self._values[rows], index, self._rate_hz, self._id)
+        values = self._values[rows]
+        for stream, alteration in self.alterations.items():
+            tap, values = self.taps[stream], values.copy()
+            _put(tap, alteration(tap.draw(values)), values)
+        return self._protocol.encode(values, index, self._rate_hz, self._id)
+
+
+def _columns(tap: Tap) -> Sequence[int]:
+    return tap.columns or range(len(tap.spec.channels))
+
+
+def _put(tap: Tap, values: Samples, device_values: Samples) -> None:
+    """The inverse of `Tap.draw`."""
+    device_values[:, _columns(tap)] = values / (1 if tap.scale is None else tap.scale)
+
+
+def _unworn(spec: StreamSpec) -> Alteration:
+    """An insole reads 0 or 1, an IMU gravity along z and noise, and a muscle noise."""
+    random = np.random.default_rng(0)
+    readings = {
+        "insole": lambda shape: random.integers(0, 2, shape),
+        "imu": lambda shape: random.normal(_IMU_AT_REST, _IMU_NOISE, shape),
+        "emg": lambda shape: random.normal(0, _ELECTRODE_NOISE_V, shape),
+    }[spec.kind]
+    return lambda values: readings(values.shape).astype(np.float32)
 
 
 def frame_rig(streams: Sequence[StreamSpec]) -> Rig:

@@ -77,6 +77,25 @@ def test_every_protocol_gives_back_what_its_emulator_was_fed(tmp_path):
         assert -0.02 < np.median(block.times_ns - expected.times_ns) / S < 0.25, name
 
 
+def test_a_spoiled_sensor_reads_as_unworn_while_its_device_keeps_sending(tmp_path):
+    rig = rig_of(
+        "opengo: {protocol: moticon}",
+        f"left_insole: {{device: opengo, rate_hz: 100, channels: {CELLS}}}, "
+        "left_foot: {device: opengo, rate_hz: 100, scale: 2}",
+    )
+    trial = simulate([Activity("stand", 1)], rig.live_streams())
+    trial.blocks["left_foot"].values[:, 3] = 1
+    with RigEmulator(rig, trial, tmp_path) as emulator, Reading(emulator.rig, "opengo") as reading:
+        emulator.spoil("left_insole"), emulator.spoil("left_foot")
+        emulator.play(loop=True)
+        wait_until(lambda: reading.count("left_foot") >= 20, "samples")
+        emulator.restore("left_insole")
+        wait_until(lambda: reading.block("left_insole").values[-1].sum() > 100, "the load")
+    assert set(reading.block("left_insole").values[:20].flat) == {0, 1}
+    assert np.abs(reading.block("left_foot").values - [0, 0, 9.81, 0, 0, 0]).max() < 0.2
+    assert reading.status.streams["left_insole"].lost == 0
+
+
 def cut(path, names, start_s, duration_s):
     trial = open_recording(path, Rig()).load()
     start_ns = trial.start_ns + round(start_s(trial) * S)
