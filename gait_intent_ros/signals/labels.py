@@ -1,14 +1,17 @@
 """What was true during a recording."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.signals.block import Times
-from gait_intent_ros.signals.streams import Side
+from gait_intent_ros.signals.streams import SIDES, Side
 
+PerturbationKind = Literal["slip", "trip"]
+PERTURBATION_KINDS: tuple[PerturbationKind, ...] = ("slip", "trip")
+EVENTS = tuple(f"{side}_{kind}" for kind in PERTURBATION_KINDS for side in SIDES)
 LABEL_NAMES = ("mode", "event", "left_contact", "right_contact")
 STANDARD_MODES = (
     "stand",
@@ -23,13 +26,19 @@ STANDARD_MODES = (
 class Label(NamedTuple):
     """A mode or contact ("1", "0") that holds until the next of its name, or an event's onset.
 
-    An empty value means unlabelled. An empty `event` declares that slips are being marked, so that
-    a recording with no other event is known to hold no slip.
+    An empty value means unlabelled. An empty `event` declares that slips and trips are being
+    marked, so that a recording with no other event is known to hold none.
     """
 
     time_ns: int
     name: str
     value: str
+
+
+class Perturbation(NamedTuple):
+    onset_ns: int
+    side: Side
+    kind: PerturbationKind
 
 
 class Labels:
@@ -56,5 +65,16 @@ class Labels:
     def marks_slips(self) -> bool:
         return bool(self.named("event"))
 
+    @property
+    def perturbations(self) -> list[Perturbation]:
+        """Both legs' slips and trips, in order."""
+        return [
+            Perturbation(label.time_ns, side, kind)
+            for label in self.named("event")
+            for side in SIDES
+            for kind in PERTURBATION_KINDS
+            if label.value == f"{side}_{kind}"
+        ]
+
     def slip_onsets_ns(self, side: Side) -> list[int]:
-        return [label.time_ns for label in self.named("event") if label.value == f"{side}_slip"]
+        return [it.onset_ns for it in self.perturbations if (it.side, it.kind) == (side, "slip")]

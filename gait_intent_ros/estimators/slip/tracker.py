@@ -21,15 +21,11 @@ class SlipEvidence(Protocol):
         """Forget the steps so far."""
 
 
-class SlipTracker:
+class AlarmTracker:
     """The alarm lasts until half a second after the evidence has ended, or the input does."""
 
-    def __init__(
-        self, side: Side, stream: StreamSpec, evidence: SlipEvidence, sensitivity: float
-    ) -> None:
-        self.stream = stream
+    def __init__(self, side: Side, evidence: SlipEvidence, sensitivity: float) -> None:
         self._side = side
-        self._frame = SegmentFrame(stream)
         self._evidence = evidence
         self._gain = _SENSITIVITY_SPAN ** (sensitivity - 0.5)
         self._was_oriented = False
@@ -37,16 +33,12 @@ class SlipTracker:
         self._onset_ns: int | None = None
         self._event_count = 0
 
-    def push(self, block: SampleBlock) -> list[AlarmState]:
-        return list(map(self._judge, self._frame.push(block)))
-
     def interrupt(self, time_ns: int, reason: Reason) -> AlarmState:
-        self._frame.interrupt()
         self._evidence.reset()
         self._exceeded_ns = None
         return self._state(time_ns, Alarm.UNKNOWN, reason, math.nan)
 
-    def _judge(self, step: SegmentMotion) -> AlarmState:
+    def update(self, step: SegmentMotion) -> AlarmState:
         time_ns = step.time_ns
         evidence = self._weigh(step)
         blind = evidence if isinstance(evidence, Reason) else None
@@ -76,3 +68,21 @@ class SlipTracker:
         return AlarmState(
             time_ns, self._side, alarm, reason, score, self._onset_ns, self._event_count
         )
+
+
+class SlipTracker(AlarmTracker):
+    """An alarm tracker with a segment frame of its own."""
+
+    def __init__(
+        self, side: Side, stream: StreamSpec, evidence: SlipEvidence, sensitivity: float
+    ) -> None:
+        super().__init__(side, evidence, sensitivity)
+        self.stream = stream
+        self._frame = SegmentFrame(stream)
+
+    def push(self, block: SampleBlock) -> list[AlarmState]:
+        return list(map(self.update, self._frame.push(block)))
+
+    def interrupt(self, time_ns: int, reason: Reason) -> AlarmState:
+        self._frame.interrupt()
+        return super().interrupt(time_ns, reason)
