@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from gait_intent_ros.estimators.feature_windower import FeatureWindower
 from gait_intent_ros.estimators.legs import LegsEstimator, LegState
@@ -10,17 +10,21 @@ from gait_intent_ros.estimators.mode_classifier import ModeClassifier
 from gait_intent_ros.estimators.phase.estimator import PhaseMethod, phase_estimator
 from gait_intent_ros.estimators.slip.estimator import slip_estimator
 from gait_intent_ros.estimators.states import AlarmState, ModeState, PhaseState, Reason
+from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.signals.streams import SIDES, StreamSpec
 
 JOBS = ("phase", "mode", "alarm")
 
+ModeMethod = Literal["model", "kinematic"]
+
 
 class States(NamedTuple):
     phase: list[PhaseState]
     mode: list[ModeState]
     alarm: list[AlarmState]
+    strides: Sequence[Stride] = ()
 
 
 class Pipeline:
@@ -33,6 +37,7 @@ class Pipeline:
         phase_method: PhaseMethod = "default",
         slip_sensitivity: float = 0.5,
         jobs: Collection[str] = JOBS,
+        mode_method: ModeMethod = "model",
     ) -> None:
         mode_model = model.mode if model and "mode" in jobs else None
         self._phase = phase_estimator(streams, phase_method) if "phase" in jobs else None

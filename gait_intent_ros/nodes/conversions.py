@@ -17,6 +17,7 @@ from gait_intent_ros.estimators.states import (
     PhaseState,
     Reason,
 )
+from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
 from gait_intent_ros.signals.labels import STANDARD_MODES
 from gait_intent_ros.signals.streams import StreamSpec
@@ -94,6 +95,21 @@ def fill_mode(message: msg.LocomotionMode, state: ModeState) -> None:
     message.name = state.mode
     message.confidence = float(state.confidence)
     message.probabilities = array("f", state.probabilities)
+
+
+def stride_to_message(stride: Stride, source: Source) -> msg.Stride:
+    message = msg.Stride(
+        source=int(source),
+        side=stride.side,
+        duration=stride.duration_s,
+        stance_duration=stride.stance_duration_s,
+        length=stride.length_m,
+        speed=stride.speed_m_s,
+        slope=stride.slope_rad,
+    )
+    set_stamp(message.header.stamp, stride.time_ns)
+    set_stamp(message.start, stride.start_ns)
+    return message
 
 
 def fill_features(message: msg.FeatureVector, frame: Features) -> None:

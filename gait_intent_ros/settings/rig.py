@@ -6,6 +6,7 @@ from typing import Literal
 
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.estimators.phase.estimator import PhaseMethod
+from gait_intent_ros.estimators.pipeline import ModeMethod
 from gait_intent_ros.settings.column_map import ColumnMap
 from gait_intent_ros.settings.device import DeviceSettings, StreamOrigin
 from gait_intent_ros.signals.streams import (
@@ -41,6 +42,13 @@ class PhaseSettings:
 
 
 @dataclass(frozen=True)
+class ModeSettings:
+    """What tells the mode where no model is given. A given model always wins."""
+
+    method: ModeMethod = "model"
+
+
+@dataclass(frozen=True)
 class SlipSettings:
     sensitivity: float = 0.5
 
@@ -56,6 +64,7 @@ class Rig:
     streams: dict[str, StreamSettings] = field(default_factory=dict)
     devices: dict[str, DeviceSettings] = field(default_factory=dict)
     phase: PhaseSettings = PhaseSettings()
+    mode: ModeSettings = ModeSettings()
     slip: SlipSettings = SlipSettings()
     table: ColumnMap | None = None
 

@@ -1,4 +1,4 @@
-"""The tables that `predict` writes: phase.csv, mode.csv and alarm.csv."""
+"""The tables that `predict` writes: phase.csv, mode.csv, alarm.csv and strides.csv."""
 
 import csv
 import math
@@ -13,6 +13,7 @@ from gait_intent_ros.estimators.states import (
     PhaseState,
     Reason,
 )
+from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.recordings.tables.cells import text_cell
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.streams import SIDES
@@ -21,6 +22,7 @@ _HEADERS = {
     "phase": ("time", "side", "phase", "percent", "reason"),
     "mode": ("time", "mode", "confidence", "reason"),
     "alarm": ("time", "side", "state", "reason"),
+    "strides": ("time", "side", "start", "duration", "stance_duration", "length", "speed", "slope"),
 }
 # Every sample of a stream up to 200 Hz gets a row; faster ones are thinned to no less than 100 Hz.
 _MIN_PHASE_STEP_NS = 4 * NS_PER_MS
@@ -35,6 +37,7 @@ class StateTables:
         self._phases: dict[str, PhaseState] = {}
         self._alarms: dict[str, AlarmState] = {}
         self._mode: ModeState | None = None
+        self._mode_row: tuple[str, ...] = ()
         self._modes_seen: set[str] = set()
 
     def __enter__(self) -> "StateTables":
@@ -59,6 +62,8 @@ class StateTables:
             self._write_mode(mode)
         for alarm in states.alarm:
             self._write_alarm(alarm)
+        for stride in states.strides:
+            self._write_stride(stride)
 
     def summary(self) -> str:
         """What was found, and for an output that could never be known, why."""
@@ -89,10 +94,10 @@ class StateTables:
         self._writers["phase"].writerow((_seconds(state.time_ns), *row))
 
     def _write_mode(self, state: ModeState) -> None:
-        last, self._mode = self._mode, state
-        if last is None or (last.mode, last.reason) != (state.mode, state.reason):
+        row = (text_cell(state.mode), f"{state.confidence:.4f}", _REASONS[state.reason])
+        if row != self._mode_row:
+            self._mode, self._mode_row = state, row
             self._modes_seen |= {state.mode} - {UNKNOWN_MODE}
-            row = (text_cell(state.mode), f"{state.confidence:.4f}", _REASONS[state.reason])
             self._writers["mode"].writerow((_seconds(state.time_ns), *row))
 
     def _write_alarm(self, state: AlarmState) -> None:
@@ -101,6 +106,13 @@ class StateTables:
         if last is None or last.verdict != state.verdict:
             row = (state.side, state.state.name.lower(), _REASONS[state.reason])
             self._writers["alarm"].writerow((_seconds(state.time_ns), *row))
+
+    def _write_stride(self, stride: Stride) -> None:
+        times = (stride.duration_s, stride.stance_duration_s)
+        figures = (*times, stride.length_m, stride.speed_m_s, stride.slope_rad)
+        cells = ("" if math.isnan(figure) else f"{figure:.4f}" for figure in figures)
+        row = (_seconds(stride.time_ns), stride.side, _seconds(stride.start_ns), *cells)
+        self._writers["strides"].writerow(row)
 
 
 def _seconds(time_ns: int) -> str:
