@@ -122,3 +122,33 @@ SLIP: Mapping[str, Keys] = {
     "tibialis_anterior": {102: 0.6, 106: 1.1, 118: 0.3},
     "biceps_femoris": {102: 0.3, 106: 1.1, 118: 0.3},
 }
+
+
+class Disturbance(NamedTuple):
+    """Curves that add to a step's own from `percent` on. Their keys are seconds since then."""
+
+    percent: int
+    curves: Mapping[str, Mapping[float, float]]
+
+
+def _belt(speed_m_s: float) -> Disturbance:
+    """The belt carries the planted foot off and eases back, and the leg pivots about the hip."""
+    pivot = {0.0: 0.0, 0.1: 2 * speed_m_s, 0.4: 10 * speed_m_s, 0.9: 0.0}
+    forward = {0.0: 0.0, 0.1: speed_m_s, 0.16: speed_m_s, 0.5: 0.0}
+    return Disturbance(112, {"forward": forward, "shank": pivot, "thigh": pivot})
+
+
+DISTURBANCES = {
+    "forward_belt": _belt(0.9),
+    "backward_belt": _belt(-0.9),
+    # The toe is caught early in the swing, and the leg is then lifted over the obstacle.
+    "trip": Disturbance(
+        74,
+        {
+            "forward": {0.0: 0.0, 0.06: -2.6, 0.11: -2.4, 0.2: 0.0},
+            "upward": {0.0: 0.0, 0.12: 0.7, 0.2: -0.5, 0.27: 0.0},
+            "foot": {0.0: 0.0, 0.1: -22.0, 0.26: 0.0},
+            "shank": {0.0: 0.0, 0.11: -16.0, 0.26: 0.0},
+        },
+    ),
+}

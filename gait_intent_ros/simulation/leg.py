@@ -1,11 +1,11 @@
 """One leg's motion, loads and muscle activity as smooth functions of time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.simulation.gaits import END, GAITS, SLIP, STANDING, START, STRIKE
+from gait_intent_ros.simulation.gaits import DISTURBANCES, END, GAITS, SLIP, STANDING, START, STRIKE
 from gait_intent_ros.simulation.steps import Step
 
 Series = NDArray[np.float64]
@@ -44,7 +44,17 @@ class Leg:
 
     def __init__(self, steps: Sequence[Step], random: np.random.Generator) -> None:
         self.strikes_s = np.array([step.strike_s for step in steps])
-        self.curves = {name: _join_steps(name, steps, random) for name in STANDING}
+        self.curves = {name: _disturbed(name, steps, random) for name in STANDING}
+
+
+def _disturbed(
+    name: str, steps: Sequence[Step], random: np.random.Generator
+) -> Callable[[Series], Series]:
+    parts = [_join_steps(name, steps, random)]
+    for step in steps:
+        if step.cause in DISTURBANCES and (keys := DISTURBANCES[step.cause].curves.get(name)):
+            parts.append(Curve(step.onset_s + np.array(list(keys)), np.array(list(keys.values()))))
+    return lambda times_s: np.sum([part(times_s) for part in parts], axis=0)
 
 
 def _join_steps(name: str, steps: Sequence[Step], random: np.random.Generator) -> Curve:
@@ -53,7 +63,7 @@ def _join_steps(name: str, steps: Sequence[Step], random: np.random.Generator) -
     for number, step in enumerate(steps):
         start_s, end_s = step.quarters_s[0], step.quarters_s[-1]
         keys = dict(GAITS[step.mode].curves[name])
-        if step.slips and name in SLIP:
+        if step.cause == "slip" and name in SLIP:
             keys = {at: value for at, value in keys.items() if at <= STRIKE} | dict(SLIP[name])
         if number == 0 or steps[number - 1].quarters_s[-1] < start_s:
             frames.append((start_s - _SETTLING_S, STANDING[name]))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.signals.labels import STANDARD_MODES
 from gait_intent_ros.signals.streams import SIDES, Side
-from gait_intent_ros.simulation.gaits import END, GAITS, SLIP_SLOWING, START, STRIKE, TOE_OFF
+from gait_intent_ros.simulation.gaits import (
+    DISTURBANCES,
+    END,
+    GAITS,
+    SLIP_SLOWING,
+    START,
+    STRIKE,
+    TOE_OFF,
+)
+
+Cause = Literal["slip", "forward_belt", "backward_belt", "trip"]
 
 _QUARTERS = np.linspace(START, END, 5)
 _TEMPO_SPREAD = 0.04
@@ -21,19 +32,29 @@ _RUN_OUT_S = 3.0
 
 @dataclass(frozen=True)
 class Activity:
-    """`slip` names a leg that slips once, at its first strike from a third of the way through."""
+    """It may perturb a leg once, in its first step that lands a third of the way through.
+
+    `slip` is a heel that slides on the ground, and a belt moves the foot just after it has landed.
+    """
 
     mode: str
     duration_s: float
     slip: Side | None = None
+    forward_belt: Side | None = None
+    backward_belt: Side | None = None
+    trip: Side | None = None
+
+    @property
+    def causes(self) -> dict[Side, Cause]:
+        return {side: cause for cause in get_args(Cause) if (side := getattr(self, cause))}
 
     def __post_init__(self) -> None:
         if self.mode not in STANDARD_MODES:
             raise InputError(f"Cannot simulate '{self.mode}'. {suggest(self.mode, STANDARD_MODES)}")
         if not self.duration_s > 0:
             raise InputError(f"{self.mode} lasts {self.duration_s:g} s. Give a positive duration.")
-        if self.slip is not None and (self.mode == "stand" or self.duration_s < 3):
-            raise InputError("A slip needs a heel strike. Put it in 3 s or more of walking.")
+        if self.causes and (self.mode == "stand" or self.duration_s < 3):
+            raise InputError("A slip or trip needs a step. Put it in 3 s or more of walking.")
 
 
 @dataclass(frozen=True)
@@ -43,7 +64,7 @@ class Step:
     side: Side
     mode: str
     quarters_s: NDArray[np.float64]
-    slips: bool
+    cause: Cause | None
 
     def times_s(self, percent: ArrayLike) -> NDArray[np.float64]:
         return np.interp(np.asarray(percent, dtype=float), _QUARTERS, self.quarters_s)
@@ -55,6 +76,12 @@ class Step:
     @property
     def strike_s(self) -> float:
         return float(self.times_s(STRIKE))
+
+    @property
+    def onset_s(self) -> float:
+        """Of its perturbation."""
+        disturbance = DISTURBANCES.get(self.cause or "")
+        return float(self.times_s(disturbance.percent if disturbance else STRIKE))
 
 
 def plan_steps(script: Sequence[Activity], random: np.random.Generator) -> list[Step]:
@@ -76,26 +103,21 @@ def _plan_bout(
 ) -> list[Step]:
     """Steps that fill the time between two stands. Each overlaps the next by half a stride."""
     ends_s = np.cumsum([activity.duration_s for activity in bout])
-    slips_due = {index for index, activity in enumerate(bout) if activity.slip}
+    due = [activity.causes for activity in bout]
     first_leg = int(random.integers(2))
     knots_s = [0.0, *(tempo * GAITS[bout[0].mode].stride_s * np.array([0.25, 0.5]))]
-    plans: list[tuple[Side, str, bool]] = []
+    plans: list[tuple[Side, str, Cause | None]] = []
     while not plans or knots_s[-1] + (knots_s[-1] - knots_s[-3]) / 2 < ends_s[-1]:
         index = min(int(np.searchsorted(ends_s, knots_s[-1])), len(bout) - 1)
         activity, side = bout[index], SIDES[(first_leg + len(plans)) % 2]
         quarter_s = tempo * GAITS[activity.mode].stride_s / 4 * random.normal(1, _STEP_TIME_SPREAD)
         strike_s = knots_s[-1] + quarter_s
-        slips = (
-            index in slips_due
-            and side == activity.slip
-            and strike_s >= ends_s[index] - activity.duration_s * 2 / 3
-        )
-        if slips:
-            slips_due.remove(index)
-        knots_s += [strike_s, strike_s + quarter_s * (SLIP_SLOWING if slips else 1)]
-        plans.append((side, activity.mode, slips))
+        is_time = strike_s >= ends_s[index] - activity.duration_s * 2 / 3
+        cause = due[index].pop(side, None) if is_time else None
+        knots_s += [strike_s, strike_s + quarter_s * (SLIP_SLOWING if cause == "slip" else 1)]
+        plans.append((side, activity.mode, cause))
     fitted_s = start_s + np.array(knots_s) * ends_s[-1] / knots_s[-1]
     return [
-        Step(side, mode, fitted_s[2 * number : 2 * number + 5], slips)
-        for number, (side, mode, slips) in enumerate(plans)
+        Step(side, mode, fitted_s[2 * number : 2 * number + 5], cause)
+        for number, (side, mode, cause) in enumerate(plans)
     ]

@@ -21,7 +21,7 @@ DEMO_STREAMS = (
     StreamSpec("emg", MUSCLES, 1000.0),
 )
 
-# Both start and end standing, so that they can loop.
+# All start and end standing, so that they can loop.
 TOUR = (
     Activity("stand", 2.5),
     Activity("level_walk", 6),
@@ -32,6 +32,19 @@ TOUR = (
     Activity("level_walk", 5.5, slip="left"),
     Activity("stair_descent", 5.5),
     Activity("level_walk", 2.5),
+    Activity("stand", 2.5),
+)
+DEMO_TOUR = (
+    Activity("stand", 2.5),
+    Activity("level_walk", 5),
+    Activity("level_walk", 4, backward_belt="left"),
+    Activity("stair_ascent", 5),
+    Activity("level_walk", 5, slip="right"),
+    Activity("ramp_descent", 4.5),
+    Activity("ramp_ascent", 4.5),
+    Activity("level_walk", 3),
+    Activity("level_walk", 4, trip="left"),
+    Activity("stair_descent", 5),
     Activity("stand", 2.5),
 )
 TRAINING_TOUR = (
@@ -102,5 +115,6 @@ def _labels(script: Sequence[Activity], steps: Sequence[Step]) -> Iterator[Label
     for step in steps:
         yield label(step.toe_off_s, f"{step.side}_contact", "0")
         yield label(step.strike_s, f"{step.side}_contact", "1")
-        if step.slips:
-            yield label(step.strike_s, "event", f"{step.side}_slip")
+        if step.cause:
+            kind = "trip" if step.cause == "trip" else "slip"
+            yield label(step.onset_s, "event", f"{step.side}_{kind}")
