@@ -40,6 +40,14 @@ BUILD_REQUIREMENTS = ["cmake", "numpy", "catkin-pkg", "empy", *ros_wheels(ROS_TO
 if NATIVE_ROS:
     BUILD_REQUIREMENTS += ["lark", "pyyaml"]
 
+# For recordings in these formats.
+FORMATS = {
+    "c3d": ["c3d>=0.6"],
+    "mat": ["h5py>=3.8"],
+    "xdf": ["pyxdf>=1.16"],
+    "xlsx": ["openpyxl>=3.1", "defusedxml"],
+}
+
 
 def cmake_environment() -> dict[str, str]:
     environment = dict(os.environ)
@@ -136,5 +144,9 @@ setup(
         "scipy>=1.11",
         *ros_wheels(ROS_TO_RUN),
     ],
-    extras_require={"colcon": ["colcon-common-extensions", *BUILD_REQUIREMENTS]},
+    extras_require={
+        "colcon": ["colcon-common-extensions", *BUILD_REQUIREMENTS],
+        **FORMATS,
+        "formats": [name for names in FORMATS.values() for name in names],
+    },
 )

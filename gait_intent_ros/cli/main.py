@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.resources import share_directory
 from gait_intent_ros.terminal import printable
 
 # Each names a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the
@@ -35,6 +36,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
         description="Gait phase, locomotion mode and slip alarms from wearable sensors. "
         "Research software, not a medical device.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
@@ -43,6 +45,12 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
             command.add_arguments(subparser)
             subparser.set_defaults(command=command.run)
     return parser.parse_args(words)
+
+
+def _version() -> str:
+    """From package.xml, which a pip install and a colcon build both hold."""
+    manifest = (share_directory() / "package.xml").read_text(encoding="utf-8")
+    return manifest.partition("<version>")[2].partition("</version>")[0]
 
 
 def main(words: Sequence[str] | None = None) -> int:
