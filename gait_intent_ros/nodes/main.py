@@ -8,7 +8,6 @@ from contextlib import ExitStack
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.runtime.supervisor import BAD_INPUT_EXIT_CODE, NEXT_NODE
-from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
 from gait_intent_ros.terminal import printable
 
 _CLASSES = {
@@ -21,7 +20,7 @@ _CLASSES = {
     "feature_windower": "estimation.feature_windower.FeatureWindowerNode",
     "mode_classifier": "estimation.mode_classifier.ModeClassifierNode",
     "slip_detector": "estimation.slip_detector.SlipDetectorNode",
-    "example_controller": "example_controller.ExampleController",
+    "example_controller": "example_node.ExampleControllerNode",
 }
 
 
@@ -54,7 +53,6 @@ def _run(commands: list[list[str]]) -> None:
 
     from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 
-    use_shipped_profile()
     with ros_context(), ExitStack() as unfinished:
         nodes = []
         for executable, *arguments in commands:

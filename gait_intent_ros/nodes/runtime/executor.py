@@ -1,17 +1,20 @@
 """A single-threaded executor that spends its time on messages and timers alone."""
 
-import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
-from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
+
+_Work = Iterator[tuple[Callable[..., object], Sequence[Any]]]
 
 
 class LeanExecutor:
     """rclpy's executor builds a wait set of every service and QoS event twice for each message,
     which costs more than all our arithmetic. This one keeps a wait set of subscriptions and timers,
     on the calls that `rclpy.wait_for_message` uses, and leaves the rest to `serve_the_rest`.
+
+    Those calls are not public. Where a release has changed them, rclpy's executor takes over.
     """
 
     def __init__(self, nodes: Sequence[Node]) -> None:
@@ -20,12 +23,42 @@ class LeanExecutor:
         for node in nodes:
             self._stock.add_node(node)
         self._sizes = (-1, -1)
+        self.is_lean = True
 
     def spin_once(self) -> None:
         """Wait, then run what is ready. Messages go first, so that a watchdog has seen them."""
+        if self.is_lean:
+            for callback, arguments in self._guarded(self._messages_and_timers()):
+                callback(*arguments)
+        else:
+            self._stock.spin_once()
+
+    def serve_the_rest(self) -> None:
+        """Parameter services, guard conditions and QoS events. Call it a few times a second."""
+        if self.is_lean:
+            for callback, arguments in self._guarded(self._the_rest()):
+                callback(*arguments)
+
+    def shutdown(self) -> None:
+        self._stock.shutdown()
+
+    def _guarded(self, work: _Work) -> _Work:
+        """Callbacks run outside this generator, so their own errors are never caught here."""
+        try:
+            yield from work
+        except (AttributeError, ImportError, TypeError) as error:
+            self.is_lean = False
+            self._nodes[0].get_logger().warning(
+                f"This rclpy differs from those that we know ({error}). "
+                "Its own executor takes over, which needs more CPU."
+            )
+
+    def _messages_and_timers(self) -> _Work:
         subscriptions = [each for node in self._nodes for each in node.subscriptions]
         timers = [each for node in self._nodes for each in node.timers]
         if self._sizes != (len(subscriptions), len(timers)):
+            from rclpy.impl.implementation_singleton import rclpy_implementation
+
             self._sizes = len(subscriptions), len(timers)
             self._wait_set = rclpy_implementation.WaitSet(
                 len(subscriptions), 0, len(timers), 0, 0, 0, self._nodes[0].context.handle
@@ -41,19 +74,20 @@ class LeanExecutor:
             if wait_set.is_ready("subscription", index):
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is not None:
-                    subscription.callback(taken[0])
+                    # Since Iron, a callback may ask for the message's info too.
+                    kind = getattr(subscription, "_callback_type", None)
+                    wants_info = kind is not None and kind.name == "WithMessageInfo"
+                    yield subscription.callback, taken[: 2 if wants_info else 1]
         for timer in timers:
             if timer.handle.is_timer_ready():
                 timer.handle.call_timer()
-                timer.callback()
+                yield timer.callback, ()
 
-    def serve_the_rest(self) -> None:
-        """Parameter services, guard conditions and QoS events. Call it a few times a second."""
-        with contextlib.suppress(TimeoutException):
-            while True:
+    def _the_rest(self) -> _Work:
+        while True:
+            try:
                 handler, _, _ = self._stock.wait_for_ready_callbacks(timeout_sec=0)
-                handler()
-                handler.result()
-
-    def shutdown(self) -> None:
-        self._stock.shutdown()
+            except TimeoutException:
+                return
+            yield handler, ()
+            yield handler.result, ()

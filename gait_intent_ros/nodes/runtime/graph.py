@@ -62,7 +62,8 @@ def plan_graph(
     """Refuses here, before any node starts, whatever a node would refuse."""
     rig = load_rig(rig_path)
     model = load_model(model_path) if model_path else None
-    Pipeline(graph_streams(rig, recording), model, rig.phase.method, rig.slip.sensitivity)
+    streams = graph_streams(rig, recording)
+    Pipeline(streams, model, rig.phase.method, rig.slip.sensitivity, mode_method=rig.mode.method)
     paths = {"rig": rig_path, "model": model_path, "recording": recording}
     common: dict[str, str | bool] = {
         name: str(path.absolute()) for name, path in paths.items() if path

@@ -12,6 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.runtime.executor import LeanExecutor
 from gait_intent_ros.nodes.runtime.supervisor import SUPERVISOR_PID_VARIABLE
+from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
 
 # Python sees a signal only when the executor wakes.
 _WAKE_INTERVAL_S = 0.2
@@ -20,6 +21,7 @@ _WAKE_INTERVAL_S = 0.2
 @contextmanager
 def ros_context(arguments: Sequence[str] = ()) -> Iterator[None]:
     """rclpy's own signal handlers would end the context under a thread that is publishing."""
+    use_shipped_profile()
     rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
     try:
         yield
