@@ -14,7 +14,7 @@ from gait_intent_ros.terminal import printable
 BLANKS = frozenset(("", "-", "na", "n/a", "#n/a", "null"))
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_EVENTS = tuple(f"{side}_slip" for side in SIDES)
+_EVENTS = tuple(f"{side}_{kind}" for kind in ("slip", "trip") for side in SIDES)
 _CONTACTS = {"1": "1", "true": "1", "0": "0", "false": "0"}
 
 
