@@ -81,6 +81,9 @@ class AlarmState(NamedTuple):
     score: float = math.nan
     onset_ns: int | None = None
     event_count: int = 0
+    # Of the latest event: +1 forward or -1 backward, and the foot's unexpected change of speed.
+    direction: int = 0
+    size_m_s: float = math.nan
 
     @property
     def verdict(self) -> tuple[Alarm, Reason]:
