@@ -70,11 +70,13 @@ class Pipeline:
         )
 
     def run(self, chunks: Iterable[Chunk]) -> States:
-        states = States([], [], [])
-        for phase, mode, alarm in map(self.push, chunks):
-            states.phase.extend(phase)
-            states.mode.extend(mode)
-            states.alarm.extend(alarm)
+        strides: list[Stride] = []
+        states = States([], [], [], strides)
+        for new in map(self.push, chunks):
+            states.phase.extend(new.phase)
+            states.mode.extend(new.mode)
+            states.alarm.extend(new.alarm)
+            strides.extend(new.strides)
         return states
 
 
