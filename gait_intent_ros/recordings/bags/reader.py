@@ -40,7 +40,7 @@ _UNREADABLE = (SerdeError, struct.error, AssertionError, LookupError, ValueError
 
 
 def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
-    storages = [(file, storage) for file in files if (storage := _storage(file))]
+    storages = [(file, storage) for file in files if (storage := storage_of(file))]
     held = {topic for file, storage in storages for topic in storage.read_topics(file)}
 
     def stored(wanted: Collection[Topic]) -> Iterator[Message]:
@@ -76,7 +76,7 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
     return recording
 
 
-def _storage(file: Path) -> ModuleType | None:
+def storage_of(file: Path) -> ModuleType | None:
     start = first_bytes(file)
     if start.startswith(MCAP_MAGIC):
         return bag_mcap
@@ -96,7 +96,7 @@ def _first_contents(
     latest_ns, is_interleaved = 0, True
     for message in messages:
         latest_ns = max(latest_ns, message.logged_ns)
-        if message.topic not in firsts and (content := _content(path, message)) is not None:
+        if message.topic not in firsts and (content := content_of(path, message)) is not None:
             firsts[message.topic] = content
             is_interleaved &= message.logged_ns > latest_ns - NS_PER_S
             if len(firsts) == topic_count:
@@ -104,7 +104,7 @@ def _first_contents(
     return firsts, is_interleaved
 
 
-def _content(path: Path, message: Message) -> Any:
+def content_of(path: Path, message: Message) -> Any:
     data = message.data
     try:
         if data.startswith(ZSTD_MAGIC):
@@ -132,7 +132,7 @@ def _batches(
     spellings = {name: list(names) for name, names in channels.items()}
     size = 0
     for message in messages:
-        if (content := _content(path, message)) is None:
+        if (content := content_of(path, message)) is None:
             continue
         stamp_ns = content.header.stamp.sec * NS_PER_S + content.header.stamp.nanosec
         if message.topic.type_name == LABEL:

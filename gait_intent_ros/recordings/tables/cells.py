@@ -6,15 +6,13 @@ import unicodedata
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.schema import as_key
-from gait_intent_ros.signals.labels import STANDARD_MODES
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.labels import EVENTS, STANDARD_MODES
 from gait_intent_ros.terminal import printable
 
 # What loadsol, R, Excel and databases write into a cell that has no value.
 BLANKS = frozenset(("", "-", "na", "n/a", "#n/a", "null"))
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_EVENTS = tuple(f"{side}_{kind}" for kind in ("slip", "trip") for side in SIDES)
 _CONTACTS = {"1": "1", "true": "1", "0": "0", "false": "0"}
 
 
@@ -55,8 +53,8 @@ def label_value(name: str, text: str) -> str:
     if name == "mode":
         return key if key in STANDARD_MODES or key.isdigit() else checked_name(plain_word(text))
     if name == "event":
-        if key not in _EVENTS:
-            raise InputError(f"'{text[:40]}' is not an event. {suggest(key[:40], _EVENTS)}")
+        if key not in EVENTS:
+            raise InputError(f"'{text[:40]}' is not an event. {suggest(key[:40], EVENTS)}")
         return key
     if key not in _CONTACTS:
         raise InputError(f"'{text[:40]}' is not a contact. Use 1, 0 or nothing.")
