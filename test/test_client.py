@@ -1,17 +1,28 @@
+import math
 import time
+from itertools import groupby
 
 import pytest
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
 
 from gait_intent_ros.client import GaitIntentClient
+from gait_intent_ros.client.inbox import Arrival
+from gait_intent_ros.client.publishers import PublisherChoice
 from gait_intent_ros.msg import (
     Contact,
+    GaitEvents,
     GaitPhase,
     LegAlarm,
+    LegEvents,
     LegPhase,
     LocomotionMode,
     PerturbationAlarm,
+    PerturbationEvent,
     Reason,
     Source,
+    Stride,
 )
 from support.ros import OUTPUTS, Outsider, fresh_namespace, wait_until
 
@@ -21,19 +32,21 @@ class Publishers:
 
     def __init__(self, node):
         self.source, self.sending, self.left_age_s = Source.LIVE, True, 0
+        self.age_s, self.mode = 0, "level_walk"
         self._clock = node.get_clock()
         self._publishers = [node.create_publisher(kind, name, 10) for name, kind in OUTPUTS.items()]
         node.create_timer(0.01, self._send)
 
     def _send(self):
         now, left = self._clock.now().to_msg(), self._clock.now().to_msg()
-        left.sec -= self.left_age_s
+        now.sec -= self.age_s
+        left.sec -= self.age_s + self.left_age_s
         messages = (
             GaitPhase(
                 left=LegPhase(stamp=left, phase=LegPhase.SWING, contact=Contact.IN_AIR),
                 right=LegPhase(stamp=now, phase=LegPhase.STANCE, stride_count=7),
             ),
-            LocomotionMode(mode=LocomotionMode.LEVEL_WALK, name="level_walk", confidence=0.9),
+            LocomotionMode(mode=LocomotionMode.LEVEL_WALK, name=self.mode, confidence=0.9),
             PerturbationAlarm(
                 left=LegAlarm(stamp=left, state=LegAlarm.CLEAR),
                 right=LegAlarm(stamp=now, state=LegAlarm.SLIP),
@@ -76,7 +89,7 @@ def test_a_dead_publisher_reads_as_unknown_and_calls_back(outsider):
     assert client.phase.right.stride_count == 7
 
 
-def test_a_node_that_is_no_longer_spun_reads_unknown(outsider):
+def test_a_node_that_has_ended_reads_unknown(outsider):
     Publishers(outsider.node)
     client = GaitIntentClient(outsider.node)
     with outsider:
@@ -103,3 +116,167 @@ def test_one_leg_cannot_hide_the_other_s_lag(outsider):
     with outsider:
         phase = wait_until(lambda: (p := client.phase).right.phase and p, "the right leg")
     assert (phase.left.phase, phase.left.reason) == (LegPhase.UNKNOWN, Reason.STALE_INPUT)
+
+
+@pytest.mark.parametrize(("age_s", "word"), [(1, "ahead of"), (-1, "behind")])
+def test_a_clock_that_is_off_by_a_second_is_named(outsider, capfd, age_s, word):
+    publishers = Publishers(outsider.node)
+    publishers.age_s = age_s
+    client = GaitIntentClient(outsider.node)
+    with outsider:
+        wait_until(lambda: reasons(client) == {Reason.CLOCK_OFFSET}, "the offset")
+        assert client.phase.left.phase == LegPhase.UNKNOWN
+        publishers.age_s = 0
+        wait_until(lambda: reasons(client) == {Reason.NONE}, "known states")
+    assert f"s {word} the stamps. Synchronise" in capfd.readouterr().err
+
+
+class Loop:
+    """A controller that spins only when told to, and publishers that send only when told to."""
+
+    def __init__(self, node):
+        self.node = node
+        self.executor = SingleThreadedExecutor(context=node.context)
+        self.executor.add_node(node)
+
+    def publisher(self, kind, topic, qos=300):
+        publisher = self.node.create_publisher(kind, topic, qos)
+        wait_until(publisher.get_subscription_count, "the client")
+        return publisher
+
+    def stamp(self, age_s=0.0):
+        return Time(nanoseconds=time.time_ns() - round(age_s * 1e9)).to_msg()
+
+    def phase(self, age_s=0.0, **fields):
+        leg = LegPhase(stamp=self.stamp(age_s), phase=LegPhase.STANCE, **fields)
+        return GaitPhase(source=Source.LIVE, left=leg, right=LegPhase(reason=Reason.NO_SENSOR))
+
+    def alarm(self, state, count):
+        leg = LegAlarm(stamp=self.stamp(), state=state, event_count=count)
+        return PerturbationAlarm(source=Source.LIVE, left=leg, right=leg)
+
+    def mode(self, name):
+        mode = LocomotionMode(source=Source.LIVE, mode=LocomotionMode.CUSTOM, name=name)
+        mode.header.stamp = self.stamp()
+        return mode
+
+
+@pytest.fixture
+def loop(outsider):
+    yield Loop(outsider.node)
+    outsider.node.destroy_node()
+    outsider.context.try_shutdown()
+
+
+def test_a_read_gives_the_newest_state_with_no_spin_at_all(loop):
+    client = GaitIntentClient(loop.node, timeout_s=10)
+    publisher = loop.publisher(GaitPhase, "gait_phase")
+    for count in range(30):
+        publisher.publish(loop.phase(stride_count=count))
+    assert client.phase.left.stride_count == 29
+
+
+def test_a_message_that_lay_in_the_queue_does_not_hide_the_silence_since(loop):
+    client = GaitIntentClient(loop.node)
+    loop.publisher(LocomotionMode, "locomotion_mode").publish(loop.mode("sit"))
+    time.sleep(0.1)
+    loop.executor.spin_once(timeout_sec=0)
+    assert (client.mode.source, client.mode.reason) == (Source.LIVE, Reason.PUBLISHER_SILENT)
+
+
+def test_one_late_spin_delivers_every_alarm_and_no_outdated_phase(loop):
+    alarms, events, phases = [], [], []
+    client = GaitIntentClient(
+        loop.node, on_alarm=alarms.append, on_perturbation=events.append, on_phase=phases.append
+    )
+    states = loop.publisher(PerturbationAlarm, "perturbation_alarm")
+    once = loop.publisher(PerturbationEvent, "perturbation_events")
+    loop.publisher(GaitPhase, "gait_phase").publish(loop.phase())
+    raised = [(LegAlarm.TRIP, 1), (LegAlarm.SLIP, 2), (LegAlarm.SLIP, 3)]
+    for kind, count in raised:
+        once.publish(PerturbationEvent(source=Source.LIVE, kind=kind, event_count=count))
+        for _ in range(20):
+            states.publish(loop.alarm(kind, count))
+    once.publish(PerturbationEvent(source=Source.REPLAY, kind=LegAlarm.SLIP, event_count=9))
+    for _ in range(100):
+        states.publish(loop.alarm(LegAlarm.CLEAR, 3))
+    time.sleep(0.2)
+    assert client.perturbation.event_count == 3 and not (alarms or events)
+    wait_until(lambda: loop.executor.spin_once(timeout_sec=0) or alarms, "a spin that is ours")
+    heard = [(alarm.left.state, alarm.left.event_count) for alarm in alarms]
+    assert heard == [*raised, (LegAlarm.UNKNOWN, 3)]
+    assert [(event.kind, event.event_count) for event in events] == raised
+    assert not phases
+
+
+def test_the_percent_is_carried_forward_but_never_past_the_heel_strike(loop, monkeypatch):
+    monkeypatch.setattr("gait_intent_ros.client._MAX_LEG_AGE_S", 60)
+    client = GaitIntentClient(loop.node, timeout_s=60)
+    publisher = loop.publisher(GaitPhase, "gait_phase")
+    assert math.isnan(client.percent_now("left"))
+    before_s = time.time()
+    publisher.publish(loop.phase(0.1, percent=40.0, stride_duration=2.0))
+    assert 45 <= client.percent_now("left") <= 45 + 50 * (time.time() - before_s)
+    assert math.isnan(client.percent_now("right"))
+    publisher.publish(loop.phase(0.1, percent=98.0, stride_duration=1.0))
+    assert 99 < client.percent_now("left") < 100
+    publisher.publish(loop.phase(percent=math.nan, stride_duration=1.0))
+    assert math.isnan(client.percent_now("left"))
+    with pytest.raises(ValueError, match="'left' or 'right'"):
+        client.percent_now("header")
+
+
+def test_events_and_strides_are_kept_while_the_phase_vouches_for_them(loop, monkeypatch):
+    monkeypatch.setattr("gait_intent_ros.client._MAX_LEG_AGE_S", 60)
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    leg = LegEvents(heel_strike=loop.stamp(1), toe_off=loop.stamp(0.4), stance_fraction=0.625)
+    events = loop.node.create_publisher(GaitEvents, "gait_events", latched)
+    events.publish(GaitEvents(source=Source.LIVE, left=leg, right=leg))
+    client = GaitIntentClient(loop.node, timeout_s=60)
+    strides = loop.publisher(Stride, "strides")
+    for source, speed in ((Source.LIVE, 1.0), (Source.LIVE, 1.25), (Source.REPLAY, 2.0)):
+        strides.publish(Stride(source=source, side="left", duration=60.0, speed=speed))
+    assert not client.strides and math.isnan(client.events.left.stance_fraction)
+
+    loop.publisher(GaitPhase, "gait_phase").publish(loop.phase())
+    wait_until(lambda: client.events.left == leg, "the events from before the client")
+    assert client.events.right.heel_strike.sec == 0
+    assert {side: stride.speed for side, stride in client.strides.items()} == {"left": 1.25}
+    strides.publish(Stride(source=Source.LIVE, side="left", duration=0.01))
+    time.sleep(0.03)
+    assert not client.strides
+
+
+@pytest.mark.parametrize(("lead", "shown"), [(500, "first"), (0, "unknown"), (20, "unknown")])
+def test_two_publishers_of_one_source_never_alternate(loop, capfd, lead, shown):
+    client = GaitIntentClient(loop.node)
+    first, second = (loop.publisher(LocomotionMode, "locomotion_mode") for _ in range(2))
+    for _ in range(lead):
+        first.publish(loop.mode("first"))
+    names = []
+    for turn in range(20):
+        for publisher, name in [(first, "first"), (second, "second")][:: -1 if turn % 2 else 1]:
+            publisher.publish(loop.mode(name))
+            loop.executor.spin_once(timeout_sec=0)
+            names.append(client.mode.name)
+    assert "second" not in names and shown in names[2:]
+    assert shown == "first" or [name for name, _ in groupby(names[1:])] == ["unknown"]
+    assert "two nodes publish it" in capfd.readouterr().err
+    wait_until(
+        lambda: second.publish(loop.mode("second")) or client.mode.name == "second", "the survivor"
+    )
+
+
+def test_a_message_overtaken_in_another_thread_is_no_rival():
+    choice = PublisherChoice(lambda: 1)
+    assert choice.accepts(Arrival(None, 1.01, received_ns=20, sequence=8))
+    assert not choice.accepts(Arrival(None, 1.02, received_ns=10, sequence=7))
+    assert not choice.has_rival(1.02)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_with_no_sequence_numbers_a_falling_stamp_reveals_a_second_publisher(loop, count):
+    choice, earlier = PublisherChoice(lambda: count), loop.phase(0.02)
+    choice.accepts(Arrival(loop.phase(), 1.0))
+    choice.accepts(Arrival(earlier, 1.01))
+    assert choice.is_confused(1.02) == (count == 2)

@@ -1,9 +1,18 @@
-"""A finite-state controller to copy. It publishes its state and drives no motor."""
+"""A finite-state controller to copy. It publishes its state and drives no motor.
 
+python example_controller.py --ros-args -p bench_test:=true
+"""
+
+import contextlib
 import math
 import time
 from typing import Any
 
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import ExternalShutdownException
+from rclpy.node import Node
 from std_msgs.msg import String
 
 from gait_intent_ros.client import GaitIntentClient
@@ -15,7 +24,6 @@ from gait_intent_ros.msg import (
     PerturbationAlarm,
     Source,
 )
-from gait_intent_ros.nodes.base import GaitNode
 
 STATE_TOPIC = "controller_state"
 
@@ -26,15 +34,17 @@ REST_AFTER_BRACE_S = 1.0
 STANDING_AFTER_S = 0.7
 
 _SIDES = ("left", "right")
+_BRACES = {LegAlarm.SLIP: "brace", LegAlarm.TRIP: "brace/trip"}
 
 
 class StateMachine:
-    """A leg is in brace, safe/support, safe/free, MODE/stance, MODE/push_off or MODE/swing."""
+    """A leg is in brace, brace/trip, safe/support, safe/free, or MODE/stance, push_off or swing."""
 
     def __init__(self) -> None:
         self._modes = dict.fromkeys(_SIDES, "")
         self._was_swinging = dict.fromkeys(_SIDES, False)
         self._answered_onsets: dict[str, object] = {}
+        self._braced_for = LegAlarm.SLIP
         self._brace_start_s = -math.inf
         self._both_down_since_s = math.inf
 
@@ -46,7 +56,7 @@ class StateMachine:
         all_known = (
             mode.mode != LocomotionMode.UNKNOWN
             and LegPhase.UNKNOWN not in phases.values()
-            and all(leg.state != LegAlarm.UNKNOWN for leg in alarms.values())
+            and all(leg.state in (LegAlarm.CLEAR, *_BRACES) for leg in alarms.values())
         )
         both_down = not {LegPhase.SWING, LegPhase.UNKNOWN} & set(phases.values())
         self._both_down_since_s = min(self._both_down_since_s, now_s) if both_down else math.inf
@@ -62,18 +72,19 @@ class StateMachine:
                 self._modes[side] = mode.name
             self._was_swinging[side] = swinging
             states[side] = _leg_state(self._modes[side], phases[side])
-        return dict.fromkeys(_SIDES, "brace") if self._is_bracing(now_s, alarms) else states
+        if self._is_bracing(now_s, alarms):
+            return dict.fromkeys(_SIDES, _BRACES[self._braced_for])
+        return states
 
     def _is_bracing(self, now_s: float, alarms: dict[str, LegAlarm]) -> bool:
         rested = now_s - self._brace_start_s >= BRACE_S + REST_AFTER_BRACE_S
-        for side, leg in alarms.items():
-            if (
-                rested
-                and leg.state == LegAlarm.SLIP
-                and leg.onset != self._answered_onsets.get(side)
-            ):
-                self._answered_onsets[side] = leg.onset
-                self._brace_start_s = now_s
+        for kind in (LegAlarm.TRIP, LegAlarm.SLIP):
+            # A slip overrides a trip, here as in the alarm.
+            is_ready = rested or (kind == LegAlarm.SLIP and self._braced_for == LegAlarm.TRIP)
+            for side, leg in alarms.items():
+                if is_ready and leg.state == kind and leg.onset != self._answered_onsets.get(side):
+                    self._answered_onsets[side] = leg.onset
+                    self._braced_for, self._brace_start_s = kind, now_s
         return now_s - self._brace_start_s < BRACE_S
 
 
@@ -85,20 +96,37 @@ def _leg_state(mode: str, phase: int) -> str:
     return f"{mode}/{part}"
 
 
-class ExampleController(GaitNode):
+class ExampleController(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("example_controller", **options)
-        sources = [Source.LIVE]
-        if self.setting("bench_test", False, "Act on replayed and simulated data, not on live."):
-            sources = [Source.REPLAY, Source.SIMULATED]
+        about = ParameterDescriptor(
+            description="Act on replayed and simulated data, not on live.", read_only=True
+        )
+        on_bench = self.declare_parameter("bench_test", False, about).value
+        sources = [Source.REPLAY, Source.SIMULATED] if on_bench else [Source.LIVE]
         self._machine = StateMachine()
         self._publisher = self.create_publisher(String, STATE_TOPIC, 10)
         self._gait = GaitIntentClient(
             self, on_phase=self._step, on_mode=self._step, on_alarm=self._step, sources=sources
         )
-        self.create_steady_timer(0.02, self._step)
+        self.create_timer(0.02, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _step(self, _changed: object = None) -> None:
         gait = self._gait
         states = self._machine.step(time.monotonic(), gait.phase, gait.mode, gait.alarm)
         self._publisher.publish(String(data=f"left={states['left']} right={states['right']}"))
+
+
+def main() -> None:
+    rclpy.init()
+    try:
+        with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+            rclpy.spin(ExampleController())
+    except RuntimeError:
+        # On a signal, rclpy ends its context under whichever call is running.
+        if rclpy.ok():
+            raise
+
+
+if __name__ == "__main__":
+    main()

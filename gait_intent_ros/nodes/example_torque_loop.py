@@ -1,0 +1,60 @@
+"""A fixed-rate loop to copy. It turns the percent of stride into torque, and drives no motor.
+
+python example_torque_loop.py --ros-args -p bench_test:=true
+"""
+
+import contextlib
+import math
+import time
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
+from gait_intent_ros.client import GaitIntentClient
+from gait_intent_ros.msg import Contact, LegAlarm, Source
+
+PERIOD_S = 0.002
+PRINT_INTERVAL_S = 0.1
+PEAK_NM = 20.0
+# Of the stance. The push-off ends with it, however long this wearer's stance is.
+ONSET_FRACTION = 0.5
+
+
+def push_off_nm(percent: float, stance_fraction: float) -> float:
+    """A smooth pulse over late stance. NaN fails the comparison, and so gives no torque."""
+    if not 0 < percent < 100 * stance_fraction:
+        return 0.0
+    progress = (percent / 100 / stance_fraction - ONSET_FRACTION) / (1 - ONSET_FRACTION)
+    return PEAK_NM * math.sin(math.pi * max(progress, 0.0)) ** 2
+
+
+def torque_nm(gait: GaitIntentClient, side: str) -> float:
+    alarm = gait.alarm
+    # A rig with no IMU has an UNKNOWN alarm. To assist only while watched, demand CLEAR.
+    is_perturbed = {alarm.left.state, alarm.right.state} - {LegAlarm.CLEAR, LegAlarm.UNKNOWN}
+    if is_perturbed or getattr(gait.phase, side).contact != Contact.ON_GROUND:
+        return 0.0
+    return push_off_nm(gait.percent_now(side), getattr(gait.events, side).stance_fraction)
+
+
+def main() -> None:
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = rclpy.create_node("example_torque_loop")
+    on_bench = node.declare_parameter("bench_test", False).value
+    sources = [Source.REPLAY, Source.SIMULATED] if on_bench else [Source.LIVE]
+    gait = GaitIntentClient(node, sources=sources)
+    due_s = print_due_s = time.monotonic()
+    while True:
+        rclpy.spin_once(node, timeout_sec=0)
+        left_nm, right_nm = torque_nm(gait, "left"), torque_nm(gait, "right")
+        if due_s >= print_due_s:
+            print_due_s = due_s + PRINT_INTERVAL_S
+            print(f"left {left_nm:4.1f} N m, right {right_nm:4.1f} N m", flush=True)
+        # A cycle that was missed is not made up for.
+        due_s = max(due_s + PERIOD_S, time.monotonic())
+        time.sleep(max(0.0, due_s - time.monotonic()))
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(KeyboardInterrupt):
+        main()
