@@ -10,6 +10,7 @@ import matplotlib.rcsetup
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -29,8 +30,6 @@ _STYLE = {
     "svg.fonttype": "none",
     # Without a salt, the ids inside each picture are random.
     "svg.hashsalt": "gait_intent_ros",
-    # A dollar sign in a name would start a formula.
-    "text.parse_math": False,
 }
 
 
@@ -40,6 +39,9 @@ class Plot(NamedTuple):
     figure: Figure
 
     def svg(self) -> bytes:
+        # A dollar sign in a name would start a formula. matplotlib 3.5 has no setting for all.
+        for text in self.figure.findobj(Text):
+            text.set_parse_math(False)
         buffer = io.BytesIO()
         self.figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
         return buffer.getvalue()

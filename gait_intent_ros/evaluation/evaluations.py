@@ -65,10 +65,11 @@ def evaluate_model(
     """With no model, the training-free estimators are scored."""
     results = scorer.score(trials, model)
     warnings = [*_leak_warnings(trials, model), *_alarm_warnings(results)]
-    if not (model and model.mode) and any(trial.labels.modes for trial in trials):
+    has_mode = (model and model.mode) or scorer.rig.mode.method == "kinematic"
+    if not has_mode and any(trial.labels.modes for trial in trials):
         warnings.append(
             "The mode labels are not scored. That takes a model with a mode part, "
-            "or cross-validation on two modes or more."
+            "cross-validation on two modes or more, or 'mode: {method: kinematic}' in the rig."
         )
     return Evaluation(name, results, warnings)
 
@@ -130,10 +131,10 @@ def own_score(
     fresh = [trial for trial in trials if trial.fingerprint not in seen]
     if part == "mode":
         alone, by_blocks = dataclasses.replace(recipe, slip=None), splits.by_blocks_of_modes
-        job, headline = "mode", "mode.accuracy"
+        job, headlines = "mode", ["mode.accuracy"]
     else:
         alone, by_blocks = dataclasses.replace(recipe, mode=None), splits.by_blocks_of_slips
-        job, headline = "alarm", "slip.found"
+        job, headlines = "alarm", ["slip.found", "slip.trips_found"]
     candidates: dict[Split, Callable[[Sequence[Trial], int], list[Fold]]] = {
         "person": splits.by_person,
         "trial": splits.by_trial,
@@ -143,7 +144,7 @@ def own_score(
         folds = make_folds(fresh, _OWN_FOLDS)
         if folds and (part == "slip" or _covers_the_modes(folds, base)):
             evaluation = cross_validate(folds, split, alone, scorer, base, [job])
-            if evaluation.pooled.figures()[headline].value is not None:
+            if any(evaluation.pooled.figures()[name].value is not None for name in headlines):
                 return evaluation
     return None
 

@@ -18,7 +18,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _HEADLINE_FIGURES = {
     "phase": ("event_f1", "strike_error"),
     "mode": ("accuracy", "false_switches"),
-    "slip": ("found", "delay", "false_alarms"),
+    "slip": ("found", "delay", "trips_found", "trip_delay", "false_alarms"),
 }
 _TIMELINE_KEYS = {
     "phase": "Where the output (blue) and the labelled contact (yellow) differ most.",
@@ -100,6 +100,7 @@ def _card(job: str, evaluations: Sequence[Evaluation]) -> Markup:
         tag("div", tag("small", tables.spelled(name)), " ", " · ".join(texts))
         for name in _HEADLINE_FIGURES[job]
         if (texts := [column[name].value_text for column in columns])
+        and set(texts) != {NOT_APPLICABLE}
     ]
     names = " · ".join(tables.subject(job, e) for e in tables.scored(job, evaluations))
     title = tag("b", tables.JOB_TITLES[job])
@@ -116,7 +117,7 @@ def _job_section(job: str, evaluations: Sequence[Evaluation]) -> Iterator[Markup
     yield _side_by_side(plots, _table(tables.pooled_table(job, scored), "pooled"))
     if job == "slip":
         yield _side_by_side(score_plots.slip_trade_off(scored))
-    opened = {} if job == "output" else {"open": ""}
+    opened = {} if job in ("output", "strides") else {"open": ""}
     for evaluation in scored:
         if len(scored) > 1:
             yield tag("h3", evaluation.name)
@@ -150,6 +151,8 @@ def _methods_section(evaluations: Sequence[Evaluation]) -> Iterator[Markup]:
 
 def _timelines(job: str, evaluation: Evaluation) -> Iterator[Plot]:
     """The middle recording and the worst. Outputs that no label scores get the first recording."""
+    if job == "strides":
+        return
     if job == "output":
         first = evaluation.results[0]
         given = {"phase": first.scores.output.heel_strikes, "mode": len(first.changes.mode) > 1}
@@ -159,7 +162,7 @@ def _timelines(job: str, evaluation: Evaluation) -> Iterator[Plot]:
         return
     ranked = [result for result in evaluation.results if _badness(job, result)]
     ranked.sort(key=lambda result: _badness(job, result))
-    with_slips = [result for result in ranked if job == "slip" and result.scores.slip.delays_ms]
+    with_slips = [result for result in ranked if job == "slip" and result.scores.slip.all_delays_ms]
     typical = (with_slips or ranked)[(len(with_slips or ranked) - 1) // 2]
     yield _timeline("A typical recording" if len(ranked) > 1 else "The recording", typical, job)
     if _badness(job, ranked[-1]) > _badness(job, typical):
@@ -171,8 +174,8 @@ def _badness(job: str, result: Result) -> tuple[float, ...]:
     scores = getattr(result.scores, job)
     values = [figure.value for figure in scores.figures().values() if figure.value is not None]
     if job == "slip" and values:
-        misses = sum(map(math.isinf, scores.delays_ms))
-        return misses, scores.false_alarms, max(scores.delays_ms, default=0.0)
+        misses = sum(map(math.isinf, scores.all_delays_ms))
+        return misses, scores.false_alarms, max(scores.all_delays_ms, default=0.0)
     return tuple(-value for value in values[:1])
 
 

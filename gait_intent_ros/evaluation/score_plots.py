@@ -44,20 +44,18 @@ def reliability(evaluations: Sequence[Evaluation]) -> Plot:
 
 
 def slip_trade_off(evaluations: Sequence[Evaluation]) -> Iterator[Plot]:
-    """Each slip figure against false alarms, as the sensitivity rises."""
-    if not any(evaluation.pooled.slip.delays_ms for evaluation in evaluations):
-        return
+    """The delay and recall of each kind against false alarms, as the sensitivity rises."""
     sweeps = [pooled_sweep(evaluation.results) for evaluation in evaluations]
     numbers = "The numbers are values of the rig's slip.sensitivity."
+    no_median = "One that misses half of them has no median."
     for name, y_label, title, caption in (
-        (
-            "delay",
-            "median delay, ms",
-            "Slip delay",
-            "One that misses half the slips has no median.",
-        ),
+        ("delay", "median delay, ms", "Slip delay", no_median),
         ("found", "slips found, %", "Slips found", ""),
+        ("trip_delay", "median delay, ms", "Trip delay", no_median),
+        ("trips_found", "trips found, %", "Trips found", ""),
     ):
+        if all(it.figures()[name].value is None for sweep in sweeps for it in sweep.values()):
+            continue
         figure, axes = small_plot("false alarms a minute", y_label)
         lines = []
         for sweep in sweeps:

@@ -2,26 +2,30 @@
 
 import itertools
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import NamedTuple
 
-from joblib import Parallel, delayed
+from joblib import delayed
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import JOBS, Pipeline, States
-from gait_intent_ros.estimators.states import UNKNOWN_MODE, Alarm, Phase, Reason
+from gait_intent_ros.estimators.states import UNKNOWN_MODE, Phase, Reason
+from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
-from gait_intent_ros.evaluation.slip_scores import SlipScores, score_slip
+from gait_intent_ros.evaluation.slip_scores import ALARM_KINDS, SlipScores, score_slip
+from gait_intent_ros.evaluation.stride_summary import StrideSummary
 from gait_intent_ros.evaluation.tally import Figure, Tally, per_minute
 from gait_intent_ros.evaluation.timing import changes_of, unbroken_spans
 from gait_intent_ros.models.model import Model
+from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES
 from gait_intent_ros.terminal import Progress
+from gait_intent_ros.training.parallel import in_parallel
 
 SWEPT_SENSITIVITIES = (0.0, 0.25, 0.5, 0.75, 1.0)
 
@@ -57,6 +61,7 @@ class Scores(Tally):
     mode: ModeScores = field(default_factory=ModeScores)
     slip: SlipScores = field(default_factory=SlipScores)
     output: OutputCounts = field(default_factory=OutputCounts)
+    strides: StrideSummary = field(default_factory=StrideSummary)
 
     def figures(self) -> dict[str, Figure]:
         """By dotted names, such as `mode.accuracy`."""
@@ -107,8 +112,8 @@ class Scorer:
             except InputError as error:
                 raise InputError(f"{trial.person}/{trial.name}: {error}") from None
         is_long = sum(trial.end_ns - trial.start_ns for trial in trials) > _WORTH_WORKERS_NS
-        parallel = Parallel(self.workers if is_long else 1, return_as="generator", max_nbytes=None)
-        outcomes = parallel(delayed(self._score_one)(trial, model, jobs) for trial in trials)
+        tasks = (delayed(self._score_one)(trial, model, jobs) for trial in trials)
+        outcomes = in_parallel(self.workers if is_long else 1, tasks, max_nbytes=None)
         results: list[Result] = []
         with Progress("Scoring") as progress:
             for outcome, trial in zip(outcomes, trials, strict=True):
@@ -119,7 +124,9 @@ class Scorer:
     def _pipeline(
         self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
     ) -> Pipeline:
-        return Pipeline(trial.streams, model, self.rig.phase.method, sensitivity, jobs)
+        return Pipeline(
+            trial.streams, model, self.rig.phase.method, sensitivity, jobs, self.rig.mode.method
+        )
 
     def _states(
         self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
@@ -127,12 +134,14 @@ class Scorer:
         """Only changes are kept, but where labels can score a percent or a confidence."""
         pipeline = self._pipeline(trial, model, jobs, sensitivity)
         has_contact = any(trial.labels.named(f"{side}_contact") for side in SIDES)
-        kept = States([], [], [])
+        strides: list[Stride] = []
+        kept = States([], [], [], strides)
         for states in map(pipeline.push, trial.chunks()):
             changes = _changes(states)
             kept.phase.extend(states.phase if has_contact else changes.phase)
             kept.mode.extend(states.mode if trial.labels.modes else changes.mode)
             kept.alarm.extend(changes.alarm)
+            strides += states.strides
         return kept
 
     def _score_one(
@@ -140,23 +149,42 @@ class Scorer:
     ) -> tuple[Scores, States, dict[float, SlipScores]]:
         own_sensitivity = self.rig.slip.sensitivity
         states = self._states(trial, model, jobs, own_sensitivity)
-        changes = _changes(states)
-        mode, slip, sweep = ModeScores(), SlipScores(), {}
-        if model and model.mode and "mode" in jobs:
-            names = [spec.name for spec in model.mode.layout.needed_streams]
-            mode = score_mode(trial, states.mode, names)
-        if "alarm" in jobs:
-            slip = sweep[own_sensitivity] = score_slip(trial, changes.alarm)
-            for sensitivity in set(SWEPT_SENSITIVITIES if self.sweeps else ()) - {own_sensitivity}:
-                alarms = self._states(trial, model, ["alarm"], sensitivity).alarm
-                sweep[sensitivity] = score_slip(trial, alarms)
-        scores = Scores(score_phase(trial, states.phase), mode, slip, _count_output(trial, changes))
+        mode_streams = self._mode_streams(trial, model) if "mode" in jobs else None
+        scores, changes = score_states(trial, states, mode_streams)
+        if "alarm" not in jobs:
+            return replace(scores, slip=SlipScores()), changes, {}
+        sweep = {own_sensitivity: scores.slip}
+        for sensitivity in set(SWEPT_SENSITIVITIES if self.sweeps else ()) - {own_sensitivity}:
+            alarms = self._states(trial, model, ["alarm"], sensitivity).alarm
+            sweep[sensitivity] = score_slip(trial, alarms)
         return scores, changes, sweep
+
+    def _mode_streams(self, trial: Trial, model: Model | None) -> list[str] | None:
+        if model and model.mode:
+            return [spec.name for spec in model.mode.layout.needed_streams]
+        if self.rig.mode.method == "kinematic":
+            return [spec.name for spec in trial.streams if spec.site in SLIP_SITES] or None
+        return None
+
+
+def score_states(
+    trial: Trial, states: States, mode_streams: Collection[str] | None
+) -> tuple[Scores, States]:
+    """The scores and the changes. The mode is scored if the streams that it reads are named."""
+    changes = _changes(states)
+    scores = Scores(
+        score_phase(trial, states.phase),
+        ModeScores() if mode_streams is None else score_mode(trial, states.mode, mode_streams),
+        score_slip(trial, changes.alarm),
+        _count_output(trial, changes),
+        StrideSummary(tuple(states.strides)),
+    )
+    return scores, changes
 
 
 def _changes(states: States) -> States:
     """One leg's changes come before the other's."""
-    changes = States([], changes_of(states.mode, attrgetter("mode")), [])
+    changes = States([], changes_of(states.mode, attrgetter("mode")), [], states.strides)
     for side in SIDES:
         phases = (state for state in states.phase if state.side == side)
         alarms = (state for state in states.alarm if state.side == side)
@@ -183,7 +211,7 @@ def _count_output(trial: Trial, changes: States) -> OutputCounts:
             for before, after in itertools.pairwise(changes.phase)
         ),
         mode_switches=sum(before != after for before, after in itertools.pairwise(modes)),
-        alarms=sum(state.state == Alarm.SLIP for state in changes.alarm),
+        alarms=sum(state.state in ALARM_KINDS for state in changes.alarm),
         phase_s=phase_s,
         mode_s=mode_s,
         alarm_s=alarm_s,

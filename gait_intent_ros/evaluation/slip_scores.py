@@ -1,4 +1,4 @@
-"""Scores slip alarms against the labelled onsets."""
+"""Scores slip and trip alarms against the labelled onsets."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -20,6 +20,8 @@ from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
 
+ALARM_KINDS = {Alarm.SLIP: "slip", Alarm.TRIP: "trip"}
+
 _EARLIEST_NS = 30 * NS_PER_MS
 _LATEST_NS = 500 * NS_PER_MS
 _WRONG_LEG_NS = 150 * NS_PER_MS
@@ -34,7 +36,10 @@ _SWING_RAD_S = 2.0
 
 @dataclass(frozen=True)
 class SlipScores(Tally):
-    """`delays_ms` has an entry for each slip, infinite for a miss."""
+    """`delays_ms` has an entry for each slip and `trip_delays_ms` for each trip.
+
+    A miss is infinite. False alarms are of either kind.
+    """
 
     delays_ms: tuple[float, ...] = ()
     wrong_leg: int = 0
@@ -42,47 +47,60 @@ class SlipScores(Tally):
     duration_s: float = 0.0
     instants: int = 0
     known_instants: int = 0
+    trip_delays_ms: tuple[float, ...] = ()
+    trip_wrong_leg: int = 0
+
+    @property
+    def all_delays_ms(self) -> tuple[float, ...]:
+        return self.delays_ms + self.trip_delays_ms
 
     def figures(self) -> dict[str, Figure]:
-        slips = len(self.delays_ms)
+        slips, trips = len(self.delays_ms), len(self.trip_delays_ms)
         return {
             "found": share(sum(map(math.isfinite, self.delays_ms)), slips),
             "delay": median_ms(self.delays_ms),
             "false_alarms": per_minute(self.false_alarms, self.duration_s),
             "wrong_leg": share(self.wrong_leg, slips),
             "known": share(self.known_instants, self.instants),
+            "trips_found": share(sum(map(math.isfinite, self.trip_delays_ms)), trips),
+            "trip_delay": median_ms(self.trip_delays_ms),
+            "trip_wrong_leg": share(self.trip_wrong_leg, trips),
         }
 
 
 def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
     """Each leg's states must be in time order. A recording with no events is taken to have none.
 
-    A slip on a leg with no IMU is not scored.
+    Only an alarm of the right kind finds an event. One on a leg with no IMU is not scored.
     """
     changes = {
         side: changes_of((s for s in states if s.side == side), lambda s: s.state) for side in SIDES
     }
     alarms = sorted(
-        (state.time_ns, side)
+        (state.time_ns, side, ALARM_KINDS[state.state])
         for side in SIDES
         for state in changes[side]
-        if state.state == Alarm.SLIP
+        if state.state in ALARM_KINDS
     )
-    delays_ms, wrong_leg, excused = [], 0, set()
-    for side in SIDES:
-        for onset_ns in trial.labels.slip_onsets_ns(side):
-            near = [(t - onset_ns, leg) for t, leg in alarms if t >= onset_ns - _EARLIEST_NS]
-            hits = (lag / NS_PER_MS for lag, leg in near if leg == side and lag <= _LATEST_NS)
-            if leg_stream(trial.streams, side, SLIP_SITES):
-                delays_ms.append(next(hits, math.inf))
-                wrong_leg += any(leg != side and lag <= _WRONG_LEG_NS for lag, leg in near)
-            excused |= {
-                (onset_ns + lag, leg)
-                for lag, leg in near
-                if lag <= _RECOVERY_NS and (leg == side or lag >= 0)
-            }
-    false_alarms = _count_merged(alarm[0] for alarm in alarms if alarm not in excused)
-    scores = SlipScores(tuple(delays_ms), wrong_leg, false_alarms, _watched_s(trial))
+    scores, excused = SlipScores(), set()
+    for onset_ns, side, kind in trial.labels.perturbations:
+        near = [(t - onset_ns, leg, its) for t, leg, its in alarms if t >= onset_ns - _EARLIEST_NS]
+        if leg_stream(trial.streams, side, SLIP_SITES):
+            hits = (lag for lag, *what in near if what == [side, kind] and lag <= _LATEST_NS)
+            delay_ms = next(hits, math.inf) / NS_PER_MS
+            wrong_leg = int(any(leg != side and lag <= _WRONG_LEG_NS for lag, leg, _ in near))
+            scores += (
+                SlipScores((delay_ms,), wrong_leg)
+                if kind == "slip"
+                else SlipScores(trip_delays_ms=(delay_ms,), trip_wrong_leg=wrong_leg)
+            )
+        excused |= {
+            (onset_ns + lag, leg)
+            for lag, leg, _ in near
+            if lag <= _RECOVERY_NS and (leg == side or lag >= 0)
+        }
+    false_alarms = _count_merged(t for t, leg, _ in alarms if (t, leg) not in excused)
+    scores += SlipScores(false_alarms=false_alarms, duration_s=_watched_s(trial))
     return sum((_score_known(trial, side, changes[side]) for side in SIDES), scores)
 
 

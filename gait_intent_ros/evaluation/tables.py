@@ -11,13 +11,15 @@ from gait_intent_ros.terminal import one_line
 JOB_TITLES = {
     "phase": "Gait phase",
     "mode": "Locomotion mode",
-    "slip": "Slip alarm",
+    "slip": "Slip and trip alarm",
+    "strides": "Strides, median",
     "output": "Outputs, right or wrong",
 }
 JOB_NEEDS = {
     "phase": "steps with contact labels, past the first 5 s, on a leg with an insole or IMU",
-    "mode": "mode labels, and a model or recipe with a mode part",
+    "mode": "mode labels, and a model, a recipe with a mode part or the rig's kinematic method",
     "slip": "a foot, ankle or shank IMU; under cross-validation, an 'event' label too",
+    "strides": "whole strides, on a leg with an insole or IMU",
     "output": "an insole, a lower-leg IMU or a model",
 }
 _SIZE_OF_A_LOG = (120, 24)
@@ -37,8 +39,8 @@ def spelled(name: str) -> str:
 
 
 def subject(job: str, evaluation: Evaluation) -> str:
-    """No model or recipe has a say in the phase."""
-    return "no training" if job == "phase" else evaluation.name
+    """No model or recipe has a say in the phase or the strides."""
+    return "no training" if job in ("phase", "strides") else evaluation.name
 
 
 def headline(evaluations: Sequence[Evaluation]) -> str:
@@ -75,6 +77,8 @@ def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
     """The evaluations side by side."""
     columns = [getattr(evaluation.pooled, job).figures() for evaluation in evaluations]
     rows = [(spelled(name), [column[name] for column in columns]) for name in columns[0]]
+    if job in ("slip", "strides"):
+        rows = [row for row in rows if any(figure.value is not None for figure in row[1])]
     return Table(JOB_TITLES[job], [subject(job, each) for each in evaluations], rows)
 
 

@@ -56,7 +56,8 @@ def timeline(result: Result, job: str) -> Figure:
     specs, lanes = _streams_to_show(result, job), list(_lanes(result, job))
     heights = [_TRACE_HEIGHT_IN] * len(specs) + [_ROW_HEIGHT_IN * (len(x.rows) + 1) for x in lanes]
     figure = Figure((10.4, sum(heights) + 0.1 * len(heights) + 0.5))
-    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    grid = {"height_ratios": heights}
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, gridspec_kw=grid)[:, 0]
     for axes, spec in zip(panels, specs, strict=False):
         _draw_signal(axes, trial, spec, span)
     for axes, lane in zip(panels[len(specs) :], lanes, strict=True):
@@ -117,7 +118,8 @@ def _lanes(result: Result, job: str) -> Iterator[_Lane]:
         if leg_stream(result.trial.streams, side, SLIP_SITES):
             output = [(s.time_ns, s.state.name.lower()) for s in changes.alarm if s.side == side]
             rows = [state.name.lower() for state in sorted(Alarm, reverse=True)]
-            yield _Lane(f"{side} alarm", rows, output, marks_ns=labels.slip_onsets_ns(side))
+            onsets_ns = [it.onset_ns for it in labels.perturbations if it.side == side]
+            yield _Lane(f"{side} alarm", rows, output, marks_ns=onsets_ns)
 
 
 def _draw_signal(axes: Axes, trial: Trial, spec: StreamSpec, span: Span) -> None:

@@ -64,9 +64,9 @@ def train(
 
 
 def visible_slips_ns(trial: Trial) -> list[int]:
-    """The onsets on legs that have an IMU to see them, in order."""
-    legs = (side for side in SIDES if leg_stream(trial.streams, side, SLIP_SITES))
-    return sorted(onset_ns for side in legs for onset_ns in trial.labels.slip_onsets_ns(side))
+    """The onsets of slips and trips on legs that have an IMU to see them, in order."""
+    legs = [side for side in SIDES if leg_stream(trial.streams, side, SLIP_SITES)]
+    return [it.onset_ns for it in trial.labels.perturbations if it.side in legs]
 
 
 def _plan_mode(trials: Sequence[Trial], recipe: Recipe, base: Model | None) -> PartPlan:
@@ -99,7 +99,7 @@ def _plan_slip(trials: Sequence[Trial], recipe: Recipe, base: Model | None) -> P
     if recipe.slip is None:
         reason = "the recipe has no slip part"
     elif not slips:
-        reason = "no 'event' label marks a slip on a leg with a foot, ankle or shank IMU"
+        reason = "no 'event' label marks a slip or trip on a leg with a foot, ankle or shank IMU"
     else:
         return PartPlan(marked, f"{slips} labelled in {_amount(marked, trials)}.")
     return PartPlan([], f"left out, as {reason}. The training-free detector serves.")

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from gait_intent_ros.cli import train as command
+from gait_intent_ros.cli.offline import train as command
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.storage.model_file import load_model
@@ -59,7 +59,7 @@ def test_it_fits_what_the_labels_allow_and_a_wearer_can_be_added(tmp_path, capsy
     streams, base, out = (INSOLE, ANKLE), tmp_path / "base.gait", tmp_path / "added.gait"
     anna = written(walk(0, WITH_A_SLIP, streams), tmp_path / "anna" / "a.csv")
     assert gait_intent("train", anna, "--out", base) == 0
-    assert "Slip alarm: not scored" in capsys.readouterr().out
+    assert "trip alarm: not scored" in capsys.readouterr().out
     before = base.read_bytes()
     script = (Activity("level_walk", 8), Activity("stair_ascent", 8))
     ben = written(walk(1, script, streams), tmp_path / "ben" / "a.csv")

@@ -61,3 +61,19 @@ def test_known_time_counts_from_2_5_s_after_the_first_swing():
     )
     scores = score_slip(trial, [AlarmState(ns(6), "left", Alarm.CLEAR)])
     assert (scores.known_instants, scores.instants) == (400, 500)
+
+
+@pytest.mark.parametrize(
+    ("kind", "raised", "expected"),
+    [
+        ("trip", Alarm.TRIP, ((), (50,))),
+        ("trip", Alarm.SLIP, ((), (math.inf,))),
+        ("slip", Alarm.TRIP, ((math.inf,), ())),
+    ],
+)
+def test_only_the_right_kind_finds_an_event_and_either_kind_can_be_false(kind, raised, expected):
+    trial = labelled_trial([(0, 30)], [(20, "event", f"right_{kind}")], ANKLES)
+    changes = ((5, Alarm.TRIP), (5.5, Alarm.CLEAR), (20.05, raised))
+    scores = score_slip(trial, [AlarmState(ns(at_s), "right", state) for at_s, state in changes])
+    assert (scores.delays_ms, scores.trip_delays_ms) == expected
+    assert scores.false_alarms == 1
