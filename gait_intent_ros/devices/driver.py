@@ -8,7 +8,7 @@ from gait_intent_ros.devices.clock import HostClock
 from gait_intent_ros.devices.feed import DriverBlock, Feed
 from gait_intent_ros.devices.health import DeviceStatus
 from gait_intent_ros.devices.links import Link, LinkError
-from gait_intent_ros.devices.protocol import find_protocol
+from gait_intent_ros.devices.protocol import Dialogue, Protocol, find_protocol
 from gait_intent_ros.devices.trouble import KEPT_BYTES, explain_bytes, explain_other_ids
 from gait_intent_ros.devices.wiring import taps_of
 from gait_intent_ros.settings.device import network_address
@@ -20,6 +20,8 @@ _LONGEST_WAIT_NS = 100 * NS_PER_MS
 _SILENCE_NS = NS_PER_S
 # A dead radio or network raises no error. This is well over the time a board takes to boot.
 _REOPEN_NS = 5 * NS_PER_S
+# Long enough to have measured the rate anew.
+_RECONFIGURE_NS = 3 * NS_PER_S
 _ABSENCE_NS = 400 * NS_PER_MS
 _CATCH_UP_NS = 50 * NS_PER_MS
 
@@ -39,12 +41,14 @@ class Driver:
         ]
         self._host = HostClock(host_ns)
         self._link: Link | None = None
+        self._attempt: tuple[Protocol, Dialogue[Link]] | None = None
         self._link_problem: str | None = None
         self._loss: str | None = None
         self._earlier_bad_frames = 0
         self._unused_bytes = b""
         self._ids_heard_ns: dict[int | None, int] = {}
         self._retry_ns = self._caught_up_ns = self._looked_ns = self._useful_ns = 0
+        self._connected_ns = 0
         self._listening_ns = time.monotonic_ns()
         self._bytes_ns: int | None = None
 
@@ -70,42 +74,59 @@ class Driver:
                 return blocks
 
     def status(self) -> DeviceStatus:
-        now_ns, port = time.monotonic_ns(), self._protocol.port
-        bad_frames = self._earlier_bad_frames + self._protocol.bad_frames
+        now_ns, protocol, port = time.monotonic_ns(), self._protocol, self._protocol.port
+        bad_frames = self._earlier_bad_frames + protocol.bad_frames
         port_problem = self._port_problem(now_ns)
         streams = {}
         for feed in self._feeds:
             name = feed.tap.spec.name
-            status = feed.status(now_ns, bad_frames, self._protocol.flat_fix())
+            status = feed.status(now_ns, bad_frames, protocol.flat_fix(), protocol.rate_fix())
             problem = status.problem and f"{name} on {port} {status.problem}"
-            if port_problem is None and feed.is_silent(now_ns, self._listening_ns):
+            if not self._is_starting and feed.is_silent(now_ns, self._listening_ns):
                 problem = f"{name}: {port} {self._why_silent(feed, now_ns)}"
             streams[name] = replace(status, problem=port_problem or problem)
-        return DeviceStatus(streams)
+        return DeviceStatus(streams, self._is_starting)
 
     def close(self) -> None:
         """Send the device its stop command, if it has one, and free the port."""
+        if self._attempt is not None:
+            self._attempt[1].close()
+            self._attempt = None
         if self._link is not None:
             link, self._link = self._link, None
             link.close()
             for feed in self._feeds:
                 feed.cut_off()
 
+    @property
+    def _is_starting(self) -> bool:
+        return not self._retry_ns
+
     def _connect(self, now_ns: int, until_ns: int) -> None:
         if now_ns < self._retry_ns:
             time.sleep(max(0, min(until_ns, self._retry_ns) - now_ns) / NS_PER_S)
             return
-        protocol = type(self._protocol)(self._protocol.device)
+        if self._attempt is None:
+            protocol = type(self._protocol)(self._protocol.device)
+            self._attempt = protocol, protocol.connect(self.streams[0].rate_hz)
+        protocol, dialogue = self._attempt
         try:
-            self._link = protocol.connect(self.streams[0].rate_hz)
+            next(dialogue)
         except LinkError as error:
-            self._link_problem = str(error)
+            self._attempt, self._link_problem = None, str(error)
             self._retry_ns = time.monotonic_ns() + _RETRY_NS
-            return
+        except StopIteration as end:
+            self._attempt, self._link = None, end.value
+            self._adopt(protocol)
+
+    def _adopt(self, protocol: Protocol) -> None:
         self._earlier_bad_frames += self._protocol.bad_frames
         protocol.complaint, self._protocol = self._protocol.complaint, protocol
-        self._looked_ns = self._useful_ns = time.monotonic_ns()
-        if self._link_problem or (self._bytes_ns is None and not self._retry_ns):
+        self._connected_ns = self._looked_ns = self._useful_ns = time.monotonic_ns()
+        # A set-up that nothing answered was a time of silence too.
+        if self._link_problem or (
+            self._is_starting and (protocol.has_answered or not protocol.device.configure)
+        ):
             self._listening_ns = self._looked_ns
         self._link_problem, self._retry_ns = None, self._looked_ns + _RETRY_NS
 
@@ -133,6 +154,17 @@ class Driver:
             self._decode(data, arrival_ns)
         if arrival_ns - self._useful_ns > _REOPEN_NS:
             self.close()
+        elif self._has_lost_its_settings(arrival_ns):
+            self._loss = self.status().problem
+            self.close()
+
+    def _has_lost_its_settings(self, now_ns: int) -> bool:
+        return (
+            self._protocol.forgets_settings
+            and self._protocol.device.configure
+            and now_ns - self._connected_ns > _RECONFIGURE_NS
+            and self._feeds[0].is_slow
+        )
 
     def _decode(self, data: bytes, arrival_ns: int) -> None:
         self._bytes_ns, self._loss = arrival_ns, None
@@ -154,6 +186,10 @@ class Driver:
 
     def _data_problem(self, now_ns: int) -> str | None:
         protocol = self._protocol
+        if self._attempt and self._attempt[0].has_answered and (self._is_starting or self._loss):
+            return None
+        if protocol.fault is not None:
+            return f"{protocol.port} {protocol.fault}"
         if not all(feed.is_silent(now_ns, self._listening_ns) for feed in self._feeds):
             return None
         if self._bytes_ns is None or self._bytes_ns < self._listening_ns:

@@ -6,13 +6,13 @@ Like hardware, none waits for its reader: what does not fit is lost.
 import contextlib
 import os
 import socket
+import termios
 import tty
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gait_intent_ros.devices.protocols.trigno import MESSAGE_END, Trigno
 from gait_intent_ros.settings.device import LOOPBACK, DeviceSettings
 
 _READ_SIZE = 4096
@@ -48,8 +48,27 @@ class EmulatedPort(ABC):
         self.commands = (self.commands + data)[-_READ_SIZE:]
 
 
-class TerminalPort(EmulatedPort):
+class BytePipe(EmulatedPort):
+    """A port that carries bytes both ways."""
+
+    has_baud = False
+
+    @abstractmethod
+    def receive(self) -> bytes:
+        """Whatever the driver has sent, without waiting."""
+
+    def runs_at(self, baud: int) -> bool:
+        """Whether a device at this baud rate and the driver understand each other."""
+        return True
+
+    def serve(self) -> None:
+        self._note(self.receive())
+
+
+class TerminalPort(BytePipe):
     """Each plugging makes a new terminal behind the same link, as udev does."""
+
+    has_baud = True
 
     def __init__(self, link: Path) -> None:
         self._link = link
@@ -79,10 +98,15 @@ class TerminalPort(EmulatedPort):
             with contextlib.suppress(BlockingIOError):
                 os.write(self._ends[0], data)
 
-    def serve(self) -> None:
+    def receive(self) -> bytes:
         if self._ends:
             with contextlib.suppress(BlockingIOError):
-                self._note(os.read(self._ends[0], _READ_SIZE))
+                return os.read(self._ends[0], _READ_SIZE)
+        return b""
+
+    def runs_at(self, baud: int) -> bool:
+        speed = getattr(termios, f"B{baud}", None)
+        return not self._ends or speed in (None, termios.tcgetattr(self._ends[1])[4])
 
 
 class DatagramPort(EmulatedPort):
@@ -115,14 +139,14 @@ class DatagramPort(EmulatedPort):
             self.write(packet)
 
 
-class ServerPort(EmulatedPort):
-    """Serves the newest client, and drops one that has stopped reading."""
+class ServerPort(BytePipe):
+    """Sends to every client, and drops one that has left or stopped reading."""
 
     def __init__(self, greeting: bytes = b"") -> None:
         self.number = 0
         self._greeting = greeting
         self._listener: socket.socket | None = None
-        self._client: socket.socket | None = None
+        self._clients: list[socket.socket] = []
         self.plug()
 
     def settings(self, device: DeviceSettings) -> DeviceSettings:
@@ -135,83 +159,47 @@ class ServerPort(EmulatedPort):
             self.number = self._listener.getsockname()[1]
 
     def unplug(self) -> None:
-        self._drop_client()
+        for client in list(self._clients):
+            self._drop(client)
         if self._listener is not None:
             self._listener.close()
             self._listener = None
 
     def write(self, data: bytes) -> None:
-        if self._client is not None:
-            try:
-                self._client.sendall(data)
-            except OSError:
-                self._drop_client()
+        for client in list(self._clients):
+            self.write_to(client, data)
 
-    def serve(self) -> None:
-        self._note(self.receive())
+    def write_to(self, client: socket.socket, data: bytes) -> None:
+        try:
+            client.sendall(data)
+        except OSError:
+            self._drop(client)
 
     def receive(self) -> bytes:
+        return b"".join(self.receive_each().values())
+
+    def receive_each(self) -> dict[socket.socket, bytes]:
+        """What each client has sent, the earliest client first."""
         if self._listener is not None:
             with contextlib.suppress(OSError):
                 client, _ = self._listener.accept()
-                self._drop_client()
                 client.setblocking(False)
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-                self._client = client
-                self.write(self._greeting)
-        if self._client is not None:
-            with contextlib.suppress(OSError):
-                return self._client.recv(_READ_SIZE)
-        return b""
+                self._clients.append(client)
+                self.write_to(client, self._greeting)
+        received = dict.fromkeys(self._clients, b"")
+        for client in received:
+            try:
+                received[client] = client.recv(_READ_SIZE)
+            except BlockingIOError:
+                continue
+            except OSError:
+                pass
+            if not received[client]:
+                self._drop(client)
+        return {client: received[client] for client in self._clients}
 
-    def _drop_client(self) -> None:
-        if self._client is not None:
-            self._client.close()
-            self._client = None
-
-
-class TrignoPort(EmulatedPort):
-    """A command server, and a data server that sends between START and STOP."""
-
-    def __init__(self, rate_hz: float) -> None:
-        self._control = ServerPort(b"Emulated Trigno server" + MESSAGE_END)
-        self._data = ServerPort()
-        self._pending = b""
-        self._started = False
-        rows = max(1, round(rate_hz * Trigno.packet_s))
-        self._answers = {
-            "FRAME INTERVAL?": repr(rows / rate_hz),
-            "MAX SAMPLES EMG?": str(rows),
-            "QUIT": "BYE",
-            **dict.fromkeys(("START", "STOP", "ENDIAN LITTLE"), "OK"),
-        }
-        for sensor in range(1, Trigno.width + 1):
-            self._answers[f"SENSOR {sensor} PAIRED?"] = "YES"
-            self._answers[f"SENSOR {sensor} STARTINDEX?"] = str(sensor)
-
-    def settings(self, device: DeviceSettings) -> DeviceSettings:
-        return replace(self._data.settings(device), command_port=self._control.number)
-
-    def plug(self) -> None:
-        self._control.plug()
-        self._data.plug()
-
-    def unplug(self) -> None:
-        self._control.unplug()
-        self._data.unplug()
-        self._started, self._pending = False, b""
-
-    def write(self, data: bytes) -> None:
-        if self._started:
-            self._data.write(data)
-
-    def serve(self) -> None:
-        received = self._control.receive()
-        self._data.serve()
-        self._note(received)
-        *commands, self._pending = (self._pending + received)[-_READ_SIZE:].split(MESSAGE_END)
-        for command in (command.decode(errors="replace") for command in commands):
-            if command in ("START", "STOP"):
-                self._started = command == "START"
-            answer = self._answers.get(command, "INVALID COMMAND")
-            self._control.write(answer.encode() + MESSAGE_END)
+    def _drop(self, client: socket.socket) -> None:
+        client.close()
+        if client in self._clients:
+            self._clients.remove(client)

@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,14 +11,16 @@ import numpy as np
 import yaml
 
 from gait_intent_ros.devices.emulated_ports import (
+    BytePipe,
     DatagramPort,
     EmulatedPort,
     ServerPort,
     TerminalPort,
-    TrignoPort,
 )
+from gait_intent_ros.devices.emulators.trigno import TrignoServer
+from gait_intent_ros.devices.emulators.witmotion import WitMotionSensor
+from gait_intent_ros.devices.emulators.xsens import XsensSensor
 from gait_intent_ros.devices.protocol import RELAY_PROTOCOL, Protocol, find_protocol
-from gait_intent_ros.devices.protocols.trigno import Trigno
 from gait_intent_ros.devices.wiring import Tap, taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings, network_address
@@ -31,6 +33,7 @@ from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec, rates_agre
 Alteration = Callable[[Samples], Samples]
 
 _SERVE_NS = 10 * NS_PER_MS
+_SERIAL_SENSORS = {"witmotion": WitMotionSensor, "xsens": XsensSensor}
 _IMU_AT_REST = (0, 0, GRAVITY_M_S2, 0, 0, 0)
 _IMU_NOISE = (0.03, 0.03, 0.03, 0.003, 0.003, 0.003)
 _ELECTRODE_NOISE_V = 5e-6
@@ -116,6 +119,12 @@ class RigEmulator:
         with self._lock:
             self._ports[device].plug()
 
+    @contextlib.contextmanager
+    def device(self, name: str) -> Iterator[EmulatedPort]:
+        """The emulated device, held still so that it can be read or changed."""
+        with self._lock:
+            yield self._ports[name]
+
     def spoil(self, stream: str, alteration: Alteration | None = None) -> None:
         """Send wrong values until `restore`: by default, those of a sensor that nobody wears."""
         sensor = self._sensor_of(stream)
@@ -136,13 +145,16 @@ class RigEmulator:
         return {name: sensor for sensor in self._sensors for name in sensor.taps}[stream]
 
     def _open_port(self, name: str) -> EmulatedPort:
-        protocol = _protocol(self.rig, name)
-        address = network_address(protocol.port)
-        if address is None:
-            return TerminalPort(self.rig_path.with_name(f"{name}.port"))
-        if isinstance(protocol, Trigno):
-            return TrignoPort(taps_of(self.rig, name)[0].spec.rate_hz)
-        return ServerPort() if address.scheme == "tcp" else DatagramPort()
+        device, rate_hz = self.rig.devices[name], taps_of(self.rig, name)[0].spec.rate_hz
+        address = network_address(_protocol(self.rig, name).port)
+        if device.protocol == "trigno":
+            return TrignoServer(rate_hz)
+        if address is not None and address.scheme == "udp":
+            return DatagramPort()
+        link = self.rig_path.with_name(f"{name}.port")
+        pipe: BytePipe = TerminalPort(link) if address is None else ServerPort()
+        sensor = _SERIAL_SENSORS.get(device.protocol)
+        return pipe if sensor is None else sensor(pipe, device, rate_hz)
 
     def _run(self) -> None:
         serve_ns = 0
@@ -243,12 +255,10 @@ def _put(tap: Tap, values: Samples, device_values: Samples) -> None:
 def _unworn(spec: StreamSpec) -> Alteration:
     """An insole reads 0 or 1, an IMU gravity along z and noise, and a muscle noise."""
     random = np.random.default_rng(0)
-    readings = {
-        "insole": lambda shape: random.integers(0, 2, shape),
-        "imu": lambda shape: random.normal(_IMU_AT_REST, _IMU_NOISE, shape),
-        "emg": lambda shape: random.normal(0, _ELECTRODE_NOISE_V, shape),
-    }[spec.kind]
-    return lambda values: readings(values.shape).astype(np.float32)
+    if spec.kind == "insole":
+        return lambda values: random.integers(0, 2, values.shape).astype(np.float32)
+    mean, noise = (_IMU_AT_REST, _IMU_NOISE) if spec.kind == "imu" else (0, _ELECTRODE_NOISE_V)
+    return lambda values: random.normal(mean, noise, values.shape).astype(np.float32)
 
 
 def frame_rig(streams: Sequence[StreamSpec]) -> Rig:

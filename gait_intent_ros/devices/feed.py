@@ -6,7 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gait_intent_ros.devices.clock import DeviceClock
-from gait_intent_ros.devices.health import TOLERATED_LOSS, StreamHealth, StreamStatus, explain_rate
+from gait_intent_ros.devices.health import (
+    RATE_FIX,
+    TOLERATED_LOSS,
+    StreamHealth,
+    StreamStatus,
+    Throughput,
+    explain_rate,
+)
 from gait_intent_ros.devices.protocol import Packet, Ticker
 from gait_intent_ros.devices.wiring import Tap
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samples, join_blocks
@@ -57,6 +64,7 @@ class Feed:
         self._interval_ns = round(least_interval_ms * NS_PER_MS)
         self._lag_ns = round(lag_samples * self._period_ns)
         self._health = StreamHealth(tap.spec)
+        self._throughput = Throughput(tap.spec.rate_hz)
         self._clock = DeviceClock(self._period_ns, has_counter=False)
         self._ticker: Ticker | None = None
         self._samples_per_tick = 1.0
@@ -72,6 +80,7 @@ class Feed:
     def cut_off(self) -> None:
         """The link has gone. What comes next may be another device."""
         self._ticker, self._was_cut_off = None, True
+        self._throughput.forget()
 
     def push(
         self,
@@ -100,11 +109,12 @@ class Feed:
             elif step <= 0:
                 continue
             self._tick, self._length, self.heard_ns = tick, len(values), arrival_ns
-            position, index = self._position + step, self._index + 1
+            missed = 0 if step == 1 else self._missed(step, ticker)
+            self._throughput.count_packet(len(values), missed, step if ticker.rate_hz else 1)
+            position, index = self._position + step, self._index + 1 + missed
             if step == 1 and runs and runs[-1].parts[0].shape[1] == values.shape[1]:
                 runs[-1].parts.append(values)
             else:
-                index += 0 if step == 1 else self._missed(step, ticker)
                 runs.append(_Run(position, index, [values]))
             self._position, self._index = position + len(values) - 1, index + len(values) - 1
         if not self.held:
@@ -112,6 +122,7 @@ class Feed:
             self._host_offset_ns = host_offset_ns
         if runs:
             self._stamp(runs, arrival_ns - self._lag_ns)
+            self._throughput.end_read(arrival_ns)
 
     def take(self, now_ns: int) -> list[DriverBlock]:
         """The blocks that are held, unless the last went out within the least interval."""
@@ -124,17 +135,38 @@ class Feed:
         quiet_ns = now_ns - (since_ns if self.heard_ns is None else self.heard_ns)
         return quiet_ns > max(_SILENCE_NS, self._spec.timeout_ns)
 
-    def status(self, now_ns: int, bad_frames: int, flat_fix: str) -> StreamStatus:
-        counts = (self._received, self._lost, bad_frames, self._restarts)
+    @property
+    def is_slow(self) -> bool:
+        """Whether the device has settled at a rate far below the rig's."""
+        return self._throughput.slow_rate_hz is not None
+
+    def status(
+        self, now_ns: int, bad_frames: int, flat_fix: str, rate_fix: str = RATE_FIX
+    ) -> StreamStatus:
+        dropped = 0 if self._sent_ns is None else self._index - self._sent_index
+        counts = (self._received, self._lost + dropped, bad_frames, self._restarts)
         if self.is_silent(now_ns, since_ns=0) or self._was_cut_off:
             return StreamStatus(0.0, *counts)
-        health, problem = self._health, self._problem(flat_fix)
+        health, throughput = self._health, self._throughput
+        is_behind = self.is_slow or throughput.dropped_fraction > TOLERATED_LOSS
         return StreamStatus(
-            health.rate_hz, *counts, health.flat, health.saturated, problem, health.rate_is_foreign
+            throughput.published_hz if is_behind else health.rate_hz,
+            *counts,
+            health.flat,
+            health.saturated,
+            self._problem(flat_fix, rate_fix),
+            throughput.slow_rate_hz or (health.rate_hz if health.rate_is_foreign else None),
         )
 
-    def _problem(self, flat_fix: str) -> str | None:
-        health, spec = self._health, self._spec
+    def _problem(self, flat_fix: str, rate_fix: str) -> str | None:
+        health, throughput, spec = self._health, self._throughput, self._spec
+        if throughput.slow_rate_hz is not None:
+            return explain_rate(throughput.slow_rate_hz, spec, rate_fix)
+        if throughput.dropped_fraction > TOLERATED_LOSS:
+            return (
+                f"had {throughput.dropped_fraction:.0%} of its samples dropped as too old or out "
+                "of order. Check the device's rate and counter, the link and the computer's load."
+            )
         if health.lost_fraction > TOLERATED_LOSS:
             return (
                 f"lost {health.lost_fraction:.0%} of its samples in the last second. Check the "
@@ -206,6 +238,7 @@ class Feed:
         self.held.append(DriverBlock(SampleBlock(self._spec.name, times_ns, values), index))
         lost = 0 if self._sent_ns is None else index - self._sent_index - 1
         self._received += count
+        self._throughput.count_published(count)
         self._lost += lost
         self._sent_ns, self._sent_index = first_ns + (count - 1) * period_ns, index + count - 1
         self._health.push(values, self._sent_ns, lost)

@@ -1,5 +1,6 @@
 """How a stream and its device are doing, for the log, `/diagnostics` and `check`."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from gait_intent_ros.signals.block import NS_PER_S, Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 TOLERATED_LOSS = 0.01
+RATE_FIX = "Fix rate_hz, or the device's setting."
 
 _REVIEW_NS = NS_PER_S
 _MIN_SATURATED_FRACTION = 0.1
@@ -31,13 +33,15 @@ class StreamStatus:
     flat_channels: tuple[str, ...] = ()
     saturated_channels: tuple[str, ...] = ()
     problem: str | None = None
-    # So far from the rig's, with loss allowed for, that no estimate from the stream would hold.
-    rate_is_foreign: bool = False
+    # The device's rate, if it is so far from the rig's that no estimate from the stream would hold.
+    foreign_rate_hz: float | None = None
 
 
 @dataclass(frozen=True)
 class DeviceStatus:
     streams: dict[str, StreamStatus]
+    # The first attempt to connect is still under way. A slow device takes seconds over it.
+    is_starting: bool = False
 
     @property
     def problem(self) -> str | None:
@@ -46,12 +50,61 @@ class DeviceStatus:
         return " ".join(filter(None, problems)) or None
 
 
-def explain_rate(rate_hz: float, spec: StreamSpec) -> str:
+def explain_rate(rate_hz: float, spec: StreamSpec, fix: str = RATE_FIX) -> str:
     rounded_hz = float(f"{rate_hz:.3g}")
-    return (
-        f"arrives at {rounded_hz:g} Hz, but the rig says {spec.rate_hz:g}. "
-        "Mend rate_hz, or the device's setting."
-    )
+    return f"arrives at {rounded_hz:g} Hz, but the rig says {spec.rate_hz:g}. {fix}"
+
+
+class Throughput:
+    """Counts what arrives and what is published, by the time of arrival.
+
+    `StreamHealth` runs on the stamps of what is published, so it stands still if nothing is.
+    """
+
+    def __init__(self, nominal_hz: float) -> None:
+        self.published_hz = 0.0
+        self.dropped_fraction = 0.0
+        # The device's rate, if it has been steady and far below the rig's for two reviews.
+        self.slow_rate_hz: float | None = None
+        self._nominal_hz = self._device_hz = nominal_hz
+        self.forget()
+
+    def forget(self) -> None:
+        self._start_ns: int | None = None
+        self._arrived = self._published = self._missed = 0
+        self._min_step = math.inf
+
+    def count_packet(self, samples: int, missed: int, clock_step: float) -> None:
+        """`clock_step` is in the rig's periods since the last sample, and 1 with no clock."""
+        self._arrived += samples
+        self._missed += missed
+        if clock_step < self._min_step:
+            self._min_step = clock_step
+
+    def count_published(self, samples: int) -> None:
+        self._published += samples
+
+    def end_read(self, arrival_ns: int) -> None:
+        if self._start_ns is not None:
+            if arrival_ns - self._start_ns < _REVIEW_NS or not self._arrived:
+                return
+            self._review((arrival_ns - self._start_ns) / NS_PER_S)
+        self.forget()
+        self._start_ns = arrival_ns
+
+    def _review(self, duration_s: float) -> None:
+        self.published_hz = self._published / duration_s
+        self.dropped_fraction = 1 - self._published / self._arrived
+        earlier_hz = self._device_hz
+        if self._min_step > _FOREIGN_RATE_RATIO:
+            # Loss would have left some neighbours together.
+            self._device_hz = self._nominal_hz / self._min_step
+        else:
+            self._device_hz = (self._arrived + self._missed) / duration_s
+        low_hz, high_hz = sorted((earlier_hz, self._device_hz))
+        is_slow = high_hz * _FOREIGN_RATE_RATIO < self._nominal_hz
+        is_steady = high_hz < low_hz * _FOREIGN_RATE_RATIO
+        self.slow_rate_hz = self._device_hz if is_slow and is_steady else None
 
 
 class StreamHealth:

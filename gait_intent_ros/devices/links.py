@@ -6,9 +6,8 @@ import os
 import select
 import socket
 import termios
-import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import serial
@@ -22,7 +21,6 @@ _READ_SIZE = 65_536
 # A terminal hands over about 4 kB at a time, so a read this long may have left more behind.
 _LONG_READ = 2048
 _MAX_READS = 64
-_COMMAND_PAUSE_S = 0.1
 
 
 class LinkError(Exception):
@@ -33,13 +31,12 @@ class Link(ABC):
     def __init__(self, port: str, descriptor: int) -> None:
         self.port = port
         self._descriptor = descriptor
-        self._farewell = b""
         self._poller = select.poll()
         self._poller.register(descriptor, select.POLLIN)
 
     def read(self, timeout_s: float) -> bytes:
         """All that has arrived, after waiting for the first byte; empty if none came."""
-        if not self._poller.poll(timeout_s * 1000):
+        if not self.has_data(timeout_s):
             return b""
         data = piece = self._receive()
         # Whatever is left behind would be taken for newer than it is.
@@ -53,24 +50,18 @@ class Link(ABC):
             data += piece
         return data
 
-    def start(self, commands: Sequence[bytes], farewell: bytes = b"") -> "Link":
-        """Send commands, with a pause after each. `farewell` is sent on closing."""
-        self._farewell = farewell
-        try:
-            for command in commands:
-                os.write(self._descriptor, command)
-                time.sleep(_COMMAND_PAUSE_S)
-            self.read(0)
-        except (OSError, LinkError) as error:
-            self.close()
-            raise LinkError(f"{self.port} took no command. Check the cable.") from error
-        return self
+    def has_data(self, timeout_s: float) -> bool:
+        """Waits as `read` does, but leaves the bytes in the port."""
+        return bool(self._poller.poll(timeout_s * 1000))
 
-    def close(self) -> None:
-        if self._farewell:
-            with contextlib.suppress(OSError):
-                os.write(self._descriptor, self._farewell)
-        self._release()
+    def write(self, data: bytes) -> None:
+        try:
+            os.write(self._descriptor, data)
+        except OSError:
+            raise LinkError(f"{self.port} took no command. Check the cable.") from None
+
+    @abstractmethod
+    def close(self) -> None: ...
 
     def _may_have_more(self, piece: bytes) -> bool:
         return len(piece) >= _LONG_READ
@@ -89,9 +80,6 @@ class Link(ABC):
     def _loss(self) -> str:
         return f"{self.port} was closed by the peer. Check the program that serves it."
 
-    @abstractmethod
-    def _release(self) -> None: ...
-
 
 class SerialLink(Link):
     def __init__(self, port: str, baud: int) -> None:
@@ -104,10 +92,16 @@ class SerialLink(Link):
             self._serial.set_low_latency_mode(True)
         super().__init__(port, self._serial.fileno())
 
+    def set_baud(self, baud: int) -> None:
+        try:
+            self._serial.baudrate = baud
+        except (OSError, ValueError, termios.error) as error:
+            raise LinkError(_explain_serial(self.port, error)) from None
+
     def _loss(self) -> str:
         return f"{self.port} was unplugged, or another program reads it. Check the cable."
 
-    def _release(self) -> None:
+    def close(self) -> None:
         self._serial.close()
 
 
@@ -117,7 +111,7 @@ class TcpLink(Link):
         self._socket.setblocking(False)
         super().__init__(port, self._socket.fileno())
 
-    def _release(self) -> None:
+    def close(self) -> None:
         self._socket.close()
 
 
@@ -146,7 +140,7 @@ class UdpLink(Link):
         except BlockingIOError:
             return b""
 
-    def _release(self) -> None:
+    def close(self) -> None:
         self._socket.close()
 
 
@@ -173,13 +167,13 @@ def connect_tcp(address: Address) -> socket.socket:
 def _explain_serial(port: str, error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number == errno.ENOENT:
-        cause = "does not exist. Plug the device in, or mend 'port' in the rig."
+        cause = "does not exist. Plug the device in, or fix 'port' in the rig."
     elif number in (errno.EBUSY, errno.EAGAIN):
         cause = "is busy. Close the program that has it open, such as another driver or a monitor."
     elif number in (errno.EACCES, errno.EPERM):
         cause = "may not be opened by you. Run `sudo usermod -aG dialout $USER` and log in again."
     else:
-        cause = f"cannot be used as a serial port ({error}). Mend 'port' or 'baud' in the rig."
+        cause = f"cannot be used as a serial port ({error}). Fix 'port' or 'baud' in the rig."
     return f"{port} {cause} Serial ports here: {', '.join(_serial_ports()) or 'none'}."
 
 

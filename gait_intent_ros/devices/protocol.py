@@ -2,17 +2,25 @@
 
 import importlib
 import pkgutil
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from typing import ClassVar, NamedTuple, TypeVar
 
 from gait_intent_ros.devices import protocols
+from gait_intent_ros.devices.health import RATE_FIX
 from gait_intent_ros.devices.links import Link, open_link
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import SensorKind, StreamSpec
 
+_Result = TypeVar("_Result")
+# An exchange with a device. It yields at least every STEP_S, so that the driver can report its
+# health meanwhile, or close it on a signal.
+Dialogue = Generator[None, None, _Result]
+
+STEP_S = 0.05
 RELAY_PROTOCOL = "ros_imu"
 
 _BITS_PER_BYTE_ON_THE_WIRE = 10
@@ -68,14 +76,19 @@ class Protocol(ABC):
     lag_samples: ClassVar[int] = 0
     # How long the emulator gathers samples for one packet.
     packet_s: ClassVar[float] = 0.0
+    # Whether the device can lose its rate while its port stays open, and regain it by `connect`.
+    forgets_settings: ClassVar[bool] = False
     silence_fix: ClassVar[str] = "Check the power, the cable and that this is the right port."
 
     def __init__(self, device: DeviceSettings) -> None:
         self.device = device
         self.rest = b""
         self.bad_frames = 0
-        # Why sound frames give no sample, and the fix. It follows the name of the port.
+        # Why valid frames give no sample, and the fix. It follows the name of the port.
         self.complaint: str | None = None
+        # What the device itself has reported, in the same form. It holds even if samples come.
+        self.fault: str | None = None
+        self.has_answered = False
 
     @property
     def port(self) -> str:
@@ -95,9 +108,24 @@ class Protocol(ABC):
     def check_rate(self, rate_hz: float) -> None:  # noqa: B027
         """Raise InputError if the device cannot send at this rate."""
 
-    def connect(self, rate_hz: float) -> Link:
+    def connect(self, rate_hz: float) -> Dialogue[Link]:
         """Open the port and start the device, or raise LinkError."""
-        return open_link(self.port, self.device.baud, self.datagram_end)
+        link = open_link(self.port, self.device.baud, self.datagram_end)
+        try:
+            if self.device.configure:
+                yield from self._configure(link, rate_hz)
+                link.read(0)
+        except BaseException:
+            link.close()
+            raise
+        return link
+
+    def _configure(self, link: Link, rate_hz: float) -> Dialogue[None]:
+        """Set the device's outputs and rate, where the rig asks for that."""
+        yield from ()
+
+    def rate_fix(self) -> str:
+        return RATE_FIX
 
     def flat_fix(self) -> str:
         return "Check the electrodes, their leads and the stream's columns."
@@ -126,10 +154,27 @@ class FramedProtocol(Protocol):
         """The size that the header at `start` announces; None if it is no header."""
 
     @abstractmethod
-    def _is_sound(self, frame: bytes) -> bool: ...
+    def _is_valid(self, frame: bytes) -> bool: ...
 
-    def _frames(self, data: bytes, overlap: int = 0) -> Iterator[bytes]:
-        """Sound frames, whose last `overlap` bytes also open the next one."""
+    def ask(
+        self, link: Link, command: bytes, replies: tuple[bytes, ...], timeout_s: float
+    ) -> Dialogue[list[bytes]]:
+        """The frames that follow a command, up to the first that opens with one of `replies`."""
+        link.read(0)
+        if command:
+            link.write(command)
+        parser, heard = type(self)(self.device), []
+        for wait_s in steps(timeout_s):
+            for frame in parser.frames(link.read(wait_s)):
+                heard.append(frame)
+                self.has_answered = True
+                if frame.startswith(replies):
+                    return heard
+            yield
+        return heard
+
+    def frames(self, data: bytes, overlap: int = 0) -> Iterator[bytes]:
+        """Valid frames, whose last `overlap` bytes also open the next one."""
         data, start = self.rest + data, 0
         while len(data) - start >= self.header_size:
             size = self._frame_size(data, start) if data.startswith(self.sync, start) else None
@@ -137,7 +182,7 @@ class FramedProtocol(Protocol):
                 if start + size > len(data):
                     break
                 frame = data[start : start + size]
-                if self._is_sound(frame):
+                if self._is_valid(frame):
                     self._locked = True
                     start += size - overlap
                     yield frame
@@ -149,6 +194,14 @@ class FramedProtocol(Protocol):
             if start < 0:
                 start = len(data)
         self.rest = data[start:]
+
+
+def steps(duration_s: float) -> Iterator[float]:
+    """How long each step of a dialogue may wait. The last, of 0, is for a host that stalled."""
+    deadline_s = time.monotonic() + duration_s
+    while (left_s := deadline_s - time.monotonic()) > 0:
+        yield min(left_s, STEP_S)
+    yield 0.0
 
 
 def protocol_names() -> list[str]:

@@ -33,12 +33,12 @@ class Tap:
         if self.columns is None and width != len(self.spec.channels):
             return (
                 f"sends {width} values a sample, but {self.spec.name} has "
-                f"{len(self.spec.channels)} channels. Mend 'channels', or pick with 'columns'."
+                f"{len(self.spec.channels)} channels. Fix 'channels', or pick with 'columns'."
             )
         if self.columns is not None and width <= max(self.columns):
             return (
                 f"sends {width} values a sample, but {self.spec.name} needs column "
-                f"{max(self.columns) + 1}. Mend 'columns'."
+                f"{max(self.columns) + 1}. Fix 'columns'."
             )
         return None
 

@@ -33,7 +33,7 @@ FACTORS = {
 }
 
 
-def test_each_mistake_is_named_with_its_sensor_and_its_mend(tmp_path):
+def test_each_mistake_is_named_with_its_sensor_and_its_fix(tmp_path):
     trial = simulate([Activity("level_walk", 60)], RIG.live_streams())
     blocks = {
         name: replace(block, values=block.values * np.float32(FACTORS.get(name, 1)))

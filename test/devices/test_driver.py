@@ -105,7 +105,7 @@ def test_a_silent_port_is_reported_within_two_seconds(new_port, monkeypatch):
 def test_a_missing_or_busy_port_is_named_with_the_ports_that_exist(new_port, tmp_path, monkeypatch):
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [ListPortInfo("/dev/ttyFAKE0")])
     assert first_problem(board(tmp_path / "gone")) == (
-        f"{tmp_path}/gone does not exist. Plug the device in, or mend 'port' in the rig. "
+        f"{tmp_path}/gone does not exist. Plug the device in, or fix 'port' in the rig. "
         "Serial ports here: /dev/ttyFAKE0."
     )
     _, path = new_port()
@@ -202,11 +202,8 @@ def test_one_insole_on_a_shared_radio_stops_and_the_other_goes_on(new_port):
 @pytest.mark.parametrize(
     ("protocol", "commands"),
     [
-        ("witmotion", "ffaa6988b5 ffaa020600 ffaa6988b5 ffaa030900"),
-        (
-            "xsens",
-            "faff3000d1 faff3000d1 faffc00c 1060ffff 40200064 80200064 ff faff1000f1 faff3000d1",
-        ),
+        ("witmotion61", "ffaa6988b5 ffaa020600 ffaa6988b5 ffaa030900 ffaa6988b5 ffaa1f0100"),
+        ("xsens", "faff3000d1 faffc00c 1060ffff 40200064 80200064 ff faff1000f1"),
     ],
 )
 def test_a_sensor_is_written_to_only_if_the_rig_says_so(new_port, protocol, commands):
@@ -214,9 +211,8 @@ def test_a_sensor_is_written_to_only_if_the_rig_says_so(new_port, protocol, comm
     first_problem(board(path, protocol, IMU))
     port.serve()
     assert port.commands == b""
-    first_problem(board(path, f"{protocol}, configure: true", IMU))
-    wait_until(lambda: port.serve() or len(port.commands) >= len(bytes.fromhex(commands)), "them")
-    assert port.commands.hex() == commands.replace(" ", "")
+    with Reading(board(path, f"{protocol}, configure: true", IMU), "board"):
+        wait_until(lambda: port.serve() or bytes.fromhex(commands) in port.commands, "them")
 
 
 def test_a_listening_socket_is_on_loopback_unless_the_rig_says_otherwise():

@@ -49,7 +49,11 @@ def received(rig, trial, folder):
     with RigEmulator(rig, trial, folder) as emulator, contextlib.ExitStack() as stack:
         rig = load_rig(emulator.rig_path)
         assert rig.source == "simulated"
+        for name in (name for name, device in rig.devices.items() if device.protocol == "trigno"):
+            with emulator.device(name) as server:
+                server.switch_s = 0
         readings = {name: stack.enter_context(Reading(rig, name)) for name in rig.devices}
+        wait_until(lambda: not any(it.status.is_starting for it in readings.values()), "set-up")
         for name, device in rig.devices.items():
             if device.port.startswith("tcp"):
                 emulator.commands(name)  # so that the server has met its client

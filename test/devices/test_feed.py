@@ -22,7 +22,7 @@ class Run:
     def __init__(self, rate_hz, ticks, taken_ns, arrivals_ns, ticker=COUNTER, interval_ms=0):
         self.feed = Feed(Tap(StreamSpec("emg", ("number",), rate_hz)), interval_ms)
         arrivals_ns = START_NS + np.maximum.accumulate(arrivals_ns).astype(np.int64)
-        self.parts, self.problems, seen_ns = [], set(), []
+        self.parts, self.statuses, self.problems, seen_ns = [], [], set(), []
         for read in np.split(np.arange(len(ticks)), np.flatnonzero(np.diff(arrivals_ns)) + 1):
             now_ns = int(arrivals_ns[read[0]])
             packets = [Packet(np.array([[at]], np.float32), int(ticks[at]), ticker) for at in read]
@@ -31,6 +31,7 @@ class Run:
                 self.parts.append(part)
                 seen_ns += [now_ns] * len(part.block)
             self.status = self.feed.status(now_ns, 0, "")
+            self.statuses.append((now_ns - START_NS, self.status))
             self.problems |= {self.status.problem} - {None}
         self.numbers = np.concatenate([p.block.values[:, 0] for p in self.parts]).astype(int)
         self.times_ns = np.concatenate([p.block.times_ns for p in self.parts])
@@ -119,7 +120,7 @@ def test_loss_is_counted_and_shows_in_the_index_and_the_stamps():
 def test_heavy_loss_is_not_taken_for_another_rate():
     ticks = np.arange(0, 500, 2)
     status = Run(100, ticks, ticks * 10 * MS, ticks * 10 * MS).status
-    assert "lost 50%" in status.problem and not status.rate_is_foreign
+    assert "lost 50%" in status.problem and not status.foreign_rate_hz
 
 
 def test_with_no_counter_a_dropout_is_found_from_the_time():
@@ -178,7 +179,34 @@ def test_a_wrong_rate_is_named(true_hz):
     ticks = np.arange(8 * true_hz)
     run = Run(100, ticks, ticks * S / true_hz, ticks * S / true_hz)
     assert f"arrives at {true_hz} Hz, but the rig says 100" in run.status.problem
-    assert run.status.rate_is_foreign == (true_hz != 91)
+    assert run.status.foreign_rate_hz == (None if true_hz == 91 else pytest.approx(true_hz, 0.01))
+
+
+@pytest.mark.parametrize("ticker", [COUNTER, DECODER_COUNT])
+@pytest.mark.parametrize("fallen_hz", [2, 10, 20, 50, 100])
+def test_a_rate_that_falls_is_never_called_healthy(ticker, fallen_hz):
+    taken_ns = np.concatenate([np.arange(0, 10, 1 / 200), np.arange(10.3, 25, 1 / fallen_hz)]) * S
+    run = Run(200, np.arange(len(taken_ns)), taken_ns, taken_ns + jitter_ns(len(taken_ns)), ticker)
+    assert all(status.problem for at_ns, status in run.statuses if at_ns > 12.4 * S)
+    for status in (status for at_ns, status in run.statuses if at_ns > 13.5 * S):
+        assert status.foreign_rate_hz == pytest.approx(fallen_hz, rel=0.05)
+        assert "but the rig says 200" in status.problem and status.rate_hz < 1.1 * fallen_hz
+
+
+def test_samples_dropped_as_too_old_show_while_none_comes_out():
+    ticks = np.arange(700)
+    delays_ns = np.clip((ticks - 500) * 40 * MS, 0, 2 * S)
+    run = Run(100, ticks, ticks * 10 * MS, ticks * 10 * MS + delays_ns)
+    blind = [status for _, status in run.statuses if "100% of" in (status.problem or "")]
+    assert blind and all(status.rate_hz == 0 and status.lost for status in blind)
+    assert run.status.received + run.status.lost == 700
+
+
+def test_a_device_whose_counter_is_stuck_is_not_healthy():
+    count = np.arange(600)
+    run = Run(100, np.where(count < 300, count, count % 2 * 9000), count * 10 * MS, count * 10 * MS)
+    assert "dropped as too old or out of order" in run.status.problem
+    assert run.status.rate_hz < 20
 
 
 def test_flat_and_saturated_channels_are_named():

@@ -15,7 +15,7 @@ ANSWERS = {
     "FRAME INTERVAL?": "0.0135",
     "MAX SAMPLES EMG?": "27",
     "SENSOR 1 STARTINDEX?": "5",
-    "SENSOR 2 STARTINDEX?": "1",
+    "SENSOR 2 STARTINDEX?": "STOPPED\r\n\r\n1",
     "SENSOR 3 PAIRED?": "NO",
     "QUIT": "BYE",
 }
@@ -47,6 +47,7 @@ class Server:
         self._control.close()
         with client, client.makefile() as lines, contextlib.suppress(OSError):
             client.sendall(b"Delsys Trigno System Digital Protocol Version 3.6.0 \r\n\r\n")
+            client.sendall(b"A second greeting\r\n\r\n")
             for command in filter(None, map(str.strip, lines)):
                 self.heard.append(command)
                 client.sendall(self._answers.get(command, "OK").encode() + b"\r\n\r\n")
@@ -90,12 +91,13 @@ def test_zeros_name_the_channels_and_the_other_port(stack, live, columns, flat):
         ({"MAX SAMPLES EMG?": "26"}, 2000, "Set 'rate_hz: 1925.926'"),
         ({"BACKWARDS COMPATIBILITY?": "YES", "UPSAMPLING?": "NO"}, 1000, "rate_hz: 1111.111"),
         ({"BACKWARDS COMPATIBILITY?": "YES", "UPSAMPLING?": "NO"}, 1111, None),
+        ({"ENDIAN LITTLE": "CANNOT COMPLETE", "ENDIANNESS?": "BIG"}, 2000, "big-endian"),
         ({"START": "CANNOT COMPLETE"}, 2000, "Close its other clients"),
     ],
 )
 def test_the_server_is_asked_for_its_rate_and_must_agree_to_start(stack, answers, rate_hz, message):
     driver = Driver(Server(stack, answers).rig(rate_hz), "base")
     stack.callback(driver.close)
-    driver.poll(0)
+    wait_until(lambda: driver.poll(0) or not driver.status().is_starting, "the set-up")
     problem = driver.status().problem
     assert message in problem if message else problem is None

@@ -3,16 +3,19 @@
 import contextlib
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import yaml
 
 from gait_intent_ros.devices.driver import Driver
+from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.devices.protocol import find_protocol
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.settings.schema import structure
 from gait_intent_ros.signals.block import join_blocks
+from gait_intent_ros.simulation.wearer import Activity, simulate
 
 
 def rig_of(devices, streams):
@@ -46,6 +49,27 @@ def repeating(action, period_s=0.01):
     finally:
         stop.set()
         thread.join()
+
+
+@contextlib.contextmanager
+def emulated(rig, folder, **behaviour):
+    """A wearer who stands, played in a loop. `behaviour` is set on the rig's only device."""
+    trial = simulate([Activity("stand", 1)], rig.live_streams())
+    with RigEmulator(rig, trial, folder) as emulator:
+        with emulator.device(*rig.devices) as device:
+            for name, value in behaviour.items():
+                assert hasattr(device, name)
+                setattr(device, name, value)
+        emulator.play(loop=True)
+        yield emulator, device
+
+
+def side_by_side(trials, folder):
+    """Starts each `trial(folder)` in a thread, since all they do is wait. Gives their futures."""
+    pool = ThreadPoolExecutor(len(trials))
+    futures = {trial: pool.submit(trial, folder / trial.__name__) for trial in trials}
+    pool.shutdown()
+    return futures
 
 
 class Reading:

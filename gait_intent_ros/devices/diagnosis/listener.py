@@ -78,6 +78,7 @@ class Listener:
         self._readers = readers
         self._heard: dict[str, list[DriverBlock]] = {}
         self._statuses: dict[str, StreamStatus] = {}
+        self._starting_s = 0.0  # when a device was last seen in its set-up
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self._threads = [threading.Thread(target=self._read, args=(it,)) for it in readers]
@@ -93,10 +94,10 @@ class Listener:
             thread.join()
 
     def await_samples(self, timeout_s: float) -> bool:
-        """Wait until every stream has begun. Returns whether any has."""
+        """Wait for every stream, the time counting from the last set-up. Whether any began."""
         streams = sum(len(reader.streams) for reader in self._readers)
-        deadline_s = time.monotonic() + timeout_s
-        while len(self._heard) < streams and time.monotonic() < deadline_s:
+        self._starting_s = time.monotonic()
+        while len(self._heard) < streams and time.monotonic() < self._starting_s + timeout_s:
             time.sleep(_POLL_S)
         return bool(self._heard)
 
@@ -131,4 +132,7 @@ class Listener:
                         self._heard.setdefault(part.block.stream, []).append(part)
                     if time.monotonic() - asked_s > _POLL_S:
                         asked_s = time.monotonic()
-                        self._statuses.update(reader.status().streams)
+                        status = reader.status()
+                        self._statuses.update(status.streams)
+                        if status.is_starting:
+                            self._starting_s = asked_s

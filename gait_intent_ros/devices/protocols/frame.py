@@ -28,7 +28,7 @@ class Frame(FramedProtocol):
 
     def decode(self, data: bytes) -> list[Packet]:
         packets = []
-        for frame in self._frames(data):
+        for frame in self.frames(data):
             _, sensor_id, layout, samples, counter = _HEADER.unpack_from(frame)
             shape = (samples, layout & _MAX_CHANNELS)
             if layout & _FLOAT_FLAG:
@@ -59,7 +59,7 @@ class Frame(FramedProtocol):
             return self.header_size + payload + _CRC_SIZE
         return None
 
-    def _is_sound(self, frame: bytes) -> bool:
+    def _is_valid(self, frame: bytes) -> bool:
         # Run on through its own value, high byte first, this CRC comes to 0.
         return crc_hqx(frame, _CRC_START) == 0
 

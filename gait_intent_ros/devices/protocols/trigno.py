@@ -5,18 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gait_intent_ros.devices.links import Link, LinkError, TcpLink, connect_tcp
-from gait_intent_ros.devices.protocol import DECODER_COUNT, Packet, Protocol
-from gait_intent_ros.settings.device import LOOPBACK, Address, DeviceSettings, network_address
+from gait_intent_ros.devices.links import Link, LinkError
+from gait_intent_ros.devices.protocol import DECODER_COUNT, Dialogue, Packet, Protocol
+from gait_intent_ros.devices.trigno_session import DataLink, Session
+from gait_intent_ros.settings.device import LOOPBACK, DeviceSettings, network_address
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
-MESSAGE_END = b"\r\n\r\n"
 SLOTS = 16
 
 _ROW_SIZE = SLOTS * 4
 _LEGACY_PORT, _AVANTI_PORT = 50_041, 50_043
-_LONGEST_REPLY = 1024
 
 
 class Trigno(Protocol):
@@ -53,19 +52,20 @@ class Trigno(Protocol):
     def default_columns(self, spec: StreamSpec) -> Sequence[int]:
         return range(len(spec.channels))
 
-    def connect(self, rate_hz: float) -> Link:
+    def connect(self, rate_hz: float) -> Dialogue[Link]:
         address = network_address(self.port)
         assert address is not None
-        session = _Session(address._replace(number=self.device.command_port))
+        session = Session(address._replace(number=self.device.command_port))
         with contextlib.ExitStack() as on_failure:
             on_failure.callback(session.close)
-            session.reply()
-            session.order("ENDIAN LITTLE")
-            session.check_rate(rate_hz, address.number)
-            self._slots = [session.slot_of(sensor) for sensor in range(1, SLOTS + 1)]
-            link = _DataLink(self.port, address, session)
+            yield from session.greet()
+            self.has_answered = True
+            yield from self._check_rate(session, rate_hz, address.number)
+            for sensor in range(SLOTS):
+                self._slots[sensor] = yield from _slot_of(session, sensor + 1)
+            link = DataLink(self.port, address, session)
             on_failure.callback(link.close)
-            session.start()
+            yield from session.start(link)
             on_failure.pop_all()
         return link
 
@@ -76,84 +76,34 @@ class Trigno(Protocol):
             f"{_AVANTI_PORT} and older ones {_LEGACY_PORT}. Else pair the sensors in 'columns'."
         )
 
-
-class _Session:
-    """The command connection."""
-
-    def __init__(self, address: Address) -> None:
-        self._name = f"The Trigno server at tcp://{address.host}:{address.number}"
-        self._socket = connect_tcp(address)
-        self._received = b""
-        self._started = False
-
-    def reply(self, command: str | None = None) -> str:
-        """The answer to a command, or with none the greeting."""
+    def _check_rate(self, session: Session, rate_hz: float, data_port: int) -> Dialogue[None]:
+        rows = yield from session.ask("MAX SAMPLES EMG?")
+        interval_s = yield from session.ask("FRAME INTERVAL?")
         try:
-            if command is not None:
-                self._socket.sendall(command.encode() + MESSAGE_END)
-            while MESSAGE_END not in self._received and len(self._received) < _LONGEST_REPLY:
-                piece = self._socket.recv(_LONGEST_REPLY)
-                if not piece:
-                    raise LinkError(f"{self._name} was closed by the peer. Restart the server.")
-                self._received += piece
-        except OSError:
-            raise LinkError(f"{self._name} does not answer. Check command_port.") from None
-        answer, _, self._received = self._received.partition(MESSAGE_END)
-        return answer.decode(errors="replace").strip()
-
-    def order(self, command: str) -> None:
-        if (answer := self.reply(command)) != "OK":
-            raise LinkError(
-                f"{self._name} answered {answer[:40]!r} to {command}. Close its other clients."
-            )
-
-    def check_rate(self, rate_hz: float, data_port: int) -> None:
-        try:
-            served_hz = float(self.reply("MAX SAMPLES EMG?")) / float(self.reply("FRAME INTERVAL?"))
+            served_hz = float(rows) / float(interval_s)
         except (ValueError, ZeroDivisionError):
             return  # The driver still measures the rate that arrives.
         if rates_agree(served_hz, rate_hz):
             return
         # In this mode each port has a fixed rate, whatever its sensors' own.
-        if self.reply("BACKWARDS COMPATIBILITY?") == "YES":
-            upsamples = self.reply("UPSAMPLING?") in ("YES", "UPSAMPLING ON")
-            rows = 27 if upsamples else 26 if data_port == _LEGACY_PORT else 15
-            served_hz = rows / Trigno.packet_s
+        if (yield from session.ask("BACKWARDS COMPATIBILITY?")) == "YES":
+            upsamples = (yield from session.ask("UPSAMPLING?")) in ("YES", "UPSAMPLING ON")
+            fixed_rows = 27 if upsamples else 26 if data_port == _LEGACY_PORT else 15
+            served_hz = fixed_rows / self.packet_s
         if not rates_agree(served_hz, rate_hz):
             raise LinkError(
-                f"{self._name} sends {served_hz:.7g} Hz, but the rig says {rate_hz:g}. "
+                f"{session.name} sends {served_hz:.7g} Hz, but the rig says {rate_hz:g}. "
                 f"Set 'rate_hz: {served_hz:.7g}'."
             )
 
-    def slot_of(self, sensor: int) -> int:
-        if self.reply(f"SENSOR {sensor} PAIRED?") == "NO":
-            return SLOTS
-        answer = self.reply(f"SENSOR {sensor} STARTINDEX?")
-        if not answer.isdecimal():
-            return sensor - 1
-        return int(answer) - 1 if 1 <= int(answer) <= SLOTS else SLOTS
 
-    def start(self) -> None:
-        self._started = True
-        self.order("START")
-
-    def close(self) -> None:
-        started, self._started = self._started, False
-        with contextlib.suppress(LinkError):
-            if started:
-                self.reply("STOP")
-                self.reply("QUIT")
-        self._socket.close()
-
-
-class _DataLink(TcpLink):
-    def __init__(self, port: str, address: Address, session: _Session) -> None:
-        super().__init__(port, address)
-        self._session = session
-
-    def close(self) -> None:
-        self._session.close()
-        super().close()
+def _slot_of(session: Session, sensor: int) -> Dialogue[int]:
+    if (yield from session.ask(f"SENSOR {sensor} PAIRED?")) == "NO":
+        return SLOTS
+    answer = yield from session.ask(f"SENSOR {sensor} STARTINDEX?")
+    if not answer.isdecimal():
+        return sensor - 1
+    return int(answer) - 1 if 1 <= int(answer) <= SLOTS else SLOTS
 
 
 PROTOCOL = Trigno

@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from gait_intent_ros.devices.links import Link
-from gait_intent_ros.devices.protocol import DECODER_COUNT, FramedProtocol, Packet
+from gait_intent_ros.devices.protocol import DECODER_COUNT, Dialogue, FramedProtocol, Packet
+from gait_intent_ros.devices.witmotion_setup import RATE_CODES, Setup
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
@@ -22,10 +23,6 @@ _MISSING: dict[tuple[int, ...], str] = {
     (_ANGULAR_RATE,): "angular rate but no acceleration",
 }
 
-_UNLOCK = b"\xff\xaa\x69\x88\xb5"
-_SEND_ACCELERATION_AND_RATE = b"\xff\xaa\x02\x06\x00"
-_RATE_CODES = {1.0: 3, 2.0: 4, 5.0: 5, 10.0: 6, 20.0: 7, 50.0: 8, 100.0: 9, 125.0: 10, 200.0: 11}
-
 
 class WitMotion(FramedProtocol):
     kinds = ("imu",)
@@ -34,6 +31,7 @@ class WitMotion(FramedProtocol):
     usual_streams: ClassVar = {"left_foot": IMU_CHANNELS}
     sync: ClassVar[bytes] = b"\x55"
     header_size = 2
+    forgets_settings = True
     sample_bytes: ClassVar[int] = 2 * _FRAME_SIZE
 
     def __init__(self, device: DeviceSettings) -> None:
@@ -46,7 +44,7 @@ class WitMotion(FramedProtocol):
 
     def decode(self, data: bytes) -> list[Packet]:
         packets = []
-        for frame in self._frames(data):
+        for frame in self.frames(data):
             kind = frame[1]
             # Half a sample is a lost sample. Halves on either side of damage may be of two.
             damaged = self.bad_frames > self._bad_frames_before
@@ -65,25 +63,28 @@ class WitMotion(FramedProtocol):
         return packets
 
     def encode(self, values: Samples, index: int, rate_hz: float, sensor_id: int | None) -> bytes:
-        frames = [
-            self.sync + bytes([kind]) + words + bytes(2)
+        return b"".join(
+            framed(kind, words + bytes(2))
             for row in self._counts(values)
             for kind, words in ((_ACCELERATION, row[:6]), (_ANGULAR_RATE, row[6:]))
-        ]
-        return b"".join(frame + bytes([sum(frame) & 0xFF]) for frame in frames)
+        )
 
     def check_rate(self, rate_hz: float) -> None:
         self._check_baud(rate_hz, self.sample_bytes)
-        if self.device.configure and rate_hz not in _RATE_CODES:
-            rates = ", ".join(f"{rate:g}" for rate in _RATE_CODES)
+        if self.device.configure and rate_hz not in RATE_CODES:
+            rates = ", ".join(f"{rate:g}" for rate in RATE_CODES)
             raise InputError(f"the sensor cannot be set to {rate_hz:g} Hz. Use one of: {rates}.")
 
-    def connect(self, rate_hz: float) -> Link:
-        link = super().connect(rate_hz)
-        if not self.device.configure:
-            return link
-        set_rate = b"\xff\xaa\x03" + bytes([_RATE_CODES[rate_hz], 0])
-        return link.start([_UNLOCK, _SEND_ACCELERATION_AND_RATE, _UNLOCK, set_rate])
+    def rate_fix(self) -> str:
+        if self.device.configure:
+            return "It will be set up again. If that fails, check its power and its RX wire."
+        return (
+            "A power dip takes it back to its saved rate. Set 'configure: true', save the rate "
+            "with WitMotion's program, or fix rate_hz."
+        )
+
+    def _configure(self, link: Link, rate_hz: float) -> Dialogue[None]:
+        return Setup(self, link).run(rate_hz)
 
     def _packet(self, words: bytes) -> Packet:
         self._count += 1
@@ -107,8 +108,13 @@ class WitMotion(FramedProtocol):
     def _frame_size(self, data: bytes, start: int) -> int | None:
         return _FRAME_SIZE if data[start + 1] & 0xF0 == 0x50 else None
 
-    def _is_sound(self, frame: bytes) -> bool:
+    def _is_valid(self, frame: bytes) -> bool:
         return sum(frame[:-1]) & 0xFF == frame[-1]
+
+
+def framed(kind: int, words: bytes) -> bytes:
+    frame = WitMotion.sync + bytes([kind]) + words
+    return frame + bytes([sum(frame) & 0xFF])
 
 
 PROTOCOL = WitMotion

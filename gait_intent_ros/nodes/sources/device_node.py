@@ -64,10 +64,8 @@ class DeviceNode(GaitNode):
         """Call every REVIEW_S. A change goes out at once, and `/diagnostics` each second."""
         for spec in self._streams:
             # Told the true rate, the estimating nodes refuse the stream and turn unknown.
-            found = status.streams[spec.name]
-            self._outlets[spec.name][1].rate = (
-                found.rate_hz if found.rate_is_foreign else spec.rate_hz
-            )
+            foreign_hz = status.streams[spec.name].foreign_rate_hz
+            self._outlets[spec.name][1].rate = foreign_hz or spec.rate_hz
         now_s = time.monotonic()
         # Figures in a message may differ each time while the fault stays the same.
         changed = _without_digits(status.problem) != _without_digits(self._problem)
@@ -86,7 +84,7 @@ class DeviceNode(GaitNode):
     def _entry(self, stream: str, status: StreamStatus) -> DiagnosticStatus:
         figures = asdict(status)
         problem = figures.pop("problem")
-        del figures["rate_is_foreign"]
+        del figures["foreign_rate_hz"]
         if problem:
             level = DiagnosticStatus.WARN if status.rate_hz else DiagnosticStatus.ERROR
         else:

@@ -9,6 +9,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from gait_intent_ros.devices.feed import DriverBlock
 from gait_intent_ros.devices.health import DeviceStatus
+from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
 from gait_intent_ros.nodes.sources.imu_relay import ImuRelayNode
 
 
@@ -16,6 +17,7 @@ class ImuProbe(ImuRelayNode):
     """A relay that sends nothing, so a running graph is not disturbed. It spins when polled."""
 
     def __init__(self, rig_path: Path, device_name: str) -> None:
+        use_shipped_profile()
         context = rclpy.Context()
         rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
         settings = [Parameter("rig", value=str(rig_path)), Parameter("device", value=device_name)]
