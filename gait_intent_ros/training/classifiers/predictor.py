@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import delayed, effective_n_jobs
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
@@ -14,17 +14,19 @@ from gait_intent_ros.models.predictor import Predictor, SearchSurface
 from gait_intent_ros.models.reduction import Reduction
 from gait_intent_ros.models.scaling import Scaling
 from gait_intent_ros.terminal import Progress
+from gait_intent_ros.training.classifiers.lda import LdaRecipe
 from gait_intent_ros.training.classifiers.network import NetworkRecipe
 from gait_intent_ros.training.classifiers.reduction import KernelPcaRecipe, PcaRecipe
 from gait_intent_ros.training.classifiers.rvm import RvmRecipe
 from gait_intent_ros.training.classifiers.scaling import ScalingKind, fit_scaling
 from gait_intent_ros.training.classifiers.svm import SvmRecipe
 from gait_intent_ros.training.grid import axes_of, point_count, points_of, require_range
+from gait_intent_ros.training.parallel import in_parallel
 from gait_intent_ros.training.sampling import Fold, grouped_folds, thinned
 
 # Each has a `kind`, the `max_rows` that it can take in bounded time and memory, and
 # `fit(rows, classes, folds)`. The folds are for calibration, and a search gives none.
-ClassifierRecipe = SvmRecipe | RvmRecipe | NetworkRecipe
+ClassifierRecipe = SvmRecipe | RvmRecipe | NetworkRecipe | LdaRecipe
 
 _MAX_POINTS = 2000
 _SEARCH_FRACTION_OF_ROWS = 0.4
@@ -117,8 +119,8 @@ def _search(
         for start in range(first, first + sharing, size)
         for fold in folds
     ]
-    results = Parallel(jobs, return_as="generator")(
-        delayed(_count_hits)(rows, classes, fold, points[batch]) for batch, fold in tasks
+    results = in_parallel(
+        jobs, (delayed(_count_hits)(rows, classes, fold, points[batch]) for batch, fold in tasks)
     )
     hits = np.zeros((len(points), classes.max() + 1))
     with Progress("Searching the grid") as progress:
