@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gait_intent_ros.estimators.guard import Interruption
 from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.signals.block import SampleBlock, Samples
 from gait_intent_ros.signals.streams import StreamSpec
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from gait_intent_ros.estimators.backlog import NEVER_NS, Backlog, Segment
-from gait_intent_ros.estimators.guard import InputGuard
 from gait_intent_ros.estimators.states import Features, Reason
 from gait_intent_ros.features.layout import FeatureLayout
+from gait_intent_ros.leg.guard import InputGuard
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec, match_channels
 

@@ -1,61 +1,53 @@
-"""Runs one tracker for each leg behind the input guard. Neither leg waits for the other."""
+"""Follows each leg with its best sensor, and falls back on the next. No leg waits for the other."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Generic, Protocol, TypeVar
 
-from gait_intent_ros.estimators.guard import InputGuard, Interruption
 from gait_intent_ros.estimators.states import AlarmState, PhaseState, Reason
+from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
 LegState = TypeVar("LegState", PhaseState, AlarmState)
+LegState_co = TypeVar("LegState_co", covariant=True)
 
 
-class LegTracker(Protocol[LegState]):
-    """An algorithm for one leg's one stream. It sees finite samples only, with no gap between them.
-
-    Holes shorter than the stream's timeout do reach it, as a longer step in `times_ns`.
-    """
+class Leg(Protocol[LegState_co]):
+    """One output for one leg."""
 
     @property
-    def stream(self) -> StreamSpec: ...
+    def streams(self) -> Sequence[StreamSpec]:
+        """Those that it can follow, best first."""
 
-    def push(self, block: SampleBlock) -> list[LegState]:
-        """A state for each sample, or for each step of 100 to 200 Hz where the stream is faster."""
+    @property
+    def lead(self) -> StreamSpec:
+        """The one that it follows now."""
 
-    def interrupt(self, time_ns: int, reason: Reason) -> LegState:
-        """Clear windows and filters, keep calibration and counters, and give the unknown state."""
+    def update(self, observation: Observation) -> LegState_co | None:
+        """Takes the observations of all its streams, and gives a state for those of the lead."""
 
 
 class LegsEstimator(Generic[LegState]):
-    """`streams` names the stream that each leg uses. A leg with no sensor is absent from it."""
+    """A leg with no sensor is absent from `legs`."""
 
-    def __init__(self, trackers: Mapping[Side, LegTracker[LegState]]) -> None:
-        self.streams: dict[Side, StreamSpec] = {
-            side: tracker.stream for side, tracker in trackers.items()
+    def __init__(self, offered: Iterable[StreamSpec], legs: Mapping[Side, Leg[LegState]]) -> None:
+        self.legs: Mapping[Side, Leg[LegState]] = legs
+        self.followed = tuple(spec for leg in legs.values() for spec in leg.streams)
+        self.model = LegModel(offered if legs else (), self.followed)
+        self._updates: dict[str, Callable[[Observation], LegState | None]] = {
+            spec.name: leg.update for leg in legs.values() for spec in leg.streams
         }
-        self._trackers: dict[str, LegTracker[LegState]] = {
-            tracker.stream.name: tracker for tracker in trackers.values()
-        }
-        self._guard = InputGuard(self.streams.values())
 
     def opening_reason(self, side: Side) -> Reason:
         """Why the leg is unknown before any sample."""
-        return Reason.WARMING_UP if side in self.streams else Reason.NO_SENSOR
+        return Reason.WARMING_UP if side in self.legs else Reason.NO_SENSOR
 
-    def push(self, *blocks: SampleBlock) -> list[LegState]:
-        """Each leg's states come in time order; the two legs are not interleaved."""
-        return self._track(self._guard.push(*blocks))
+    def push(self, *blocks: SampleBlock, until_ns: int | None = None) -> list[LegState]:
+        return self.follow(self.model.push(*blocks, until_ns=until_ns))
 
-    def expire(self, now_ns: int) -> list[LegState]:
-        return self._track(self._guard.expire(now_ns))
-
-    def _track(self, pieces: Iterable[SampleBlock | Interruption]) -> list[LegState]:
-        states: list[LegState] = []
-        for piece in pieces:
-            tracker = self._trackers[piece.stream]
-            if isinstance(piece, Interruption):
-                states.append(tracker.interrupt(piece.time_ns, piece.reason))
-            else:
-                states += tracker.push(piece)
-        return states
+    def follow(self, observations: Iterable[Observation]) -> list[LegState]:
+        """For those who run the leg model themselves. Each leg's states come in time order."""
+        updates = self._updates
+        states = (updates[each.stream](each) for each in observations if each.stream in updates)
+        return [state for state in states if state]

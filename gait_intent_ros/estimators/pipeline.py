@@ -11,6 +11,9 @@ from gait_intent_ros.estimators.phase.estimator import PhaseMethod, phase_estima
 from gait_intent_ros.estimators.slip.estimator import slip_estimator
 from gait_intent_ros.estimators.states import AlarmState, ModeState, PhaseState, Reason
 from gait_intent_ros.estimators.strides.stride import Stride
+from gait_intent_ros.leg.fault_log import FaultLog
+from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.signals.streams import SIDES, StreamSpec
@@ -50,12 +53,17 @@ class Pipeline:
             FeatureWindower(mode_model.layout, streams),
             ModeClassifier(mode_model),
         )
+        followed = [spec for each in (self._phase, self._slip) if each for spec in each.followed]
+        self._legs = LegModel(streams if followed else (), followed)
+        self.faults = FaultLog()
         self._reports_mode = "mode" in jobs
         self._started = False
 
     def push(self, chunk: Chunk) -> States:
         """The states that this slice of time gives, each list in time order."""
         first, self._started = not self._started, True
+        observations = self._legs.push(*chunk.blocks, until_ns=chunk.end_ns)
+        self.faults.update(observations)
         modes = []
         if first and self._reports_mode:
             reason = Reason.WARMING_UP if self._mode else Reason.NO_MODEL
@@ -64,9 +72,9 @@ class Pipeline:
             windower, classifier = self._mode
             modes += classifier.push(windower.push(*chunk.blocks) + windower.expire(chunk.end_ns))
         return States(
-            _leg_states(self._phase, PhaseState, chunk, first),
+            _leg_states(self._phase, PhaseState, observations, chunk, first),
             modes,
-            _leg_states(self._slip, AlarmState, chunk, first),
+            _leg_states(self._slip, AlarmState, observations, chunk, first),
         )
 
     def run(self, chunks: Iterable[Chunk]) -> States:
@@ -81,7 +89,11 @@ class Pipeline:
 
 
 def _leg_states(
-    estimator: LegsEstimator[LegState] | None, state_type: type[LegState], chunk: Chunk, first: bool
+    estimator: LegsEstimator[LegState] | None,
+    state_type: type[LegState],
+    observations: list[Observation],
+    chunk: Chunk,
+    first: bool,
 ) -> list[LegState]:
     if estimator is None:
         return []
@@ -89,5 +101,5 @@ def _leg_states(
         state_type(chunk.start_ns, side, reason=estimator.opening_reason(side))
         for side in (SIDES if first else ())
     ]
-    states = opening + estimator.push(*chunk.blocks) + estimator.expire(chunk.end_ns)
+    states = opening + estimator.follow(observations)
     return sorted(states, key=attrgetter("time_ns", "side"))

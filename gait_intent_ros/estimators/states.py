@@ -8,27 +8,11 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
+from gait_intent_ros.leg.faults import Reason as Reason
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import Side
 
 UNKNOWN_MODE = "unknown"
-
-
-class Reason(IntEnum):
-    """Why a state is unknown."""
-
-    NONE = 0
-    WARMING_UP = 1
-    STALE_INPUT = 2
-    SENSOR_FAULT = 3
-    LOW_CONFIDENCE = 4
-    NO_MODEL = 5
-    NO_SENSOR = 6
-    UNFAMILIAR_INPUT = 7
-    PUBLISHER_SILENT = 8
-    SOURCE_REFUSED = 9
-    CLOCK_OFFSET = 10
-    UNSUITABLE_SENSOR = 11
 
 
 class Phase(IntEnum):

@@ -8,11 +8,11 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from gait_intent_ros.estimators.phase.gao import components_kept, cumulative_fractions, svd_plane
-from gait_intent_ros.estimators.phase.insole_calibration import survey
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, Plot, shortened, small_plot
 from gait_intent_ros.evaluation.scoring import Result
 from gait_intent_ros.evaluation.timing import held, state_times_ns
+from gait_intent_ros.leg.insole.calibration import calibrate
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.models.predictor import Predictor, SearchSurface
 from gait_intent_ros.signals.streams import StreamSpec
@@ -95,7 +95,7 @@ def _svd_of(result: Result, spec: StreamSpec) -> list[Plot]:
     for start in range(first, len(block), length)[:_MAX_SEGMENTS]:
         segment = block[start : start + length]
         readings = segment.values.astype(np.float64)
-        if np.isfinite(readings).all() and (found := survey(readings, spec.rate_hz)):
+        if np.isfinite(readings).all() and (found := calibrate(readings, spec.rate_hz)):
             break
     else:
         return []

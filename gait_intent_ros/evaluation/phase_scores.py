@@ -10,8 +10,15 @@ import numpy as np
 
 from gait_intent_ros.estimators.states import Phase, PhaseState, Reason
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, share
-from gait_intent_ros.evaluation.timing import Span, changes_of, held, state_times_ns, unbroken_spans
-from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.evaluation.timing import (
+    Span,
+    changes_of,
+    held,
+    instants_in,
+    state_times_ns,
+    unbroken_spans,
+)
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
@@ -45,6 +52,13 @@ class PhaseScores(Tally):
     instants: int = 0
     known_instants: int = 0
     squared_percent_error: float = 0.0
+    # Instants with a contact label, and what was said at them.
+    loaded: int = 0
+    swing_under_load: int = 0
+    in_swing: int = 0
+    swing_seen: int = 0
+    labelled: int = 0
+    known: int = 0
 
     def figures(self) -> dict[str, Figure]:
         matched = 2 * (len(self.strike_errors_ms) + len(self.toe_off_errors_ms))
@@ -57,21 +71,31 @@ class PhaseScores(Tally):
             "five_in_order": share(self.strides_in_order, self.strides),
             "percent_error": Figure(rms, "points", known),
             "percent_known": share(known, self.instants),
+            "swing_under_load": share(self.swing_under_load, self.loaded),
+            "swing_seen": share(self.swing_seen, self.in_swing),
+            "known": share(self.known, self.labelled),
         }
 
 
-def score_phase(trial: Trial, states: Sequence[PhaseState]) -> PhaseScores:
-    """Each leg's states must be in time order. A leg with no sensor or no label is left out."""
+def score_phase(
+    trial: Trial, states: Sequence[PhaseState], margin_ns: int = _TOLERANCE_NS
+) -> PhaseScores:
+    """Each leg's states must be in time order. A leg with no sensor or no label is left out.
+
+    Swing under load leaves out `margin_ns` at each end of a stance.
+    """
     legs = ((side, [state for state in states if state.side == side]) for side in SIDES)
     scores = (
-        _score_leg(trial, side, leg)
+        _score_leg(trial, side, leg, margin_ns)
         for side, leg in legs
         if any(state.reason != Reason.NO_SENSOR for state in leg)
     )
     return sum(scores, PhaseScores())
 
 
-def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseScores:
+def _score_leg(
+    trial: Trial, side: Side, states: Sequence[PhaseState], margin_ns: int
+) -> PhaseScores:
     labels = trial.labels.named(f"{side}_contact")
     segments = _labelled_segments(trial, side, labels)
     truth = [(label.time_ns, label.value) for label in labels]
@@ -111,7 +135,29 @@ def _score_leg(trial: Trial, side: Side, states: Sequence[PhaseState]) -> PhaseS
     if leg_stream(trial.streams, side, ("insole",)) is None:
         # An IMU cannot divide the stance, so there are no five phases to judge.
         in_strides = replace(in_strides, strides=0, strides_in_order=0)
-    return events + in_strides
+    instants_ns = instants_in(segments, _PERCENT_STEP_NS)
+    instants_ns = instants_ns[instants_ns >= from_ns]
+    return events + in_strides + _score_instants(trial, side, states, instants_ns, margin_ns)
+
+
+def _score_instants(
+    trial: Trial, side: Side, states: Sequence[PhaseState], instants_ns: Times, margin_ns: int
+) -> PhaseScores:
+    before, now, after = (
+        trial.labels.at(f"{side}_contact", instants_ns + shift_ns)
+        for shift_ns in (-margin_ns, 0, margin_ns)
+    )
+    loaded = (before == _GROUND) & (now == _GROUND) & (after == _GROUND)
+    said = held(state_times_ns(states), [s.phase for s in states], Phase.UNKNOWN, instants_ns)
+    swinging = said == Phase.SWING
+    return PhaseScores(
+        loaded=int(loaded.sum()),
+        swing_under_load=int((swinging & loaded).sum()),
+        in_swing=int((now == _AIR).sum()),
+        swing_seen=int((swinging & (now == _AIR)).sum()),
+        labelled=len(instants_ns),
+        known=int((said != Phase.UNKNOWN).sum()),
+    )
 
 
 def _labelled_segments(trial: Trial, side: Side, labels: Sequence[Label]) -> list[Span]:

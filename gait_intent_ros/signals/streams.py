@@ -110,12 +110,19 @@ class StreamSpec:
         return max(MIN_TIMEOUT_NS, round(_TIMEOUT_PERIODS * self.period_ns))
 
 
+def leg_streams(
+    streams: Iterable[StreamSpec], side: Side, sites: Sequence[str]
+) -> list[StreamSpec]:
+    """The leg's streams at these sites, in their order."""
+    by_site = {spec.site: spec for spec in streams if spec.side == side}
+    return [by_site[site] for site in dict.fromkeys(sites) if site in by_site]
+
+
 def leg_stream(
     streams: Iterable[StreamSpec], side: Side, sites: Sequence[str]
 ) -> StreamSpec | None:
     """The leg's stream at the first of `sites` that has one."""
-    by_site = {spec.site: spec for spec in streams if spec.side == side}
-    return next((by_site[site] for site in sites if site in by_site), None)
+    return next(iter(leg_streams(streams, side, sites)), None)
 
 
 def rates_agree(rate_hz: float, expected_hz: float) -> bool:

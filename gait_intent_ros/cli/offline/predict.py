@@ -12,6 +12,7 @@ from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Recording
 from gait_intent_ros.storage.atomic import atomic_path, refuse_existing
 from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.storage.notices import notice
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import Progress, printable
 
@@ -21,7 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="gets a folder for each recording"
     )
-    parser.add_argument("--model", type=Path, help="without one, the mode stays unknown")
+    parser.add_argument(
+        "--model",
+        type=Path,
+        help="without one, the mode is unknown, unless the rig asks for kinematic",
+    )
     parser.add_argument("--rig", type=Path, help="settings, cell positions or a column map")
 
 
@@ -32,7 +37,13 @@ def run(arguments: argparse.Namespace) -> int:
     folders = [arguments.out / name for name in _folder_names(recordings)]
 
     def pipeline_for(recording: Recording) -> Pipeline:
-        return Pipeline(recording.streams, model, rig.phase.method, rig.slip.sensitivity)
+        return Pipeline(
+            recording.streams,
+            model,
+            rig.phase.method,
+            rig.slip.sensitivity,
+            mode_method=rig.mode.method,
+        )
 
     # Everything that can be refused is refused before anything is written.
     for path, recording, folder in zip(arguments.recordings, recordings, folders, strict=True):
@@ -42,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     arguments.out.mkdir(parents=True, exist_ok=True)
-    for recording, folder in zip(recordings, folders, strict=True):
+    for path, recording, folder in zip(arguments.recordings, recordings, folders, strict=True):
         pipeline = pipeline_for(recording)
         with (
             atomic_path(folder) as temporary,
@@ -54,6 +65,8 @@ def run(arguments: argparse.Namespace) -> int:
                 tables.write(pipeline.push(chunk))
                 read_s += (chunk.end_ns - chunk.start_ns) / NS_PER_S
                 progress.show(f"{read_s:.0f} s read")
+        for (stream, fault), first_ns in pipeline.faults.first_ns.items():
+            notice(path, f"at {first_ns / NS_PER_S:.2f} s, {stream} {fault.text}")
         print(printable(f"{folder}: {read_s:.0f} s; {tables.summary()}"))
     return 0
 

@@ -22,6 +22,8 @@ class Findings:
     dead_channels: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     unjudged: list[str] = field(default_factory=list)
+    # Worth fixing, though the sensor can be used as it is.
+    warnings: list[str] = field(default_factory=list)
 
     def mark_faulty(self, spec: StreamSpec, dead: NDArray[np.bool_], message: str) -> None:
         """Record the channels marked `dead`, if any. Their names open the message."""

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.phase.insole_calibration import Calibration
-from gait_intent_ros.estimators.phase.sole import anterior_positions
 from gait_intent_ros.estimators.states import Phase
+from gait_intent_ros.leg.insole.calibration import Calibration
+from gait_intent_ros.leg.insole.sole import anterior_positions
+from gait_intent_ros.leg.observation import FootLoad
 from gait_intent_ros.signals.streams import StreamSpec
 
 _FRACTION_KEPT = 0.95
@@ -70,16 +71,14 @@ class SvdQuadrants:
         self._axes: list[list[float]] = []
         self._origin: list[float] = []
 
-    def calibrate(self, readings: NDArray[np.float64], calibration: Calibration) -> None:
-        plane = svd_plane(self._spec, readings - calibration.zeros)
+    def calibrate(self, calibration: Calibration) -> None:
+        plane = svd_plane(self._spec, calibration.readings - calibration.zeros)
         self._axes = plane.axes.tolist()
         self._origin = plane.points(calibration.zeros).tolist()
 
-    def divide(
-        self, reading: list[float], load: float, previous: Phase, stance_fraction: float
-    ) -> Phase:
+    def divide(self, load: FootLoad, previous: Phase, stance_fraction: float) -> Phase:
         anterior, at_an_end = (
-            sum(map(mul, axis, reading)) > origin
+            sum(map(mul, axis, load.readings)) > origin
             for axis, origin in zip(self._axes, self._origin, strict=True)
         )
         if anterior:

@@ -1,39 +1,85 @@
-"""Chooses each leg's IMU and detector."""
+"""Follows each leg with one IMU's alarm, and with the next IMU's once that has failed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from gait_intent_ros.estimators.lead import Lead
 from gait_intent_ros.estimators.legs import LegsEstimator
-from gait_intent_ros.estimators.slip.network import NetworkEvidence
-from gait_intent_ros.estimators.slip.rule import SlidingRule
-from gait_intent_ros.estimators.slip.tracker import SlipEvidence, SlipTracker
-from gait_intent_ros.estimators.states import AlarmState
+from gait_intent_ros.estimators.slip.detectors import alarm_tracker
+from gait_intent_ros.estimators.states import Alarm, AlarmState, Reason
+from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.models.slip_model import SLIP_SITES, SlipModel
-from gait_intent_ros.signals.decimation import Decimator
-from gait_intent_ros.signals.streams import SIDES, StreamSpec, leg_stream, match_channels
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.streams import SIDES, Side, StreamSpec, leg_streams, match_channels
+
+# A detector starts cold, so a brief fault is waited out, and a spare is left only after a while.
+_PATIENCE_NS = 500 * NS_PER_MS
+_HAND_BACK_NS = 3 * NS_PER_S
+
+
+class LegAlarm:
+    """Only the lead's detector runs."""
+
+    def __init__(
+        self, side: Side, streams: Sequence[StreamSpec], model: SlipModel | None, sensitivity: float
+    ) -> None:
+        self.streams = streams
+        self.trackers = {s.name: alarm_tracker(side, s, model, sensitivity) for s in streams}
+        self._lead = Lead(streams, _PATIENCE_NS)
+        self._failed_ns = dict.fromkeys(self.trackers, 0)
+        self._counts = dict.fromkeys(self.trackers, 0)
+        self._running = streams[0].name
+        self._state = AlarmState(0, side)
+
+    @property
+    def lead(self) -> StreamSpec:
+        return self._lead.stream
+
+    def update(self, observation: Observation) -> AlarmState | None:
+        time_ns, name = observation[:2]
+        usable = observation.motion is not None and observation.fault is None
+        if not usable:
+            self._failed_ns[name] = time_ns
+        is_quiet = self._state.state in (Alarm.CLEAR, Alarm.UNKNOWN)
+        suits = is_quiet and abs(time_ns - self._failed_ns[name]) > _HAND_BACK_NS
+        if (chosen := self._lead.choose(observation, usable, suits)) is None:
+            return None
+        name, tracker = chosen.stream, self.trackers[chosen.stream]
+        if name != self._running:
+            self._running = name
+            tracker.interrupt(time_ns, Reason.WARMING_UP)
+        if chosen.motion is None:
+            state = tracker.interrupt(time_ns, chosen.reason)
+        else:
+            state = tracker.update(chosen.motion)
+            if chosen.fault and state.state is Alarm.UNKNOWN:
+                state = state._replace(reason=chosen.fault.reason)
+        if len(self._counts) > 1:
+            self._counts[name], last = state.event_count, self._state
+            count = sum(self._counts.values())
+            if count != state.event_count or time_ns != state.time_ns:
+                onset_ns = last.onset_ns if count == last.event_count else state.onset_ns
+                state = state._replace(time_ns=time_ns, onset_ns=onset_ns, event_count=count)
+        self._state = state
+        return state
+
+
+class AlarmEstimator(LegsEstimator[AlarmState]):
+    def __init__(self, offered: Sequence[StreamSpec], legs: dict[Side, LegAlarm]) -> None:
+        super().__init__(offered, legs)
+        self.trackers = [tracker for leg in legs.values() for tracker in leg.trackers.values()]
 
 
 def slip_estimator(
     streams: Iterable[StreamSpec], model: SlipModel | None = None, sensitivity: float = 0.5
-) -> LegsEstimator[AlarmState]:
-    """A model serves both legs. One with no IMU at the model's site gets the untrained rule."""
+) -> AlarmEstimator:
+    """A model serves both legs. An IMU at another site than the model's gets the default."""
     offered = tuple(streams)
     for needed in model.streams if model else ():
         match_channels(needed, offered)
     sites = (model.site, *SLIP_SITES) if model else SLIP_SITES
-    return LegsEstimator(
-        {
-            side: SlipTracker(side, stream, _evidence(stream, model), sensitivity)
-            for side in SIDES
-            if (stream := leg_stream(offered, side, sites))
-        }
-    )
-
-
-def _evidence(stream: StreamSpec, model: SlipModel | None) -> SlipEvidence:
-    rate_hz = Decimator(stream).rate_hz
-    if model and stream.site == model.site:
-        if model.network:
-            return NetworkEvidence(model.network, model.kept_inputs, rate_hz)
-        if model.threshold_m_s:
-            return SlidingRule(rate_hz, model.threshold_m_s)
-    return SlidingRule(rate_hz)
+    legs = {
+        side: LegAlarm(side, own, model, sensitivity)
+        for side in SIDES
+        if (own := leg_streams(offered, side, sites))
+    }
+    return AlarmEstimator(offered, legs)

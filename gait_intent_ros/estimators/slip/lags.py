@@ -3,8 +3,8 @@
 from collections import deque
 from collections.abc import Iterable
 
+from gait_intent_ros.leg.imu.frame import SegmentMotion
 from gait_intent_ros.models.slip_model import LAGGED_INPUTS, LAGS_S
-from gait_intent_ros.signals.segment_frame import SegmentMotion
 
 
 class LaggedAcceleration:

@@ -6,8 +6,8 @@ import numpy as np
 
 from gait_intent_ros.estimators.slip.lags import LaggedAcceleration
 from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.leg.imu.frame import SegmentMotion
 from gait_intent_ros.models.network import Network
-from gait_intent_ros.signals.segment_frame import SegmentMotion
 
 # A root of the odds, so that the sensitivity spans odds from about 1:15 to 15:1.
 _ODDS_POWER = 1 / 6

@@ -3,7 +3,7 @@
 import math
 
 from gait_intent_ros.estimators.states import Reason
-from gait_intent_ros.signals.segment_frame import SegmentMotion
+from gait_intent_ros.leg.imu.frame import SegmentMotion
 
 UNTRAINED_THRESHOLD_M_S = 0.75
 

@@ -4,9 +4,9 @@ import math
 from typing import Protocol
 
 from gait_intent_ros.estimators.states import Alarm, AlarmState, Reason
-from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
-from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
-from gait_intent_ros.signals.streams import Side, StreamSpec
+from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.streams import Side
 
 HOLD_NS = 500 * NS_PER_MS
 # From sensitivity 0 to 1, the evidence needed falls by this factor.
@@ -58,9 +58,9 @@ class AlarmTracker:
         return self._state(time_ns, Alarm.CLEAR, Reason.NONE, score)
 
     def _weigh(self, step: SegmentMotion) -> float | Reason:
-        if step.frozen or (self._was_oriented and not step.oriented):
+        if step.faulty or (self._was_oriented and not step.oriented):
             self._evidence.reset()
-            return Reason.SENSOR_FAULT if step.frozen else Reason.UNFAMILIAR_INPUT
+            return Reason.SENSOR_FAULT if step.faulty else Reason.UNFAMILIAR_INPUT
         self._was_oriented = step.oriented
         return self._evidence.weigh(step)
 
@@ -68,21 +68,3 @@ class AlarmTracker:
         return AlarmState(
             time_ns, self._side, alarm, reason, score, self._onset_ns, self._event_count
         )
-
-
-class SlipTracker(AlarmTracker):
-    """An alarm tracker with a segment frame of its own."""
-
-    def __init__(
-        self, side: Side, stream: StreamSpec, evidence: SlipEvidence, sensitivity: float
-    ) -> None:
-        super().__init__(side, evidence, sensitivity)
-        self.stream = stream
-        self._frame = SegmentFrame(stream)
-
-    def push(self, block: SampleBlock) -> list[AlarmState]:
-        return list(map(self.update, self._frame.push(block)))
-
-    def interrupt(self, time_ns: int, reason: Reason) -> AlarmState:
-        self._frame.interrupt()
-        return super().interrupt(time_ns, reason)

@@ -1,18 +1,32 @@
-"""Insoles or IMUs in, `gait_phase` out."""
+"""Insoles or IMUs in, `gait_phase` and `gait_events` out."""
 
+import math
 from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.estimators.states import PhaseState
-from gait_intent_ros.nodes.conversions import fill_leg_phase
+from gait_intent_ros.nodes.conversions import fill_leg_phase, set_stamp
 from gait_intent_ros.nodes.estimation.legs_node import LegsNode
+from gait_intent_ros.signals.streams import SIDES
+
+_KEPT_FOR_LATE_JOINERS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class GaitPhaseNode(LegsNode[PhaseState]):
     def __init__(self, **options: Any) -> None:
         super().__init__("gait_phase", **options)
         estimator = phase_estimator(self.offered_streams(), self.rig.phase.method)
+        self._events = msg.GaitEvents(source=int(self.source))
+        self._events.left.stance_fraction = self._events.right.stance_fraction = math.nan
+        self._last_events: dict[str, tuple[int | None, int | None]] = dict.fromkeys(
+            SIDES, (None, None)
+        )
+        self._events_publisher = self.create_publisher(
+            msg.GaitEvents, topics.GAIT_EVENTS, _KEPT_FOR_LATE_JOINERS
+        )
         self.serve(
             estimator,
             PhaseState,
@@ -21,3 +35,14 @@ class GaitPhaseNode(LegsNode[PhaseState]):
             fill_leg_phase,
             min_repeat_ns=0,
         )
+
+    def on_change(self, state: PhaseState) -> None:
+        events_ns = (state.heel_strike_ns, state.toe_off_ns)
+        if events_ns != self._last_events[state.side]:
+            self._last_events[state.side] = events_ns
+            leg = getattr(self._events, state.side)
+            set_stamp(leg.heel_strike, state.heel_strike_ns or 0)
+            set_stamp(leg.toe_off, state.toe_off_ns or 0)
+            leg.stance_fraction = state.stance_fraction
+            set_stamp(self._events.header.stamp, state.time_ns)
+            self._events_publisher.publish(self._events)

@@ -6,6 +6,7 @@ from typing import Any, Generic
 
 from gait_intent_ros.estimators.legs import LegsEstimator, LegState
 from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
@@ -33,40 +34,57 @@ class LegsNode(SensorNode, Generic[LegState]):
         self._shown: dict[Side, LegState] = {}
         self._published_steady_ns = 0
         for side in SIDES:
-            reason = Reason.STALE_INPUT if side in estimator.streams else Reason.NO_SENSOR
+            reason = Reason.STALE_INPUT if side in estimator.legs else Reason.NO_SENSOR
             self._shown[side] = state_type(0, side, reason=reason)
-        self.listen(estimator.streams.values())
+        self.listen(estimator.model.streams)
         self._publisher = self.create_publisher(type(message), topic, OUTPUT_DEPTH)
         self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
 
     def on_block(self, block: SampleBlock) -> None:
-        states = self._estimator.push(block)
+        observations = self._estimator.model.push(block)
+        states = self._estimator.follow(observations)
         steady_ns = time.monotonic_ns()
-        due = self._expire(steady_ns)
+        self._expire(steady_ns)
+        due = False
         if self.watches[block.stream].is_fresh(steady_ns):
             for state in states:
                 changed = state.verdict != self._shown[state.side].verdict
                 self._shown[state.side] = state
                 if changed:
                     self._publish()
-                due = not changed and (
-                    due or time.monotonic_ns() - self._published_steady_ns >= self._min_repeat_ns
+                    self.on_change(state)
+                due = (
+                    not changed
+                    and time.monotonic_ns() - self._published_steady_ns >= self._min_repeat_ns
                 )
         if due:
             self._publish()
+        self.after_block(observations, states)
+
+    def on_change(self, state: LegState) -> None:
+        """Called for each change of a leg's verdict, once that has been published."""
+
+    def after_block(self, observations: list[Observation], states: list[LegState]) -> None:
+        """For work that must not delay the states."""
+        self.report_faults(observations)
 
     def _on_heartbeat(self) -> None:
-        self._expire(time.monotonic_ns())
-        self._publish()
+        if not self._expire(time.monotonic_ns()):
+            self._publish()
 
     def _expire(self, steady_ns: int) -> bool:
-        changed = False
-        for side, spec in self._estimator.streams.items():
-            watch, shown = self.watches[spec.name], self._shown[side]
+        """Publishes, and says so, if a leg has just gone stale."""
+        changed = []
+        for side, leg in self._estimator.legs.items():
+            watch, shown = self.watches[leg.lead.name], self._shown[side]
             if shown.reason != Reason.STALE_INPUT and not watch.is_fresh(steady_ns):
                 self._shown[side] = shown.unknown(watch.stale_since_ns, Reason.STALE_INPUT)
-                changed = True
-        return changed
+                changed.append(self._shown[side])
+        if changed:
+            self._publish()
+            for state in changed:
+                self.on_change(state)
+        return bool(changed)
 
     def _publish(self) -> None:
         left, right = self._shown["left"], self._shown["right"]

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.guard import InputGuard, Interruption
+from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
 from gait_intent_ros.signals.streams import SIDES, Side, StreamSpec, leg_stream, rates_agree
 
 # An onset's label may be a little late, and both legs move wildly while the wearer recovers.
@@ -41,14 +41,9 @@ class TrainingLeg(NamedTuple):
 
     def steps(self) -> Iterator[SegmentMotion | None]:
         """None marks an interruption, which no detector's memory may span."""
-        frame, guard = SegmentFrame(self.stream), InputGuard([self.stream])
+        model = LegModel([self.stream])
         for chunk in self.trial.chunks():
-            for piece in guard.push(*chunk.blocks):
-                if isinstance(piece, Interruption):
-                    frame.interrupt()
-                    yield None
-                else:
-                    yield from (None if step.frozen else step for step in frame.push(piece))
+            yield from (None if each.fault else each.motion for each in model.push(*chunk.blocks))
 
     def is_ordinary(self, times_ns: Times) -> NDArray[np.bool_]:
         """Whether each time is clear of either leg's slips."""

@@ -83,7 +83,7 @@ def test_states_keep_the_messages_promises(spec, method):
 def test_each_leg_takes_its_insole_or_else_its_lowest_imu():
     def chosen(*names):
         streams = [StreamSpec(name, IMU_CHANNELS, 100.0) for name in names]
-        return [spec.name for spec in phase_estimator(streams).streams.values()]
+        return [leg.lead.name for leg in phase_estimator(streams).legs.values()]
 
     offered = ("left_foot", "left_insole", "right_shank", "right_ankle")
     assert chosen(*offered) == ["left_insole", "right_ankle"]

@@ -9,8 +9,9 @@ from gait_intent_ros.estimators.phase.gao import (
     cumulative_fractions,
     svd_plane,
 )
-from gait_intent_ros.estimators.phase.insole_calibration import Calibration
 from gait_intent_ros.estimators.states import Phase
+from gait_intent_ros.leg.insole.calibration import Calibration
+from gait_intent_ros.leg.observation import FootLoad
 from gait_intent_ros.signals.streams import StreamSpec
 from support.phase import figures, insole, walk
 
@@ -50,8 +51,10 @@ def test_a_rolling_foot_passes_the_quadrants_in_order_however_its_cells_are_wire
     divider = SvdQuadrants(StreamSpec("left_insole", insole(8).channels, 40.0, positions))
     zeros = np.arange(8.0)
     readings = rolling_loads()[:, order] + zeros
-    divider.calibrate(readings, Calibration(zeros, np.ones(8), 0.0))
-    named = [divider.divide(row, 1.0, Phase.SWING, 0.0) for row in readings.tolist()]
+    calibration = Calibration(zeros, np.ones(8), 0.0, np.zeros(8), 0.1, 0.5, readings)
+    divider.calibrate(calibration)
+    loads = (FootLoad(row, calibration, 1.0, 0.0) for row in readings.tolist())
+    named = [divider.divide(load, Phase.SWING, 0.0) for load in loads]
     assert [named[sample] for sample in (0, 15, 24, 39)] == [
         Phase.HEEL_STRIKE,
         Phase.EARLY_FOOT_FLAT,

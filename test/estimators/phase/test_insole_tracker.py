@@ -109,13 +109,13 @@ def test_standing_after_a_walk_is_stance_with_no_percent():
     assert all(math.isnan(state.percent) for state in resting)
 
 
-@pytest.mark.parametrize(("share", "phase"), [(0, Phase.SWING), (0.09, Phase.UNKNOWN)])
-def test_a_foot_that_rests_lightly_is_not_taken_to_be_in_the_air(share, phase):
+@pytest.mark.parametrize("share", [0, 0.09])
+def test_a_foot_that_rests_lightly_is_not_taken_to_be_in_the_air(share):
     def sit_down(values):
         values[1900:] *= share
         return values
 
-    assert phases(between(track(altered(walk(INSOLE, rest_s=8), sit_down)), 21)) == [phase]
+    assert phases(between(track(altered(walk(INSOLE, rest_s=8), sit_down)), 21)) == [Phase.UNKNOWN]
 
 
 def test_a_forefoot_landing_is_not_heel_off_while_the_leg_takes_the_load():

@@ -204,7 +204,7 @@ def test_a_sensor_that_is_strapped_on_another_way_is_learnt_again():
 def test_each_leg_takes_the_best_imu_that_it_has():
     left_thigh, right_thigh = imus("thigh")
     estimator = slip_estimator([left_thigh, right_thigh, imus("foot")[1], imus("shank")[1]])
-    assert {side: spec.name for side, spec in estimator.streams.items()} == {"right": "right_shank"}
+    assert {side: leg.lead.name for side, leg in estimator.legs.items()} == {"right": "right_shank"}
     assert estimator.opening_reason("left") == Reason.NO_SENSOR
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gait_intent_ros.estimators.slip.lags import LaggedAcceleration
-from gait_intent_ros.signals.segment_frame import SegmentMotion
+from gait_intent_ros.leg.imu.frame import SegmentMotion
 
 BLANK = SegmentMotion(*[0] * len(SegmentMotion._fields))
 

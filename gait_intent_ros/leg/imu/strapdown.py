@@ -7,8 +7,8 @@ from gait_intent_ros.signals.streams import GRAVITY_M_S2
 
 Vector = tuple[float, float, float]
 
-# Unrest is the squared rate of turn, plus shaking on the same scale. The more of it there was just
-# now, the faster a foot that is taken to be planted may really be moving.
+# Motion energy is the squared rate of turn, plus shaking on the same scale. The more of it there
+# just was, the faster a foot that is taken to be planted may really be moving.
 _SHAKE_LIKE_ONE_RAD_S = 1.5
 _ENERGY_MEMORY_S = 0.03
 _FIRST_ENERGY = 10.0
@@ -16,7 +16,7 @@ _MIN_ZUPT_NOISE_M_S = 0.04
 _ZUPT_NOISE_AT_UNIT_ENERGY_M_S = 0.2
 # Errors of "the foot is planted" are alike for this long, so faster steps add no knowledge.
 _ERROR_MEMORY_S = 0.1
-# Variance gained each second at rest, and for each unit of unrest, where sensors err and clip.
+# Variance gained each second at rest, and for each unit of energy, where sensors err and clip.
 _VELOCITY_DRIFT, _VELOCITY_DRIFT_PER_ENERGY = 0.002, 0.001
 _GRAVITY_DRIFT, _GRAVITY_DRIFT_PER_ENERGY = 0.04, 0.04
 _MAX_DRIFTING_ENERGY = 50.0
@@ -64,24 +64,26 @@ class GyroBias:
 
 
 class Strapdown:
-    """Integrates the IMU, and corrects the velocity as far as the leg looks planted.
+    """Strapdown integration with soft zero-velocity updates, whose noise grows with motion energy.
 
     A planted leg rolls over its foot, so a sensor `height_m` up moves as the rim of a wheel does.
     This is a Kalman filter on velocity and gravity, with one covariance for all three axes, so that
     the mounting cannot matter. `gravity` is what the accelerometer would read at rest: it points
     up. `zupt_noise_m_s` is how fast the foot may be moving: a few cm/s only when it is planted.
     `velocity_variance` is small in each stance, and keeps growing while the leg is never planted.
+    Energy is judged against `tempo`, or a slow swing would pass for a stance.
 
     It works on plain floats: numpy's cost for a call is many times the arithmetic on three numbers.
     """
 
     def __init__(self, height_m: float) -> None:
         self.bias = GyroBias()
+        self.tempo = 1.0
         self._lever = height_m / GRAVITY_M_S2
         self.reset()
 
     def reset(self) -> None:
-        """Forget all but the gyro's bias."""
+        """Forget all but the tempo and the gyro's bias."""
         self.bias.reset()
         self.rate: Vector = (0.0, 0.0, 0.0)
         self.gravity: Vector = (0.0, 0.0, 0.0)
@@ -102,9 +104,11 @@ class Strapdown:
             self._energy = _FIRST_ENERGY
         shake = (acceleration - GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
         energy = wx * wx + wy * wy + wz * wz + shake * shake
-        recent = self._energy * math.exp(-dt_s / _ENERGY_MEMORY_S)
+        tempo = self.tempo
+        recent = self._energy * math.exp(-dt_s * tempo / _ENERGY_MEMORY_S)
         recent = self._energy = energy if energy > recent else recent
-        self.zupt_noise_m_s = (
+        recent /= tempo * tempo
+        self.zupt_noise_m_s = tempo * (
             _MIN_ZUPT_NOISE_M_S + _ZUPT_NOISE_AT_UNIT_ENERGY_M_S * recent * math.sqrt(recent)
         )
         velocity_gain, gravity_gain = self._gains(energy, dt_s)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from benchmarks.results.alterations import rotated
+from gait_intent_ros.leg.imu.frame import SegmentFrame, SegmentMotion
+from gait_intent_ros.leg.imu.strapdown import Strapdown
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.decimation import Decimator
-from gait_intent_ros.signals.segment_frame import SegmentFrame, SegmentMotion
-from gait_intent_ros.signals.strapdown import Strapdown
 from gait_intent_ros.signals.streams import GRAVITY_M_S2, Mounting
 from gait_intent_ros.simulation.leg import Leg
 from gait_intent_ros.simulation.steps import Activity, plan_steps
@@ -28,7 +28,7 @@ def test_speed_and_swing_are_those_of_the_simulated_leg(mounting):
     steps = walking_steps(trial if mounting else rotated(trial))
     times_s = steps.time_ns / 1e9
     sagittal_rad_s = np.gradient(np.radians(leg.curves["shank"](times_s)), times_s)
-    assert steps.oriented.all() and steps.settled.all() and not steps.frozen.any()
+    assert steps.oriented.all() and steps.settled.all() and not steps.faulty.any()
     assert np.std(steps.sagittal_rad_s - sagittal_rad_s) < 0.15
     # The sensor sits a little above the ankle, whose speed the curve gives.
     assert np.abs(steps.forward_m_s - leg.curves["forward"](times_s)).mean() < 0.15
@@ -37,8 +37,9 @@ def test_speed_and_swing_are_those_of_the_simulated_leg(mounting):
 @pytest.mark.parametrize("leg", [0, 1])
 def test_turning_the_sensor_changes_nothing(leg):
     trial = slipping(WALK)
+    own_axes = SegmentMotion._fields.index("acc_x")
     plain, turned = walking_steps(trial, leg), walking_steps(rotated(trial), leg)
-    np.testing.assert_allclose(turned, plain, atol=1e-3)
+    np.testing.assert_allclose(turned[:own_axes], plain[:own_axes], atol=1e-3)
 
 
 def test_a_given_mounting_may_be_tilted():

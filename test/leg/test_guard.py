@@ -3,13 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gait_intent_ros.estimators.guard import InputGuard, Interruption
 from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.leg.guard import InputGuard, Interruption
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
-from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec
-from gait_intent_ros.simulation.steps import Activity
-from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
+from gait_intent_ros.signals.streams import StreamSpec
 
 INSOLE = StreamSpec("left_insole", ("heel", "toe"), 100.0)
 
@@ -69,39 +66,3 @@ def test_cutting_into_other_blocks_changes_nothing(samples, size):
     guard = InputGuard([INSOLE])
     cut = [piece for i in range(0, len(whole), size) for piece in guard.push(whole[i : i + size])]
     assert story(cut) == story(InputGuard([INSOLE]).push(whole))
-
-
-def faults_with_frozen_insole(mode, frozen_s):
-    trial = simulate([Activity(mode, 12)], DEMO_STREAMS[:2])
-    left = trial.blocks["left_insole"]
-    values = left.values.copy()
-    values[300 : 300 + round(100 * frozen_s)] = 0
-    blocks = {**trial.blocks, "left_insole": SampleBlock(left.stream, left.times_ns, values)}
-    guard = InputGuard(trial.streams)
-    chunks = Trial("frozen", "anna", trial.streams, blocks, trial.labels).chunks(50 * NS_PER_MS)
-    pieces = [piece for chunk in chunks for piece in guard.push(*chunk.blocks)]
-    assert pieces[-2].stream == "left_insole", "it recovers"
-    return [piece for piece in pieces if isinstance(piece, Interruption)]
-
-
-def test_a_flat_insole_is_a_fault_once_the_other_foot_has_stepped_for_seconds():
-    assert faults_with_frozen_insole("level_walk", 6) == [
-        Interruption("left_insole", 6000 * NS_PER_MS, Reason.SENSOR_FAULT)
-    ]
-
-
-@pytest.mark.parametrize(("mode", "frozen_s"), [("stand", 6), ("level_walk", 2)])
-def test_a_flat_insole_is_normal_at_rest_or_briefly(mode, frozen_s):
-    assert faults_with_frozen_insole(mode, frozen_s) == []
-
-
-@pytest.mark.parametrize(("gravity", "count", "faults"), [(0, 15, 0), (0, 50, 1), (9.8, 500, 0)])
-def test_an_imu_that_reads_all_zeros_is_soon_a_fault_but_a_still_one_is_not(gravity, count, faults):
-    imu = StreamSpec("left_ankle", IMU_CHANNELS, 100.0)
-    values = np.zeros((count, 6), np.float32)
-    values[:, 2] = gravity
-    times_ns = np.arange(count) * 10 * NS_PER_MS
-    told = story(InputGuard([imu]).push(SampleBlock(imu.name, times_ns, values)))
-    assert [each for each in told if isinstance(each, tuple)] == [
-        (150, Reason.SENSOR_FAULT)
-    ] * faults

@@ -1,12 +1,11 @@
-"""Stands before every estimator, and lets through only unbroken runs of sound samples."""
+"""The first stage: lets through only unbroken runs of finite samples."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from gait_intent_ros.estimators.states import Reason
-from gait_intent_ros.estimators.stuck import StuckDetector
+from gait_intent_ros.leg.faults import Reason
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec
 
@@ -23,26 +22,23 @@ class Interruption(NamedTuple):
 
 
 class InputGuard:
-    """Cuts streams at gaps, clock jumps, NaN and stuck sensors. Other streams are ignored."""
+    """Cuts streams at gaps, clock jumps and NaN. Other streams are ignored."""
 
     def __init__(self, streams: Iterable[StreamSpec]) -> None:
-        specs = tuple(streams)
-        self._timeouts_ns = {spec.name: spec.timeout_ns for spec in specs}
-        self._stuck = StuckDetector(specs)
+        self._timeouts_ns = {spec.name: spec.timeout_ns for spec in streams}
         self._last_ns: dict[str, int] = {}
         self._reasons = dict.fromkeys(self._timeouts_ns, Reason.NONE)
 
     def push(self, *blocks: SampleBlock) -> list[SampleBlock | Interruption]:
-        """Blocks that cover the same span of time must be pushed together."""
         ours = [block for block in blocks if block.stream in self._timeouts_ns]
         pieces: list[SampleBlock | Interruption] = []
-        for block, stuck in zip(ours, self._stuck.push(ours), strict=True):
-            if stuck is None and self._is_sound(block):
+        for block in ours:
+            if self._is_valid(block):
                 self._last_ns[block.stream] = int(block.times_ns[-1])
                 self._reasons[block.stream] = Reason.NONE
                 pieces.append(block)
             else:
-                pieces += self._cut(block, stuck)
+                pieces += self._cut(block)
         return pieces
 
     def expire(self, now_ns: int) -> list[Interruption]:
@@ -54,7 +50,7 @@ class InputGuard:
             for interruption in self._interrupt(stream, due_ns, Reason.STALE_INPUT)
         ]
 
-    def _is_sound(self, block: SampleBlock) -> bool:
+    def _is_valid(self, block: SampleBlock) -> bool:
         times_ns = block.times_ns.tolist()
         previous_ns = self._last_ns.get(block.stream, times_ns[0])
         timeout_ns = self._timeouts_ns[block.stream]
@@ -64,13 +60,9 @@ class InputGuard:
             previous_ns = time_ns
         return bool(np.abs(block.values).max() < _LARGEST_READING)
 
-    def _cut(
-        self, block: SampleBlock, stuck: np.ndarray | None
-    ) -> list[SampleBlock | Interruption]:
+    def _cut(self, block: SampleBlock) -> list[SampleBlock | Interruption]:
         stream, timeout_ns = block.stream, self._timeouts_ns[block.stream]
         faulty = ~(np.abs(block.values).max(axis=1) < _LARGEST_READING)
-        if stuck is not None:
-            faulty |= stuck
         steps_ns = np.diff(block.times_ns, prepend=self._last_ns.get(stream, block.times_ns[0]))
         broken = (steps_ns < 0) | (steps_ns > timeout_ns)
         starts = [0, *(np.flatnonzero(broken[1:] | (faulty[1:] != faulty[:-1])) + 1).tolist()]

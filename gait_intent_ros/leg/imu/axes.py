@@ -2,7 +2,7 @@
 
 import math
 
-from gait_intent_ros.signals.strapdown import Strapdown, Vector
+from gait_intent_ros.leg.imu.strapdown import Strapdown, Vector
 from gait_intent_ros.signals.streams import Axis, Mounting
 
 _NOTHING: Vector = (0.0, 0.0, 0.0)
@@ -12,7 +12,7 @@ _MEMORY_S = 15.0
 _RECENT_MEMORY_S = 1.5
 # The integral of the squared swing rate. A short first step gives several times as much.
 _ENOUGH_SWINGING_RAD2_S = 0.5
-_SOUND_VARIANCE_M2_S2 = 0.03
+_VALID_VARIANCE_M2_S2 = 0.03
 _LOST_VARIANCE_M2_S2 = 0.3
 _ROLLING_RADIUS_M = 0.3
 _MIN_AGREEMENT = 0.3
@@ -39,19 +39,19 @@ class LimbAxes:
             self.right = _cross(self.forward, self.up)
 
     def _forget(self) -> None:
-        self.found = self._is_given
+        self.found, self.is_reversed = self._is_given, False
         self._scatter = (0.0,) * 6
         self._right_of_travel = self._right_of_recent_travel = self._planted_gravity = _NOTHING
         self._disagreement_s = 0.0
 
     def learn(self, motion: Strapdown, dt_s: float) -> None:
         rate = motion.rate
-        if not motion.settled or _dot(rate, rate) < _MOVING_RAD_S**2:
+        if not motion.settled or _dot(rate, rate) < (motion.tempo * _MOVING_RAD_S) ** 2:
             return
         up = _unit(motion.gravity)
         level_rate = _blend(1.0, rate, -_dot(rate, up), up)
-        # Just after a stance the velocity is still sound, and the limb rolls forward over the foot.
-        trust = dt_s / (_SOUND_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
+        # Just after a stance the velocity is still valid, and the limb rolls forward over the foot.
+        trust = dt_s / (_VALID_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
         vote = _blend(trust, _cross(motion.velocity, up), -trust * _ROLLING_RADIUS_M, level_rate)
         kept = 1 - dt_s / _MEMORY_S
         if not self._is_given:
@@ -85,7 +85,8 @@ class LimbAxes:
     def _check(self, vote: Vector, dt_s: float) -> None:
         recent = _blend(1 - dt_s / _RECENT_MEMORY_S, self._right_of_recent_travel, 1.0, vote)
         self._right_of_recent_travel = recent
-        agrees = _dot(_unit(recent), self.right) > _MIN_AGREEMENT
+        agreement = _dot(_unit(recent), self.right)
+        agrees, self.is_reversed = agreement > _MIN_AGREEMENT, agreement < -_MIN_AGREEMENT
         self._disagreement_s = 0.0 if agrees else self._disagreement_s + dt_s
         if self._is_given:
             self.found = self._disagreement_s < _LONGEST_DISAGREEMENT_S

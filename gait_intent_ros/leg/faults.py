@@ -1,0 +1,78 @@
+"""Why a sensor cannot be trusted, in words that a user can act on."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Reason(IntEnum):
+    """Why a state is unknown. The values are those of `msg/Reason.msg`."""
+
+    NONE = 0
+    WARMING_UP = 1
+    STALE_INPUT = 2
+    SENSOR_FAULT = 3
+    LOW_CONFIDENCE = 4
+    NO_MODEL = 5
+    NO_SENSOR = 6
+    UNFAMILIAR_INPUT = 7
+    PUBLISHER_SILENT = 8
+    SOURCE_REFUSED = 9
+    CLOCK_OFFSET = 10
+    UNSUITABLE_SENSOR = 11
+
+
+class Fault(NamedTuple):
+    """`text` gives the cause and the fix, and follows the stream's name.
+
+    A sensor that is not `dead` still follows the wearer, so a model trained on it can use it.
+    """
+
+    text: str
+    reason: Reason = Reason.SENSOR_FAULT
+    dead: bool = False
+
+
+NOT_A_NUMBER = Fault("gives NaN. Check that the device is set to send every channel.", dead=True)
+IDLE = Fault(
+    "shows no movement while other sensors show steps. Check that it is worn, and its connector.",
+    dead=True,
+)
+FROZEN = Fault(
+    "repeats one reading in mid-movement, or reads zero. Check its power and its link.", dead=True
+)
+NO_GRAVITY = Fault(
+    "does not read gravity as 9.81 m/s². Set it to send acceleration with gravity, and check "
+    "the unit ('scale' in the rig)."
+)
+GYRO_TOO_HIGH = Fault(
+    "turns faster than a leg can, so its gyro is probably in °/s. Give it in rad/s ('scale' in "
+    "the rig)."
+)
+GYRO_TOO_LOW = Fault(
+    "turns far less than its accelerometer shows. Check 'scale' in the rig against the gyro's "
+    "range."
+)
+NO_LOAD = Fault(
+    "reads no load where the foot must bear some. Check its cable and its battery.", dead=True
+)
+LONG_UNLOADED = Fault(
+    "has read no load for far longer than a swing. If the foot is on the ground, check its cable.",
+    Reason.LOW_CONFIDENCE,
+)
+NO_STEPS = Fault(
+    "varies, but never shows a swing while other sensors show steps. Loosen the laces, and check "
+    "the load's sign.",
+    Reason.LOW_CONFIDENCE,
+)
+NO_HEEL = Fault(
+    "feels nothing under the heel, so landings are taken from an IMU or timed from recent "
+    "strides. If the heel does touch down, check its cell.",
+    Reason.NONE,
+)
+
+
+def too_slow(rate_hz: float, needed_hz: float) -> Fault:
+    return Fault(
+        f"comes at {rate_hz:g} Hz, too seldom for a step. Set it to {needed_hz:g} Hz or more.",
+        Reason.UNSUITABLE_SENSOR,
+    )

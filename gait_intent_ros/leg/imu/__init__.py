@@ -1,0 +1,1 @@
+"""An IMU on a foot, ankle, shank or thigh."""

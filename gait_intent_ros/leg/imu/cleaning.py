@@ -1,0 +1,149 @@
+"""Repairs what cheap IMUs and their links do to samples: spikes, overflow, repeats and clipping."""
+
+import math
+
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.decimation import decimation_factor
+from gait_intent_ros.signals.streams import StreamSpec
+
+# A cleaned row is the six channels, and then the sum of these marks.
+REPEATED, REPAIRED, CLIPPED, GYRO_CLIPPED = 1, 2, 4, 8
+
+# In an impact, the accelerometer jumps by about this much for each rad/s of the gyro.
+_M_S2_PER_RAD_S = 5.0
+# A spike is a jump of one channel alone, far larger than this wearer's impacts.
+_MIN_SPIKE_M_S2 = 30.0
+_SPIKE_OVER_IMPACTS = 4.0
+_IMPACT_MEMORY_S = 4.0
+_SPIKE_DOMINANCE = 10.0
+# No leg gives more, so less dominance will do.
+_SURE_SPIKE_M_S2 = 170.0
+_SURE_SPIKE_DOMINANCE = 2.5
+
+# The usual full scales, and that of a 16-bit count of 0.01 °/s.
+_GYRO_RANGES_RAD_S = tuple(map(math.radians, (250, 327.68, 500, 1000, 2000)))
+_RANGE_TOLERANCE = 1.01
+# Of the range: how near both rails the first overflow lies, and how far later ones jump.
+_NEAR_THE_RAIL = 0.7
+_WRAPPING_JUMP = 1.15
+_LONGEST_OVERFLOW_S = 0.45
+
+# No sensor's range ends lower.
+_MIN_RAIL_M_S2 = 15.0
+_MIN_RAIL_RAD_S = 2.0
+
+
+class Cleaner:
+    """It delays nothing. Like `Decimator`, it averages a fast stream down, after the repairs."""
+
+    def __init__(self, spec: StreamSpec) -> None:
+        self._factor = decimation_factor(spec)
+        self._period_s = 1 / spec.rate_hz
+        self._impact_kept = 1 - self._period_s / _IMPACT_MEMORY_S
+        self._impact_m_s2 = 0.0
+        self._rails = [0.0] * 6
+        self._has_wrapped = False
+        self.reset()
+
+    def reset(self) -> None:
+        self._raw: list[float] = []
+        self._clean: list[float] = []
+        self._turns = [0, 0, 0]
+        self._overflow_s = 0.0
+        self._was_spike = False
+        self._group: list[list[float]] = []
+
+    def push(self, block: SampleBlock) -> tuple[list[int], list[list[float]]]:
+        times_ns, rows = block.times_ns.tolist(), list(map(self._repair, block.values.tolist()))
+        factor = self._factor
+        if factor == 1:
+            return times_ns, rows
+        times_ns = times_ns[factor - 1 - len(self._group) :: factor]
+        rows = self._group + rows
+        used = len(times_ns) * factor
+        self._group = rows[used:]
+        return times_ns, [_mean(rows[start : start + factor]) for start in range(0, used, factor)]
+
+    def _repair(self, raw: list[float]) -> list[float]:
+        before, self._raw = self._raw, raw
+        if raw == before:
+            return [*self._clean, REPEATED]
+        last, marks = self._clean or raw, 0
+        ax, ay, az, wx, wy, wz = row = raw
+        bx, by, bz, vx, vy, vz = last
+        turn = math.hypot(wx - vx, wy - vy, wz - vz)
+        if turn > _GYRO_RANGES_RAD_S[0] or self._overflow_s:
+            row = self._unwrapped(raw, last)
+            marks = GYRO_CLIPPED if self._overflow_s else 0
+            turn = math.dist(row[3:], last[3:])
+        jump = math.hypot(ax - bx, ay - by, az - bz, _M_S2_PER_RAD_S * turn)
+        if jump > _MIN_SPIKE_M_S2 and not self._was_spike:
+            channel = self._spike(row, last)
+            if channel is not None:
+                self._was_spike = True
+                self._clean = [*row[:channel], last[channel], *row[channel + 1 :]]
+                return [*self._clean, marks | REPAIRED]
+        self._was_spike = False
+        impact = self._impact_m_s2 * self._impact_kept
+        self._impact_m_s2 = jump if jump > impact else impact
+        if math.hypot(wx, wy, wz) > _MIN_RAIL_RAD_S or math.hypot(ax, ay, az) > _MIN_RAIL_M_S2:
+            marks |= self._at_a_rail(raw, before or last)
+        self._clean = row
+        return [*row, marks]
+
+    def _spike(self, row: list[float], last: list[float]) -> int | None:
+        jumps = [abs(now - then) for now, then in zip(row, last, strict=True)]
+        jumps[3:] = (_M_S2_PER_RAD_S * each for each in jumps[3:])
+        *rest, jump = sorted(jumps)
+        channel = jumps.index(jump)
+        if jump > _SURE_SPIKE_M_S2:
+            limit = _SURE_SPIKE_DOMINANCE * rest[-1]
+        else:
+            limit = max(_SPIKE_DOMINANCE * rest[-1], _SPIKE_OVER_IMPACTS * self._impact_m_s2)
+        return channel if jump > limit and abs(row[channel]) > abs(last[channel]) else None
+
+    def _unwrapped(self, raw: list[float], last: list[float]) -> list[float]:
+        """A count that overflows leaps from one rail to the other, and never reads beyond them."""
+        peak = max(*self._rails[3:], *map(abs, raw[3:]))
+        rail = next((each for each in _GYRO_RANGES_RAD_S if peak < _RANGE_TOLERANCE * each), 0.0)
+        row = raw.copy()
+        if not rail or self._overflow_s > _LONGEST_OVERFLOW_S:
+            self._turns = [0, 0, 0]
+        else:
+            for axis in range(3):
+                now, then = raw[3 + axis], last[3 + axis]
+                jump = now + 2 * rail * self._turns[axis] - then
+                if abs(jump) > _WRAPPING_JUMP * rail and (
+                    self._has_wrapped
+                    or self._turns[axis]
+                    or min(abs(now), abs(then)) > _NEAR_THE_RAIL * rail
+                ):
+                    self._has_wrapped = self._has_wrapped or bool(self._turns[axis])
+                    self._turns[axis] -= 1 if jump > 0 else -1
+                row[3 + axis] += 2 * rail * self._turns[axis]
+        self._overflow_s = self._overflow_s + self._period_s if any(self._turns) else 0.0
+        return row
+
+    def _at_a_rail(self, raw: list[float], before: list[float]) -> int:
+        """A channel that holds the highest value that it has ever read is clipped."""
+        marks, rails = 0, self._rails
+        for channel in range(6):
+            size = abs(raw[channel])
+            if size > rails[channel]:
+                rails[channel] = size
+            elif raw[channel] == before[channel] and size * _RANGE_TOLERANCE > rails[channel]:
+                if channel < 3:
+                    marks |= CLIPPED if size > _MIN_RAIL_M_S2 else 0
+                elif size > _MIN_RAIL_RAD_S:
+                    marks |= GYRO_CLIPPED
+        return marks
+
+
+def _mean(rows: list[list[float]]) -> list[float]:
+    *channels, marks = zip(*rows, strict=True)
+    joined = 0
+    for each in marks:
+        joined |= int(each)
+    if not all(int(each) & REPEATED for each in marks):
+        joined &= ~REPEATED
+    return [*(sum(channel) / len(rows) for channel in channels), joined]

@@ -1,0 +1,1 @@
+"""A pressure insole, of one cell or a thousand."""

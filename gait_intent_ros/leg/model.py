@@ -1,0 +1,66 @@
+"""All the sensors of both legs, each judged beside the others."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from operator import itemgetter
+from typing import Any
+
+from gait_intent_ros.leg.guard import InputGuard, Interruption
+from gait_intent_ros.leg.imu.sensor import ImuSensor
+from gait_intent_ros.leg.insole.sensor import InsoleSensor
+from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.sensor import Sensor
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.streams import SensorKind, StreamSpec
+
+# The sites that can tell contact, best first.
+CONTACT_SITES = ("insole", "foot", "ankle", "shank")
+
+_SENSORS: dict[SensorKind, type[Sensor]] = {"insole": InsoleSensor, "imu": ImuSensor, "emg": Sensor}
+
+
+class LegModel:
+    """Observes the `wanted` streams, and those others that bear on how far they can be trusted.
+
+    What it says of a stream does not depend on which streams are wanted, so each node runs one of
+    its own, and an offline run may share one.
+    """
+
+    def __init__(self, offered: Iterable[StreamSpec], wanted: Iterable[StreamSpec] = ()) -> None:
+        offered = tuple(offered)
+        names = {spec.name for spec in wanted}
+        references = [spec for site in CONTACT_SITES for spec in offered if spec.site == site]
+        others = [spec for spec in offered if spec.name in names and spec not in references]
+        self.streams = (*references, *others)
+        self._guard = InputGuard(self.streams)
+        self._sensors = {spec.name: _SENSORS[spec.kind](spec) for spec in self.streams}
+        for sensor in self._sensors.values():
+            sensor.meet([self._sensors[spec.name] for spec in references if spec != sensor.spec])
+
+    def push(self, *blocks: SampleBlock, until_ns: int | None = None) -> list[Observation]:
+        """In time order. `until_ns` says that all samples up to then are in, as offline."""
+        return self.observe(self.cut(*blocks, until_ns=until_ns))
+
+    def cut(
+        self, *blocks: SampleBlock, until_ns: int | None = None
+    ) -> list[SampleBlock | Interruption]:
+        pieces = self._guard.push(*blocks)
+        return pieces if until_ns is None else [*pieces, *self._guard.expire(until_ns)]
+
+    def observe(self, pieces: Sequence[SampleBlock | Interruption]) -> list[Observation]:
+        queues: dict[str, list[tuple[int, Sensor, Any]]] = {}
+        for piece in pieces:
+            sensor, queue = self._sensors[piece.stream], queues.setdefault(piece.stream, [])
+            if isinstance(piece, Interruption):
+                sensor.cut()
+                queue.append((piece.time_ns, sensor, piece))
+            else:
+                times_ns, rows = sensor.samples(piece)
+                queue += zip(times_ns, repeat(sensor), rows)
+        ordered = [queues[name] for name in self._sensors if name in queues]
+        merged = ordered[0] if len(ordered) == 1 else heapq.merge(*ordered, key=itemgetter(0))
+        return [
+            sensor.interrupt(row) if type(row) is Interruption else sensor.observe(time_ns, row)
+            for time_ns, sensor, row in merged
+        ]

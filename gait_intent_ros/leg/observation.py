@@ -1,0 +1,43 @@
+"""What the leg model makes of one sample."""
+
+from typing import NamedTuple
+
+from gait_intent_ros.leg.faults import NOT_A_NUMBER, Fault, Reason
+from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.insole.calibration import Calibration
+
+
+class FootLoad(NamedTuple):
+    """`load` is 0 in the air and about 1 at a stance's peak. `readings` are the raw cells.
+
+    `heel_load` is 1 at the heel's usual peak, and NaN if no cell there is live.
+    """
+
+    readings: list[float]
+    calibration: Calibration
+    load: float
+    heel_load: float
+
+
+class Observation(NamedTuple):
+    """One sample of one sensor, or a step of 100 to 200 Hz where the stream is faster.
+
+    `contact` is this sensor's verdict, checked against the others; if it is None, `reason` says
+    why. With neither `motion` nor `load`, an IMU or insole has nothing to give: after a gap, in
+    NaN, or before it is calibrated. A `fault` whose reason is NONE is one that is worked around.
+    """
+
+    time_ns: int
+    stream: str
+    contact: bool | None = None
+    reason: Reason = Reason.NONE
+    fault: Fault | None = None
+    motion: SegmentMotion | None = None
+    load: FootLoad | None = None
+    # With an insole's first calibration: the changes of contact that it was made from.
+    past: tuple[tuple[int, bool], ...] = ()
+
+    @property
+    def is_interruption(self) -> bool:
+        """Whether it stands for a gap or for NaN, and not for a sample."""
+        return self.reason is Reason.STALE_INPUT or self.fault is NOT_A_NUMBER

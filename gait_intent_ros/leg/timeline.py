@@ -1,0 +1,72 @@
+"""What one sensor lets the others know. They read it a little late, and never wait for it."""
+
+from collections import deque
+from enum import Enum
+from typing import NamedTuple
+
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.streams import StreamSpec
+
+# Samples this old have arrived however the streams interleave, so a live run reads what an
+# offline run does.
+LAG_NS = 40 * NS_PER_MS
+
+_CHANGES_KEPT = 32
+# Live streams are never this far apart: the other's clock has yet to jump back.
+_MAX_LEAD_NS = NS_PER_S
+# Two swings of the slowest walk.
+_STEPS_KEPT_NS = 8 * NS_PER_S
+
+
+class Footing(Enum):
+    UNKNOWN = 0
+    # On the ground, and for an IMU also at rest.
+    PLANTED = 1
+    ROLLING = 2
+    # Unloaded, but held on the ground because the other foot seems to be in the air.
+    LIFTING = 3
+    AIR = 4
+
+
+class Change(NamedTuple):
+    time_ns: int
+    footing: Footing
+
+
+UNHEARD = Change(0, Footing.UNKNOWN)
+
+
+class Timeline:
+    def __init__(self, spec: StreamSpec) -> None:
+        self._timeout_ns = spec.timeout_ns
+        self._changes: deque[Change] = deque(maxlen=_CHANGES_KEPT)
+        self._events_ns: deque[int] = deque(maxlen=_CHANGES_KEPT)
+        self._footing = Footing.UNKNOWN
+        self._newest_ns = 0
+
+    def note(self, time_ns: int, footing: Footing) -> None:
+        if time_ns < self._newest_ns:
+            self._changes.clear()
+            self._events_ns.clear()
+            self._footing = Footing.UNKNOWN
+        self._newest_ns = time_ns
+        if footing is not self._footing:
+            self._footing = footing
+            self._changes.append(Change(time_ns, footing))
+
+    def note_event(self, time_ns: int) -> None:
+        """A heel strike or toe-off by this sensor alone, whatever the others make of it."""
+        self._events_ns.append(time_ns)
+
+    def seen_at(self, now_ns: int) -> Change:
+        """The change that was in force LAG_NS earlier."""
+        then_ns = now_ns - LAG_NS
+        if -self._timeout_ns <= self._newest_ns - then_ns < _MAX_LEAD_NS:
+            for change in reversed(self._changes):
+                if change.time_ns <= then_ns:
+                    return change
+        return UNHEARD
+
+    def events_between(self, start_ns: int, now_ns: int) -> int:
+        start_ns = max(start_ns, now_ns - _STEPS_KEPT_NS)
+        return sum(start_ns < time_ns <= now_ns - LAG_NS for time_ns in self._events_ns)
