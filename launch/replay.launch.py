@@ -12,4 +12,5 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument("rig", default_value="", description="A rig file, for its settings."),
         flag_argument("loop", False, "Start again at the end."),
         flag_argument("play", True, "Set false to play the bag yourself, with ros2 bag play."),
+        flag_argument("shutdown_at_end", True, "Set false to let all other nodes live on."),
     )

@@ -1,10 +1,22 @@
 import os
+import socket
 
 from hypothesis import HealthCheck, settings
 
+# A ROS domain for each process that runs tests, since some topics belong to no namespace.
+_claim = socket.socket(socket.AF_UNIX)
+for _domain in range(40, 100):
+    try:
+        _claim.bind(f"\0gait_intent_ros/test_domain_{_domain}")
+        break
+    except OSError:
+        continue
+
 # Set before anything imports rclpy, and inherited by every process that a test starts.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ["ROS_DOMAIN_ID"] = str(40 + os.getpid() % 40)
+os.environ["ROS_DOMAIN_ID"] = str(_domain)
+if os.environ.get("ROS_DISTRO") == "humble":
+    os.environ["ROS_LOCALHOST_ONLY"] = "1"
 os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.resources import share_directory
+from gait_intent_ros.storage.notices import showing_summaries
 from gait_intent_ros.terminal import printable
 
 # Each names a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the
@@ -56,7 +57,8 @@ def _version() -> str:
 def main(words: Sequence[str] | None = None) -> int:
     try:
         arguments = parse_arguments(sys.argv[1:] if words is None else words)
-        return int(arguments.command(arguments))
+        with showing_summaries():
+            return int(arguments.command(arguments))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:

@@ -5,9 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
+from typing import Any
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.runtime.supervisor import BAD_INPUT_EXIT_CODE, NEXT_NODE
+from gait_intent_ros.nodes.runtime.restarts import BAD_INPUT_EXIT_CODE
+from gait_intent_ros.nodes.runtime.supervisor import NEXT_NODE
 from gait_intent_ros.terminal import printable
 
 _CLASSES = {
@@ -28,11 +30,18 @@ def main(words: Sequence[str]) -> int:
     """`words` is an executable's name and its ROS arguments; NEXT_NODE adds another node."""
     # Our products are tiny, so more threads only add jitter. This must precede numpy's import.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    has_started = False
     try:
-        _run(_split(words))
+        from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
+
+        with ros_context():
+            nodes = _made(_split(words))
+            has_started = True
+            spin(*nodes)
     except (InputError, OSError) as error:
         print(f"{words[0]}: {printable(str(error))}", file=sys.stderr)
-        return BAD_INPUT_EXIT_CODE
+        # A later failure is a crash like any other, and must not end the graph.
+        return 1 if has_started else BAD_INPUT_EXIT_CODE
     except KeyboardInterrupt:
         pass
     return 0
@@ -48,12 +57,10 @@ def _split(words: Sequence[str]) -> list[list[str]]:
     return commands
 
 
-def _run(commands: list[list[str]]) -> None:
+def _made(commands: list[list[str]]) -> list[Any]:
     from rclpy.exceptions import InvalidParameterTypeException
 
-    from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
-
-    with ros_context(), ExitStack() as unfinished:
+    with ExitStack() as unfinished:
         nodes = []
         for executable, *arguments in commands:
             module, _, name = _CLASSES[executable].rpartition(".")
@@ -64,4 +71,4 @@ def _run(commands: list[list[str]]) -> None:
                 raise InputError(f"{error}. Give a value of the expected type.") from None
             unfinished.callback(nodes[-1].destroy_node)
         unfinished.pop_all()
-        spin(*nodes)
+    return nodes

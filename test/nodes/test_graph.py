@@ -1,13 +1,16 @@
+import os
 import subprocess
 
 import pytest
 
 from gait_intent_ros.nodes.runtime.graph import plan_graph
+from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
 from gait_intent_ros.resources import share_directory
 from support.ros import GAIT_INTENT
 
 RIGS = share_directory() / "config" / "rigs"
 LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+LOCAL_ON_HUMBLE = {**LOCAL, "ROS_LOCALHOST_ONLY": "1"}
 
 
 def test_a_rig_gets_a_driver_for_each_device(model):
@@ -26,6 +29,9 @@ def test_a_rig_gets_a_driver_for_each_device(model):
         ({}, LOCAL),
         ({"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}, {}),
         ({"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_DISTRO": "jazzy"}, LOCAL),
+        ({"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "0"}, LOCAL_ON_HUMBLE),
+        ({"ROS_DISTRO": "humble", **LOCAL}, LOCAL_ON_HUMBLE),
+        ({"ROS_DISTRO": "humble", "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT"}, {}),
     ],
 )
 def test_a_replay_stays_on_this_machine_unless_told(recording, monkeypatch, variables, expected):
@@ -35,6 +41,13 @@ def test_a_replay_stays_on_this_machine_unless_told(recording, monkeypatch, vari
         monkeypatch.setenv(name, value)
     assert plan_graph(recording=recording).environment == expected
     assert plan_graph(RIGS / "demo.yaml").environment == {}
+
+
+@pytest.mark.parametrize(("distro", "expected"), [("jazzy", LOCAL), ("humble", LOCAL_ON_HUMBLE)])
+def test_a_private_domain_has_no_way_out(monkeypatch, distro, expected):
+    monkeypatch.setattr(os, "environ", {"ROS_DISTRO": distro, "ROS_STATIC_PEERS": "127.0.0.1"})
+    domain = enter_private_domain()
+    assert os.environ == {"ROS_DISTRO": distro, "ROS_DOMAIN_ID": str(domain), **expected}
 
 
 @pytest.mark.parametrize(

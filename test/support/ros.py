@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import contextmanager
 
+import psutil
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
@@ -54,6 +55,12 @@ def started(*words, **options):
                 process.kill()
 
 
+def node_process(parent_pid, name):
+    children = psutil.Process(parent_pid).children()
+    living = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
+    return next(child for child in living if f"__node:={name}" in child.cmdline())
+
+
 class Outsider:
     """A node that spins in a thread. `heard[topic]` lists (arrival time in ns, message)."""
 
@@ -91,6 +98,13 @@ class Outsider:
     def _spin(self):
         while self._spinning:
             self._executor.spin_once(timeout_sec=0.1)
+
+    def call(self, service, service_type, **request):
+        client = self.node.create_client(service_type, service)
+        assert client.wait_for_service(30), f"no {service}"
+        answer = client.call_async(service_type.Request(**request))
+        wait_until(answer.done, f"an answer from {service}")
+        return answer.result()
 
     def messages(self, topic):
         return [message for _, message in list(self.heard[topic])]

@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.nodes.runtime.admission import admitted
 from gait_intent_ros.nodes.runtime.graph import checked_namespace, plan_graph
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 
@@ -15,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--replay", type=Path, metavar="RECORDING", help="play it, then exit")
     parser.add_argument("--loop", action="store_true", help="start the replay again at its end")
     parser.add_argument("--namespace", default="", help="for all nodes and topics")
+    parser.add_argument("--params-file", type=Path, help="a ROS parameter file for the nodes")
     parser.add_argument(
         "--use-sim-time", action="store_true", help="follow /clock, which a replay then publishes"
     )
@@ -35,9 +37,10 @@ def run(arguments: argparse.Namespace) -> int:
         graph = plan_graph(
             arguments.rig, arguments.model, arguments.replay, arguments.use_sim_time, arguments.loop
         )
-        print(f"Starting {', '.join(node.name for node in graph.nodes)}.", flush=True)
-        with Supervisor(graph.nodes, namespace, graph.environment, arguments.one_process) as nodes:
-            return nodes.wait()
+        with admitted(graph, namespace, arguments.params_file) as (nodes, environment):
+            print(f"Starting {', '.join(node.name for node in nodes)}.", flush=True)
+            with Supervisor(nodes, namespace, environment, arguments.one_process) as supervisor:
+                return supervisor.wait()
     except KeyboardInterrupt:
         return 0
 

@@ -6,18 +6,17 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from gait_intent_ros import topics
-from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.estimation.rivals import RivalWatch
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.nodes.runtime.graph import source_named
 from gait_intent_ros.signals.block import NS_PER_S, Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
 # Outputs repeat at 50 Hz or more, and stale input must show within 25 ms of its timeout.
 HEARTBEAT_S = 0.015
-
-_SOURCES = {source.name.lower(): source for source in Source if source != Source.UNKNOWN}
 
 
 class EstimatorNode(GaitNode):
@@ -35,28 +34,38 @@ class EstimatorNode(GaitNode):
             "replay" if self.recording_path else self.rig.source,
             "The one source to take input from: live, replay or simulated.",
         )
-        if source not in _SOURCES:
-            raise InputError(f"source: '{source}' is not valid. {suggest(source, _SOURCES)}")
-        self.source = _SOURCES[source]
+        self.source = source_named(source)
+        any_source = self.setting(
+            "any_source", False, "In a replay, take input of any source: a bag's may say live."
+        )
+        self._takes_any_source = any_source and self.source == Source.REPLAY
         self.watches: dict[str, Freshness] = {}
         # By stream: a sentence with the cause and the fix, for as long as the fault lasts.
         self.faults: dict[str, str] = {}
         self.lost = 0
         self._skipped = 0
         self._uses_sim_time = self.get_parameter("use_sim_time").value
+        self._rival_watches: list[RivalWatch] = []
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, OUTPUT_DEPTH)
         self.create_steady_timer(1.0, self._publish_diagnostics)
+
+    def create_publisher(self, msg_type: Any, topic: str, *rest: Any, **options: Any) -> Any:
+        publisher = super().create_publisher(msg_type, topic, *rest, **options)
+        if topic in topics.OUTPUTS:
+            self._rival_watches.append(RivalWatch(self, publisher, self.source))
+        return publisher
 
     def now_ns(self) -> int:
         return int(self.get_clock().now().nanoseconds) if self._uses_sim_time else time.time_ns()
 
     def accepts(self, source: int) -> bool:
-        if source != self.source:
-            self.warn_throttled(
-                f"Ignoring input whose source is not {self.source.name.lower()}. "
-                "If it is meant for this node, set the 'source' parameter."
-            )
-        return source == self.source
+        if source == self.source or self._takes_any_source:
+            return True
+        self.warn_throttled(
+            f"Ignoring input whose source is not {self.source.name.lower()}. "
+            "If it is meant for this node, set the 'source' parameter."
+        )
+        return False
 
     def is_usable(self, name: str, newest_ns: int, count: int) -> bool:
         """Tell the input's watchdog of an arrival. What is far too old is skipped and counted."""
@@ -74,11 +83,21 @@ class EstimatorNode(GaitNode):
     def _publish_diagnostics(self) -> None:
         steady_ns = time.monotonic_ns()
         stale = [key for key, watch in self.watches.items() if not watch.is_fresh(steady_ns)]
+        problems = [
+            f"Another graph publishes {watch.topic} too, with the same source. "
+            "Stop one, or give it a namespace of its own."
+            for watch in self._rival_watches
+            if watch.review()
+        ]
+        if problems:
+            self.warn_throttled(problems[0])
+        if stale:
+            problems.append(f"no fresh input from {', '.join(stale)}")
         name = self.get_fully_qualified_name()
         status = DiagnosticStatus(
             name=name,
-            level=DiagnosticStatus.ERROR if stale else DiagnosticStatus.OK,
-            message=f"no fresh input from {', '.join(stale)}" if stale else "ok",
+            level=DiagnosticStatus.ERROR if problems else DiagnosticStatus.OK,
+            message=" ".join(problems) or "ok",
             values=[
                 KeyValue(key="lost", value=str(self.lost)),
                 KeyValue(key="skipped", value=str(self._skipped)),

@@ -5,22 +5,38 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gait_intent_ros.devices.wiring import driver_kind
-from gait_intent_ros.errors import InputError
+from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.models.model import Model
 from gait_intent_ros.nodes.runtime.isolation import local_discovery
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.block import Source
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
 
 _NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", re.ASCII)
+_SOURCES = {source.name.lower(): source for source in Source if source != Source.UNKNOWN}
 
 
 class Graph(NamedTuple):
     nodes: list[NodeSpec]
     environment: dict[str, str]
+
+    @property
+    def source(self) -> Source:
+        """That of its outputs."""
+        node = self.nodes[0]
+        usual = "replay" if node.path("recording") else load_rig(node.path("rig")).source
+        return source_named(str(node.parameters.get("source", usual)))
+
+
+def source_named(name: str) -> Source:
+    if name not in _SOURCES:
+        raise InputError(f"source: '{name}' is not valid. {suggest(name, _SOURCES)}")
+    return _SOURCES[name]
 
 
 def graph_streams(rig: Rig, recording: Path | None) -> tuple[StreamSpec, ...]:
@@ -28,6 +44,14 @@ def graph_streams(rig: Rig, recording: Path | None) -> tuple[StreamSpec, ...]:
     if not streams:
         raise InputError("There are no streams. Give a rig file that lists some, or a recording.")
     return streams
+
+
+def checked_model(rig: Rig, model_path: Path | None, recording: Path | None) -> Model | None:
+    """Refuses a model, or a rig's settings, that do not fit the streams."""
+    model = load_model(model_path) if model_path else None
+    streams = graph_streams(rig, recording)
+    Pipeline(streams, model, rig.phase.method, rig.slip.sensitivity, mode_method=rig.mode.method)
+    return model
 
 
 def checked_namespace(namespace: str) -> str:
@@ -61,18 +85,19 @@ def plan_graph(
 ) -> Graph:
     """Refuses here, before any node starts, whatever a node would refuse."""
     rig = load_rig(rig_path)
-    model = load_model(model_path) if model_path else None
-    streams = graph_streams(rig, recording)
-    Pipeline(streams, model, rig.phase.method, rig.slip.sensitivity, mode_method=rig.mode.method)
+    model = checked_model(rig, model_path, recording)
     paths = {"rig": rig_path, "model": model_path, "recording": recording}
     common: dict[str, str | bool] = {
         name: str(path.absolute()) for name, path in paths.items() if path
     }
     common["use_sim_time"] = use_sim_time
-    names = ["gait_phase", "slip_detector", "mode_classifier"]
+    # `ros2 bag play` sends samples with the source that they were recorded with.
+    sensing = {**common, "any_source": True} if recording and not play else common
+    estimators = dict.fromkeys(("gait_phase", "slip_detector", "mode_classifier"), sensing)
     if model and model.mode:
-        names.append("feature_windower")
-    nodes = [NodeSpec(name, name, common) for name in names]
+        # The bag may hold features too, which must not be mixed with the windower's.
+        estimators |= {"mode_classifier": common, "feature_windower": sensing}
+    nodes = [NodeSpec(name, name, parameters) for name, parameters in estimators.items()]
     if recording and play:
         parameters = {**common, "loop": loop, "await_graph": True}
         nodes.append(NodeSpec("player", "player", parameters, ends_graph=True))

@@ -6,11 +6,18 @@ import subprocess
 import sys
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-BAD_INPUT_EXIT_CODE = 2
+from gait_intent_ros.nodes.runtime.restarts import (
+    BAD_INPUT_EXIT_CODE,
+    Backoff,
+    Parameters,
+    Snapshot,
+)
+from gait_intent_ros.terminal import printable
+
 NEXT_NODE = "--next-node"
-RESTART_DELAY_S = 0.2
 SUPERVISOR_PID_VARIABLE = "GAIT_INTENT_SUPERVISOR_PID"
 
 _POLL_INTERVAL_S = 0.05
@@ -28,8 +35,12 @@ class NodeSpec:
 
     executable: str
     name: str
-    parameters: Mapping[str, str | bool] = field(default_factory=dict)
+    parameters: Parameters = field(default_factory=dict)
     ends_graph: bool = False
+
+    def path(self, name: str) -> Path | None:
+        text = self.parameters.get(name)
+        return Path(str(text)) if text else None
 
     def words(self, namespace: str) -> list[str]:
         words = [self.executable, "--ros-args", "-r", f"__node:={self.name}"]
@@ -47,17 +58,38 @@ def process_words(nodes: Sequence[NodeSpec], namespace: str) -> list[str]:
 
 class _Child:
     def __init__(
-        self, nodes: Sequence[NodeSpec], namespace: str, environment: dict[str, str]
+        self,
+        nodes: Sequence[NodeSpec],
+        namespace: str,
+        environment: dict[str, str],
+        snapshot: Snapshot,
     ) -> None:
         self.name = "+".join(node.name for node in nodes)
         self.ends_graph = any(node.ends_graph for node in nodes)
-        self.restart_at_s: float | None = None
-        self._words = process_words(nodes, namespace)
+        self.has_restarted = False
+        self._parameters = nodes[0].parameters
+        self._snapshot = snapshot
+        self._backoff = Backoff()
+        pinned = [replace(node, parameters=snapshot.pinned(node.parameters)) for node in nodes]
+        self._words = process_words(pinned, namespace)
         self._environment = environment
-        self.start()
+        self._start()
 
-    def start(self) -> None:
-        self.restart_at_s = None
+    def restart_when_due(self, code: int) -> None:
+        if self._restart_at_s is None:
+            delay_s = self._backoff.next_delay_s()
+            self._restart_at_s = time.monotonic() + delay_s
+            notice = self._snapshot.restart_notice(self.name, code, delay_s, self._parameters)
+            print(printable(notice), file=sys.stderr)
+        elif time.monotonic() >= self._restart_at_s:
+            self.has_restarted = True
+            try:
+                self._start()
+            except OSError as error:
+                print(f"{self.name}: no process can be started: {error}", file=sys.stderr)
+
+    def _start(self) -> None:
+        self._restart_at_s: float | None = None
         # In a session of its own, so that Ctrl-C reaches the supervisor alone.
         self.process = subprocess.Popen(
             [sys.executable, "-c", _BOOT, *self._words],
@@ -87,8 +119,10 @@ class Supervisor:
         self._children: list[_Child] = []
 
     def __enter__(self) -> "Supervisor":
+        self.snapshot = Snapshot()
         self._children = [
-            _Child(group, self._namespace, self._environment) for group in self._groups
+            _Child(group, self._namespace, self._environment, self.snapshot)
+            for group in self._groups
         ]
         return self
 
@@ -102,6 +136,7 @@ class Supervisor:
             except subprocess.TimeoutExpired:
                 child.process.kill()
                 child.process.wait()
+        self.snapshot.close()
 
     @property
     def pids(self) -> dict[str, int]:
@@ -113,15 +148,12 @@ class Supervisor:
             code = child.process.poll()
             if code is None:
                 continue
-            if child.ends_graph or code == BAD_INPUT_EXIT_CODE:
+            # Bad input ends the graph only at its start, when nobody is walking on it yet.
+            if child.ends_graph or (code == BAD_INPUT_EXIT_CODE and not child.has_restarted):
                 if code not in (0, BAD_INPUT_EXIT_CODE):
                     print(f"{child.name} ended with code {code}.", file=sys.stderr)
                 return int(code != 0)
-            if child.restart_at_s is None:
-                print(f"{child.name} ended with code {code}; restarting it.", file=sys.stderr)
-                child.restart_at_s = time.monotonic() + RESTART_DELAY_S
-            elif time.monotonic() >= child.restart_at_s:
-                child.start()
+            child.restart_when_due(code)
         return None
 
     def wait(self) -> int:
