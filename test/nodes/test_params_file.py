@@ -59,7 +59,10 @@ def test_a_bad_file_is_refused_in_one_line(parameters, model, text, named):
     ("text", "named"),
     [
         (part("/**", "sensitivty: 0.7"), "Did you mean 'sensitivity'"),
-        (part("slip_detector", "sensitivity: 0.7"), "nothing in it reaches /lab/left/slip_detector"),
+        (
+            part("slip_detector", "sensitivity: 0.7"),
+            "nothing in it reaches /lab/left/slip_detector",
+        ),
     ],
 )
 def test_a_value_that_would_be_dropped_in_silence_gets_a_warning(parameters, capsys, text, named):

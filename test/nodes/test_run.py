@@ -65,13 +65,16 @@ def is_known(message):
 def status_of(graph, node, level):
     name = f"/{graph.namespace}/{node}"
     report = graph.outsider.wait_for(
-        "/diagnostics", lambda report: (report.status[0].name, report.status[0].level) == (name, level)
+        "/diagnostics",
+        lambda report: (report.status[0].name, report.status[0].level) == (name, level),
     )
     return report.status[0]
 
 
 def test_a_second_graph_refuses_to_start_and_names_the_first(graph):
-    second = subprocess.run([*GAIT_INTENT, *graph.words], capture_output=True, text=True, timeout=60)
+    second = subprocess.run(
+        [*GAIT_INTENT, *graph.words], capture_output=True, text=True, timeout=60
+    )
     assert (second.returncode, second.stdout, second.stderr.count("\n")) == (1, "", 1)
     assert f"process {graph.run.pid}: " in second.stderr and "--namespace NAME" in second.stderr
     with (
@@ -115,7 +118,9 @@ def test_a_second_publisher_is_an_error_only_if_it_has_the_same_source(graph):
         phases = rival.node.create_publisher(GaitPhase, "gait_phase", 1)
         alarms = rival.node.create_publisher(PerturbationAlarm, "perturbation_alarm", 1)
         rival.node.create_timer(0.015, lambda: phases.publish(GaitPhase(source=Source.REPLAY)))
-        rival.node.create_timer(0.015, lambda: alarms.publish(PerturbationAlarm(source=Source.LIVE)))
+        rival.node.create_timer(
+            0.015, lambda: alarms.publish(PerturbationAlarm(source=Source.LIVE))
+        )
         graph.outsider.wait_for("/diagnostics", lambda r: "Another graph" in r.status[0].message)
         status = status_of(graph, "gait_phase", DiagnosticStatus.ERROR)
         assert f"Another graph publishes {node.get_namespace()}/gait_phase" in status.message

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rclpy.context import Context
+from rclpy.exceptions import InvalidParameterTypeException
 from rclpy.node import Node
 
 from gait_intent_ros.devices.wiring import taps_of
@@ -68,6 +69,8 @@ def _values_for(name: str, namespace: str, path: Path, context: Context) -> dict
             enable_rosout=False,
             start_parameter_services=False,
         )
+    except InvalidParameterTypeException:
+        raise InputError(f"{path}: use_sim_time must be true or false.") from None
     except Exception as error:
         found = re.search(r"Error: (.*?), at ", str(error), re.DOTALL)
         raise InputError(
