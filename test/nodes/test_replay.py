@@ -10,11 +10,14 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 import pytest
-from rclpy.parameter_client import AsyncParameterClient
+from rcl_interfaces.srv import GetParameters
 from rclpy.qos import qos_profile_sensor_data
 
 from gait_intent_ros.cli.main import main
+from gait_intent_ros.estimators.feature_windower import FeatureWindower
+from gait_intent_ros.estimators.mode_classifier import ModeClassifier
 from gait_intent_ros.msg import (
+    FeatureVector,
     LegAlarm,
     LegPhase,
     PerturbationAlarm,
@@ -22,36 +25,31 @@ from gait_intent_ros.msg import (
     SampleBlock,
     Source,
 )
-from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, started, wait_until
+from gait_intent_ros.nodes.conversions import vector_from_message
+from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.storage.model_file import load_model
+from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, started
 
 PHASES = ("unknown", "heel_strike", "early_foot_flat", "late_foot_flat", "heel_off", "swing")
 PHASE_NAMES = {getattr(LegPhase, name.upper()): name for name in (*PHASES, "stance")}
-ALARM_NAMES = {getattr(LegAlarm, name.upper()): name for name in ("unknown", "clear", "slip")}
+ALARMS = ("unknown", "clear", "slip", "trip")
+ALARM_NAMES = {getattr(LegAlarm, name.upper()): name for name in ALARMS}
 
 
 @pytest.fixture(scope="module")
 def replay(recording, model, tmp_path_factory):
-    """A stall of the host times the mode out and so clears its smoothing, after which it may
-    rightly change sooner than predict says. Such a replay is played again."""
+    """One whole replay on simulated time, and what several kinds of subscriber made of it."""
     out = tmp_path_factory.mktemp("predicted")
     assert main(["predict", str(recording), "--model", str(model), "--out", str(out)]) == 0
-    for _ in range(3):
-        played = play(recording, model, out)
-        stale = (m.reason == Reason.STALE_INPUT for m in played.first.messages("locomotion_mode"))
-        if [is_stale for is_stale, _ in groupby(stale)].count(False) == 1:
-            break
-    return played
-
-
-def play(recording, model, out):
-    """One whole replay, and what several kinds of subscriber made of it."""
     namespace = fresh_namespace()
     alarms = {"perturbation_alarm": PerturbationAlarm}
+    inner = {"sensors/left_insole": SampleBlock, "features": FeatureVector}
     words = ("run", "--replay", recording, "--model", model, "--namespace", namespace)
     with (
-        Outsider(namespace, {**OUTPUTS, "sensors/left_insole": SampleBlock}) as first,
+        Outsider(namespace, {**OUTPUTS, **inner}) as first,
         Outsider(namespace, alarms, qos_profile_sensor_data) as best_effort,
-        started(*words, stderr=subprocess.PIPE) as run,
+        started(*words, "--use-sim-time", stderr=subprocess.PIPE) as run,
     ):
         first.wait_for("sensors/left_insole")
         processes = psutil.Process(run.pid).children()
@@ -67,7 +65,6 @@ def play(recording, model, out):
         exit_code=run.returncode,
         errors=errors,
         predicted=out / recording.stem,
-        shift_ns=nanoseconds(first.messages("sensors/left_insole")[0].header.stamp),
     )
 
 
@@ -75,9 +72,9 @@ def changes(states):
     return [next(run) for _, run in groupby(states, lambda state: state[1])]
 
 
-def predicted_changes(folder, table, column, side=None):
+def predicted_changes(folder, table, column, side):
     with (folder / f"{table}.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row.get("side") == side]
+        rows = [row for row in csv.DictReader(file) if row["side"] == side]
     return changes([(round(float(row["time"]) * 1e9), row[column]) for row in rows])
 
 
@@ -118,20 +115,33 @@ def test_a_subscriber_that_was_running_hears_the_first_sample(replay):
 def test_each_leg_changes_when_predict_says(replay, topic, table, field, names, side):
     legs = [getattr(message, side) for message in replay.first.messages(topic)]
     assert_same_changes(
-        [
-            (nanoseconds(x.stamp) - replay.shift_ns, names[getattr(x, field)], x.reason)
-            for x in legs
-        ],
+        [(nanoseconds(x.stamp), names[getattr(x, field)], x.reason) for x in legs],
         predicted_changes(replay.predicted, table, field, side),
     )
 
 
-def test_the_mode_changes_when_predict_says(replay):
+def test_the_features_are_those_of_an_offline_run(replay, recording, model):
+    trial = open_recording(recording, Rig()).load()
+    windower = FeatureWindower(load_model(model).mode.layout, trial.streams)
+    offline = [vector for chunk in trial.chunks() for vector in windower.push(*chunk.blocks)]
+    expected = {v.time_ns: v.values.tolist() for v in offline if v.values is not None}
+    vectors = replay.first.messages("features")
+    heard = {nanoseconds(v.header.stamp): v.values.tolist() for v in vectors if v.values}
+    assert len(heard) > 0.9 * len(expected)
+    assert [time_ns for time_ns in heard if heard[time_ns] != expected[time_ns]] == []
+
+
+def test_each_mode_is_what_those_features_give_offline(replay, model):
+    """Not predict's table: a stall of the host drops vectors, which rightly clears the smoothing."""
+    published = replay.first.messages("features")
+    vectors = [vector_from_message(v) for v in published if v.values or v.reason]
+    expected = ModeClassifier(load_model(model).mode).push(vectors)
     modes = replay.first.messages("locomotion_mode")
     assert_same_changes(
-        [(nanoseconds(m.header.stamp) - replay.shift_ns, m.name, m.reason) for m in modes],
-        predicted_changes(replay.predicted, "mode", "mode"),
+        [(nanoseconds(m.header.stamp), m.name, m.reason) for m in modes],
+        changes([(state.time_ns, state.mode) for state in expected]),
     )
+    assert {"stand", "level_walk", "stair_ascent"} <= {mode.name for mode in modes}
     for mode in modes:
         if mode.reason == Reason.NONE:
             assert mode.mode == getattr(mode, mode.name.upper())
@@ -175,11 +185,8 @@ def test_two_graphs_side_by_side_one_on_simulated_time_in_one_process(recording,
         assert nanoseconds(phase.header.stamp) > 1e18
         assert {mode.reason for mode in plain.messages("locomotion_mode")} == {Reason.NO_MODEL}
 
-        parameters = AsyncParameterClient(plain.node, "gait_phase")
-        assert parameters.wait_for_services(30)
-        answer = parameters.get_parameters(["source"])
-        wait_until(answer.done, "a parameter")
-        assert answer.result().values[0].string_value == "replay"
+        answer = plain.call("gait_phase/get_parameters", GetParameters, names=["source"])
+        assert answer.values[0].string_value == "replay"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

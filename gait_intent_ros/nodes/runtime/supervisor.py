@@ -70,6 +70,7 @@ class _Child:
         self._parameters = nodes[0].parameters
         self._snapshot = snapshot
         self._backoff = Backoff()
+        self._restart_at_s: float | None = None
         pinned = [replace(node, parameters=snapshot.pinned(node.parameters)) for node in nodes]
         self._words = process_words(pinned, namespace)
         self._environment = environment
@@ -89,7 +90,7 @@ class _Child:
                 print(f"{self.name}: no process can be started: {error}", file=sys.stderr)
 
     def _start(self) -> None:
-        self._restart_at_s: float | None = None
+        self._restart_at_s = None
         # In a session of its own, so that Ctrl-C reaches the supervisor alone.
         self.process = subprocess.Popen(
             [sys.executable, "-c", _BOOT, *self._words],
