@@ -11,9 +11,10 @@ import time
 import pytest
 
 from gait_intent_ros.devices.driver import Driver
+from gait_intent_ros.msg import SampleBlock
 from gait_intent_ros.settings.device import LOOPBACK
 from support.devices import Reading, emulated, rig_of, side_by_side
-from support.ros import started, wait_until
+from support.ros import Outsider, fresh_namespace, started, wait_until
 
 CONTENT, RATE, BAUD, BANDWIDTH = 0x02, 0x03, 0x04, 0x1F
 AS_THE_RIG_SAYS = {CONTENT: 0x06, RATE: 0x0B, BAUD: 6, BANDWIDTH: 0}
@@ -69,6 +70,25 @@ def trigno_check_waits_for_a_slow_start(folder):
     ):
         said = it.communicate(timeout=60)[0]
         assert it.returncode == 0 and "No fault found" in said, said
+        wait_until(lambda: server.commands.endswith(b"STOP\r\n\r\nQUIT\r\n\r\n"), "the farewell")
+
+
+@trial
+def trigno_run_connects_and_a_signal_ends_it_in_mid_start(folder):
+    namespace = fresh_namespace()
+    with (
+        emulated(TRIGNO, folder) as (emulator, server),
+        Outsider(namespace, {"sensors/emg": SampleBlock}) as outsider,
+        started("run", "--rig", emulator.rig_path, "--namespace", namespace, "--one-process") as it,
+    ):
+        outsider.wait_for("sensors/emg")
+        with emulator.device("it"):
+            server.switch_s = 3600
+            server.stop()
+        wait_until(lambda: server.commands.count(b"\nSTART\r") == 2, "another START")
+        it.terminate()
+        assert it.wait(60) == 0
+        # A node that had sat out the reply would have been killed, with no farewell.
         wait_until(lambda: server.commands.endswith(b"STOP\r\n\r\nQUIT\r\n\r\n"), "the farewell")
 
 
@@ -162,6 +182,46 @@ def witmotion_behind_a_network_bridge_keeps_its_baud(folder):
     ):
         await_health(reading, 200)
         assert b"\xff\xaa\x04" not in sensor.commands
+
+
+@trial
+def witmotion_that_hears_nothing_has_its_baud_named(folder):
+    with (
+        emulated(imu("witmotion"), folder, is_deaf=True) as (emulator, _),
+        Reading(emulator.rig, "it") as reading,
+    ):
+        await_problem(reading, "talks at 9600 baud, and does not change to 115200")
+
+
+@trial
+def witmotion_that_hears_nothing_but_is_set_rightly_works(folder):
+    state = {"registers": dict(AS_THE_RIG_SAYS), "is_deaf": True}
+    with (
+        emulated(imu("witmotion"), folder, **state) as (emulator, _),
+        Reading(emulator.rig, "it") as reading,
+    ):
+        await_health(reading, 200)
+
+
+@trial
+def xsens_that_hears_nothing_but_is_set_rightly_works(folder):
+    with (
+        emulated(imu("xsens"), folder, is_deaf=True) as (emulator, _),
+        Reading(emulator.rig, "it") as reading,
+    ):
+        await_health(reading, 200)
+
+
+@trial
+def witmotion_with_no_power_is_reported_while_it_is_sought(folder):
+    with emulated(imu("witmotion"), folder) as (emulator, sensor):
+        with emulator.device("it"):
+            sensor.dip_power(3600)
+        with Reading(emulator.rig, "it") as reading:
+            await_problem(reading, "No data yet")
+            with emulator.device("it"):
+                sensor.dip_power()
+            await_health(reading, 200)
 
 
 @contextlib.contextmanager

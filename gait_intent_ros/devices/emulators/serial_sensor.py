@@ -11,6 +11,7 @@ class SerialSensor(EmulatedPort):
     """Sits behind an adapter, and is offered one sample a packet at the recording's rate."""
 
     def __init__(self, adapter: BytePipe, recorded_hz: float) -> None:
+        self.is_deaf = False  # as with no wire to its RX pin
         self._adapter = adapter
         self._recorded_hz = recorded_hz
         self._samples_due = 0.0
@@ -51,7 +52,7 @@ class SerialSensor(EmulatedPort):
     def serve(self) -> None:
         data = self._adapter.receive()
         self._note(data)
-        if data and self._adapter.runs_at(self.baud):
+        if data and not self.is_deaf and self._adapter.runs_at(self.baud):
             self._obey(data)
 
     def _dress(self, sample: bytes) -> bytes:
