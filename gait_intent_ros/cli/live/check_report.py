@@ -13,16 +13,17 @@ _HEADINGS = ("sensor", "rate (rig) Hz", "lost", "reading", "dead", "verdict")
 def report(
     receptions: Mapping[str, Reception], findings: Mapping[str, Findings], width: int
 ) -> str:
-    """A table, then each fault with its fix, then what could not be judged."""
+    """A table, then each fault and warning with its fix, then what could not be judged."""
     rows = [_HEADINGS, *(_row(receptions[name], found) for name, found in findings.items())]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
     faults = _group((name, fault) for name, found in findings.items() for fault in found.faults)
+    warnings = _group((name, it) for name, found in findings.items() for it in found.warnings)
     open_points = _group((name, it) for name, found in findings.items() for it in found.unjudged)
     paragraphs = [
         fault if fault.startswith(tuple(names)) else f"{', '.join(names)}: {fault}"
-        for fault, names in faults.items()
+        for fault, names in (faults | warnings).items()
     ]
     paragraphs += [
         f"Not judged for {', '.join(names)}: {point}." for point, names in open_points.items()
@@ -52,7 +53,7 @@ def _row(reception: Reception, found: Findings) -> tuple[str, ...]:
         f"{reception.lost_fraction:.1%}" if heard else "-",
         found.level or "-",
         f"{len(found.dead_channels)}/{len(spec.channels)}" if heard else "-",
-        "FAULT" if found.faults else "ok",
+        "FAULT" if found.faults else "warning" if found.warnings else "ok",
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis.findings import Findings, Readings
+from gait_intent_ros.devices.diagnosis.findings import Findings, Readings, name_channels
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MAX_FRACTION_AT_A_RAIL = 0.2
@@ -12,6 +12,12 @@ _MAINS_HZ = (50, 60)
 _MAINS_HALF_WIDTH_HZ = 1.5
 _LOWEST_MUSCLE_HZ = 20
 _MAX_MAINS_FRACTION = 0.9
+# Hum over the rest, by RMS.
+_MAX_HUM_RATIO = 0.3
+_NEIGHBOURHOOD_HZ = 15
+_MIN_PROMINENCE = 2.5
+# A slower stream is an envelope, or cannot hold the line and its neighbours.
+_MIN_RAW_RATE_HZ = 150
 
 
 def examine_emg(spec: StreamSpec, readings: Readings) -> Findings:
@@ -26,14 +32,34 @@ def examine_emg(spec: StreamSpec, readings: Readings) -> Findings:
     saturated = (at_a_rail.mean(axis=0) > _MAX_FRACTION_AT_A_RAIL) & (levels >= _MIN_LEVELS)
     findings.mark_faulty(spec, saturated, "saturated. Lower the gain, or refit the electrode.")
 
-    power = np.abs(np.fft.rfft(readings - readings.mean(axis=0), axis=0)) ** 2
-    frequencies_hz = np.fft.rfftfreq(len(readings), 1 / spec.rate_hz)
-    mains = np.abs(frequencies_hz[:, None] - _MAINS_HZ).min(axis=1) < _MAINS_HALF_WIDTH_HZ
-    muscle = frequencies_hz > _LOWEST_MUSCLE_HZ
-    humming = power[mains].sum(axis=0) > _MAX_MAINS_FRACTION * power[muscle].sum(axis=0)
-    findings.mark_faulty(
-        spec,
-        humming & ~flat & ~saturated,
-        "nothing but mains hum. Refit the electrode and its reference.",
-    )
+    for mains_hz in _MAINS_HZ if spec.rate_hz >= _MIN_RAW_RATE_HZ else ():
+        fractions = np.where(flat | saturated, 0, hum_fractions(readings, spec.rate_hz, mains_hz))
+        drowned = fractions > _MAX_MAINS_FRACTION
+        findings.mark_faulty(
+            spec, drowned, "nothing but mains hum. Refit the electrode and its reference."
+        )
+        ratios = np.sqrt(np.where(drowned, 0, fractions) / np.where(drowned, 1, 1 - fractions))
+        if (humming := ratios > _MAX_HUM_RATIO).any():
+            findings.warnings.append(
+                f"{name_channels(spec, humming)}: mains hum at {mains_hz} Hz, up to "
+                f"{ratios.max():.1f} times the muscle's RMS. Newly trained mode models filter it "
+                "out, but older ones do not. To lessen it, refit the electrode and its reference, "
+                "and keep the leads away from mains cables."
+            )
     return findings
+
+
+def hum_fractions(readings: Readings, rate_hz: float, mains_hz: float) -> Readings:
+    """Of each channel's power above 20 Hz, the part in a line that stands above its neighbours."""
+    power = np.abs(np.fft.rfft(readings - readings.mean(axis=0), axis=0)) ** 2
+    frequencies_hz = np.fft.rfftfreq(len(readings), 1 / rate_hz)
+    distances_hz = np.abs(frequencies_hz - mains_hz)
+    in_line = distances_hz < _MAINS_HALF_WIDTH_HZ
+    line = power[in_line].sum(axis=0)
+    # A muscle has power here too. A median, since a line leaks into its nearest neighbours;
+    # the power of noise is exponentially distributed, so its mean is the median over ln 2.
+    beside = power[~in_line & (distances_hz < _NEIGHBOURHOOD_HZ)]
+    muscle = np.median(beside, axis=0) / np.log(2) * in_line.sum()
+    total = power[frequencies_hz > _LOWEST_MUSCLE_HZ].sum(axis=0)
+    stands_out = line > _MIN_PROMINENCE * muscle
+    return np.divide(line - muscle, total, out=np.zeros_like(total), where=stands_out)
