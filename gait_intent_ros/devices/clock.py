@@ -164,8 +164,8 @@ class DeviceClock:
             (late.time_ns - early.time_ns) / (late.position - early.position)
             for early, late in zip(points, points[max(1, len(points) // 5) :], strict=False)
         )
-        doubt_ns = _JITTER_NS / (points[-1].position - points[0].position)
-        return min(max(self._nominal_ns, period_ns - doubt_ns), period_ns + doubt_ns)
+        uncertainty_ns = _JITTER_NS / (points[-1].position - points[0].position)
+        return min(max(self._nominal_ns, period_ns - uncertainty_ns), period_ns + uncertainty_ns)
 
 
 class HostClock:

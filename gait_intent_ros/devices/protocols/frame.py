@@ -42,10 +42,10 @@ class Frame(FramedProtocol):
         channels = values.shape[1]
         if channels > _MAX_CHANNELS:
             raise InputError(f"A frame holds {_MAX_CHANNELS} channels at most. Use fewer.")
-        most = min(255, _LARGEST_PAYLOAD // (channels * _FLOAT32.itemsize))
+        max_samples = min(255, _LARGEST_PAYLOAD // (channels * _FLOAT32.itemsize))
         frames = b""
-        for first in range(0, len(values), most):
-            rows, counter = values[first : first + most], (index + first) % (1 << 32)
+        for first in range(0, len(values), max_samples):
+            rows, counter = values[first : first + max_samples], (index + first) % (1 << 32)
             header = _HEADER.pack(self.sync, sensor_id, channels | _FLOAT_FLAG, len(rows), counter)
             body = header + bytes([sum(header) & 0xFF]) + rows.astype(_FLOAT32).tobytes()
             frames += body + crc_hqx(body, _CRC_START).to_bytes(_CRC_SIZE, "big")
