@@ -12,10 +12,12 @@ from benchmarks.comparison import Comparison
 
 _SECTIONS = {
     "graph": "graph.measure",
+    "controller": "graph.controller",
     "decision": "decision_speed",
     "slip": "slip_speed",
     "predict": "predict_speed",
 }
+_READ_DATA = ("controller", "predict")
 _TIME_UNITS = ("s", "ms", "µs")
 
 
@@ -47,7 +49,7 @@ def _ratio_text(ratio: float, unit: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=_SECTIONS, default=list(_SECTIONS))
-    parser.add_argument("--data", type=Path, help="a folder that holds imu_modes, for predict")
+    parser.add_argument("--data", type=Path, help="a folder that holds imu_modes and imu_stroke")
     arguments = parser.parse_args()
     # As in the nodes, and for the baselines too. This must precede numpy's import.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
@@ -59,7 +61,7 @@ def main() -> None:
     print("\n| figure | ours | baseline | ratio | target |\n|---|---|---|---|---|", flush=True)
     for name in arguments.only:
         measure = importlib.import_module(f"benchmarks.{_SECTIONS[name]}").measure
-        for row in measure(arguments.data) if name == "predict" else measure():
+        for row in measure(arguments.data) if name in _READ_DATA else measure():
             print(table_row(row), flush=True)
 
 

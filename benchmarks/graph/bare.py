@@ -1,4 +1,4 @@
-"""The baseline: plain rclpy nodes that pass the same messages over the same hops.
+"""The baseline: nodes that pass the same messages over the same hops, on our own executor.
 
 They decode nothing and compute nothing. Each fills one message at the start and sends it again.
 """
@@ -11,17 +11,15 @@ import time
 from array import array
 from typing import Any
 
-import rclpy
-from rclpy.node import Node
-
 from gait_intent_ros import msg, topics
+from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
-from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
+from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 
 _ID_BYTE = 2
 
 
-def drive(node: Node, port: str, packet_bytes: int, streams: list[dict[str, Any]]) -> None:
+def drive(node: GaitNode, port: str, packet_bytes: int, streams: list[dict[str, Any]]) -> None:
     outlets = {}
     for stream in streams:
         message = msg.SampleBlock(channels=stream["channels"])
@@ -45,7 +43,7 @@ def drive(node: Node, port: str, packet_bytes: int, streams: list[dict[str, Any]
 
 
 def relay(
-    node: Node,
+    node: GaitNode,
     inputs: list[str],
     output: str,
     kind: str,
@@ -63,7 +61,7 @@ def relay(
         message.header.frame_id = cause
         publisher.publish(message)
 
-    heartbeat = node.create_timer(heartbeat_s, send) if heartbeat_s else None
+    heartbeat = node.create_steady_timer(heartbeat_s, send) if heartbeat_s else None
 
     def on_input(received: Any) -> None:
         nonlocal due_s
@@ -85,8 +83,7 @@ def relay(
 
 if __name__ == "__main__":
     name, options = sys.argv[1], json.loads(sys.argv[2])
-    use_shipped_profile()
-    rclpy.init(args=[])
-    bare = Node(name)
-    (drive if "port" in options else relay)(bare, **options)
-    rclpy.spin(bare)
+    with ros_context():
+        bare = GaitNode(name)
+        (drive if "port" in options else relay)(bare, **options)
+        spin(bare)
