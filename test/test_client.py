@@ -210,7 +210,7 @@ def test_one_late_spin_delivers_every_alarm_and_no_outdated_phase(loop):
 
 
 def test_the_percent_is_carried_forward_but_never_past_the_heel_strike(loop, monkeypatch):
-    monkeypatch.setattr("gait_intent_ros.client._MAX_LEG_AGE_S", 60)
+    monkeypatch.setattr("gait_intent_ros.client.MAX_LEG_AGE_S", 60)
     client = GaitIntentClient(loop.node, timeout_s=60)
     publisher = loop.publisher(GaitPhase, "gait_phase")
     assert math.isnan(client.percent_now("left"))
@@ -227,7 +227,7 @@ def test_the_percent_is_carried_forward_but_never_past_the_heel_strike(loop, mon
 
 
 def test_events_and_strides_are_kept_while_the_phase_vouches_for_them(loop, monkeypatch):
-    monkeypatch.setattr("gait_intent_ros.client._MAX_LEG_AGE_S", 60)
+    monkeypatch.setattr("gait_intent_ros.client.MAX_LEG_AGE_S", 60)
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     leg = LegEvents(heel_strike=loop.stamp(1), toe_off=loop.stamp(0.4), stance_fraction=0.625)
     events = loop.node.create_publisher(GaitEvents, "gait_events", latched)

@@ -24,6 +24,7 @@ from gait_intent_ros.msg import (
     Source,
     Stride,
 )
+from gait_intent_ros.signals.deadlines import MAX_LEG_AGE_S, MAX_MODE_AGE_S, SILENCE_S
 
 __all__ = ["GaitIntentClient"]
 
@@ -31,9 +32,6 @@ _DEPTH = 10
 # Some seconds of messages, so that an alarm that has come and gone still reaches its callback.
 _ALARM_DEPTH = 256
 _WATCHDOG_PERIOD_S = 0.015
-# The publishers judge their input more tightly. These catch what is delayed after it has left them.
-_MAX_LEG_AGE_S = 0.15
-_MAX_MODE_AGE_S = 0.4
 # A stride that no other has followed in this many of its durations tells of a walk that is over.
 _STRIDE_LIFETIMES = 2.0
 _LAST_PERCENT = 99.9
@@ -59,7 +57,7 @@ class GaitIntentClient:
         on_alarm: Callable[[PerturbationAlarm], None] | None = None,
         on_perturbation: Callable[[PerturbationEvent], None] | None = None,
         sources: Collection[int] = (Source.LIVE,),
-        timeout_s: float = 0.075,
+        timeout_s: float = SILENCE_S,
     ) -> None:
         self._clock = node.get_clock()
         self._sources = frozenset(sources)
@@ -71,15 +69,13 @@ class GaitIntentClient:
         self._has_callbacks = False
 
         shared = (node, self._sources, timeout_s, self._report)
-        self._phase = Output(
-            *shared, GaitPhase, topics.GAIT_PHASE, _DEPTH, _MAX_LEG_AGE_S, on_phase
-        )
+        self._phase = Output(*shared, GaitPhase, topics.GAIT_PHASE, _DEPTH, MAX_LEG_AGE_S, on_phase)
         self._mode = Output(
-            *shared, LocomotionMode, topics.LOCOMOTION_MODE, _DEPTH, _MAX_MODE_AGE_S, on_mode
+            *shared, LocomotionMode, topics.LOCOMOTION_MODE, _DEPTH, MAX_MODE_AGE_S, on_mode
         )
         depth = _ALARM_DEPTH if on_alarm else _DEPTH
         self._alarm = Output(
-            *shared, PerturbationAlarm, topics.PERTURBATION_ALARM, depth, _MAX_LEG_AGE_S, on_alarm
+            *shared, PerturbationAlarm, topics.PERTURBATION_ALARM, depth, MAX_LEG_AGE_S, on_alarm
         )
         latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._events_inbox = Inbox(

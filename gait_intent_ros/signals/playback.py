@@ -1,10 +1,13 @@
-"""Deals out a recording's samples as their time comes. The caller keeps the clock."""
+"""Deals out a recording's samples and labels as their time comes. The caller keeps the clock."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from operator import itemgetter
 
 import numpy as np
 
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
+from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Chunk
 
 # Gaps are played at their true length, but nobody wants to sit out a clock that jumped by an hour.
@@ -19,6 +22,8 @@ class Playback:
     def __init__(self, chunks: Iterator[Chunk]) -> None:
         self._chunks = chunks
         self._pending: list[SampleBlock] = []
+        self._pending_labels: list[Label] = []
+        self._due_labels: list[Label] = []
         self._played_ns: int | None = None
         self._origin_ns = 0
         self.position_ns = 0
@@ -43,9 +48,15 @@ class Playback:
         self.position_ns = self._origin_ns + elapsed_ns
         return due
 
+    def take_labels(self) -> list[Label]:
+        """Those that go with the samples of the last `advance`."""
+        due, self._due_labels = self._due_labels, []
+        return due
+
     def _refill(self) -> bool:
         chunk = next(self._chunks, None)
         self._pending = list(chunk.blocks) if chunk else []
+        self._pending_labels = sorted(chunk.labels, key=itemgetter(0)) if chunk else []
         self.finished = chunk is None
         return not self.finished
 
@@ -53,5 +64,23 @@ class Playback:
         cuts = [(b, int(np.searchsorted(b.times_ns, time_ns, side="right"))) for b in self._pending]
         self._pending = [block[cut:] for block, cut in cuts if cut < len(block)]
         taken = [block[:cut] for block, cut in cuts if cut]
+        labels = self._pending_labels
+        count = bisect_right(labels, time_ns, key=itemgetter(0)) if self._pending else len(labels)
+        self._due_labels += labels[:count]
+        del labels[:count]
         self._played_ns = Chunk(tuple(taken)).end_ns
         return taken
+
+
+def looped(read: Callable[[], Iterator[Chunk]]) -> Iterator[Chunk]:
+    """Pass after pass. A label that holds at the end of one does not run on into the next."""
+    held: dict[str, str] = {}
+    while True:
+        ended, held = [name for name, value in held.items() if value and name != "event"], {}
+        for chunk in read():
+            start_ns = chunk.start_ns
+            renewed = {label.name for label in chunk.labels if label.time_ns <= start_ns}
+            ends = [Label(start_ns, name, "") for name in ended if name not in renewed]
+            yield Chunk(chunk.blocks, (*ends, *chunk.labels))
+            ended = []
+            held |= {label.name: label.value for label in chunk.labels}

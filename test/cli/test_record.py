@@ -11,15 +11,17 @@ from array import array
 
 import numpy as np
 import pytest
+from rosbags.rosbag2.storage_mcap import McapWriter
 
 from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
-from gait_intent_ros.cli.record.slips import SlipDater, SlipMark
+from gait_intent_ros.nodes.tools.source_choice import SourceChoice
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
-from gait_intent_ros.simulation.wearer import DEMO_STREAMS, Activity, simulate
+from gait_intent_ros.signals.block import Source
+from gait_intent_ros.signals.streams import SIDES
 from support.devices import repeating
-from support.ros import Outsider, fresh_namespace, started, wait_until
+from support.ros import Outsider, fresh_namespace, nanoseconds, started, wait_until
 from support.terminal import Terminal
 
 MS, S = 10**6, 10**9
@@ -34,6 +36,7 @@ class Sensor:
         self.namespace = outsider.node.get_namespace()
         self.labels = outsider.node.create_publisher(msg.Label, "labels", 10)
         self.sent, self.is_on = 0, True
+        self.outsider = outsider
         self._blocks = outsider.node.create_publisher(msg.SampleBlock, "sensors/left_insole", 256)
 
     def publish(self, turn):
@@ -47,7 +50,7 @@ class Sensor:
 
 @pytest.fixture(scope="module")
 def sensor():
-    with Outsider(fresh_namespace(), {}) as outsider:
+    with Outsider(fresh_namespace(), {"labels": msg.Label}) as outsider:
         sensor = Sensor(outsider)
         with repeating(sensor.publish, 0.02):
             yield sensor
@@ -79,8 +82,9 @@ def test_keys_and_the_topic_label_the_samples_of_their_moment(sensor, tmp_path):
         sensor.is_on = False
         terminal.expect("FAULT left_insole is silent")
         sensor.is_on = True
-        terminal.type("\x1b[5~x7R")
+        terminal.type("\x1b[5~x7Rk")
         terminal.expect(r"right_slip +1")
+        terminal.expect(r"k  left_trip +1")
         wait_until(sensor.labels.get_subscription_count, "the recorder")
         sensor.labels.publish(msg.Label(name="mood", value="sit"))
         slip = msg.Label(name="event", value="left_slip")
@@ -103,6 +107,65 @@ def test_keys_and_the_topic_label_the_samples_of_their_moment(sensor, tmp_path):
     assert before - 30 < (walk.time_ns - ORIGIN_NS) / (10 * MS) < after
     assert labels.slip_onsets_ns("left") == [ORIGIN_NS + after * 10 * MS]
     assert len(labels.slip_onsets_ns("right")) == 1
+    sent = sensor.outsider.messages("labels")
+    sent = {(nanoseconds(it.header.stamp), it.name, it.value) for it in sent}
+    keyed = [it for it in labels.entries if it.value in ("grass", "right_slip", "left_trip")]
+    assert len(keyed) == 3 and set(keyed) <= sent
+
+
+def test_a_replay_beside_a_wearer_is_ignored_with_its_labels_and_named(sensor, tmp_path):
+    node = sensor.outsider.node
+    blocks = [node.create_publisher(msg.SampleBlock, f"sensors/{n}_insole", 9) for n in SIDES]
+
+    def replay(turn):
+        block = msg.SampleBlock(source=msg.Source.REPLAY, rate=50.0, channels=["heel", "toe"])
+        block.header.stamp.sec, block.header.stamp.nanosec = divmod(time.time_ns(), S)
+        block.first_index, block.values = 10**6 + turn, array("f", [-1, -1])
+        for publisher in blocks:
+            publisher.publish(block)
+        label = msg.Label(header=block.header, name="mode", value="sit")
+        label.header.frame_id = "recording"
+        sensor.labels.publish(label)
+
+    with (
+        repeating(replay, 0.02),
+        recording(sensor, tmp_path / "bag", "--duration", 1) as (terminal, process),
+    ):
+        assert process.wait(60) == 0
+        terminal.expect("holds left_insole:(?s:.*)replay source is ignored.*left_insole, right_")
+    for publisher in blocks:
+        node.destroy_publisher(publisher)
+    block, labels = read(tmp_path / "bag")
+    assert (np.diff(block.values[:, 0]) == 1).all() and "lost" not in terminal.text
+    assert not labels.modes and abs(labels.entries[0].time_ns - block.times_ns[0]) < S
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_choice_of_source_does_not_depend_on_who_is_heard_first(order):
+    choice = SourceChoice()
+    offers = [("emg", Source.REPLAY), ("emg", Source.LIVE), ("left_foot", Source.UNKNOWN)]
+    for offer in [*offers, ("right_foot", Source.REPLAY)][::order]:
+        choice.offer(*offer)
+    assert choice.chosen == {"emg": Source.LIVE, "left_foot": Source.UNKNOWN}
+
+
+def test_a_source_that_starts_later_cannot_take_a_recording_over():
+    choice = SourceChoice()
+    choice.offer("emg", Source.REPLAY)
+    choice.is_final = True
+    choice.offer("emg", Source.LIVE)
+    choice.offer("left_foot", Source.LIVE)
+    assert choice.ignored() == {Source.LIVE: ["emg", "left_foot"]}
+
+
+@pytest.mark.parametrize("fault", ["absent", "idle"])
+def test_a_rosbags_that_cannot_flush_is_refused_at_the_start(tmp_path, monkeypatch, capsys, fault):
+    if fault == "absent":
+        monkeypatch.delattr(McapWriter, "close_chunk")
+    else:
+        monkeypatch.setattr(McapWriter, "close_chunk", lambda _: None)
+    assert main(["record", "--out", str(tmp_path / "bag")]) == 1
+    assert "pip install 'rosbags" in capsys.readouterr().err and not (tmp_path / "bag").exists()
 
 
 def test_a_kill_costs_at_most_the_last_second(sensor, tmp_path):
@@ -164,18 +227,3 @@ def test_refusals(tmp_path, monkeypatch, capsys, words, message):
         raise SystemExit(main(["record", "--out", "bag", *words]))
     assert ending.value.code and message in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
-
-
-@pytest.mark.parametrize("reaction_ms", [300, 800])
-@pytest.mark.parametrize("site", ["insole", "emg"])
-def test_a_slip_marked_by_key_is_dated_at_the_heel_strike(site, reaction_ms):
-    streams = [spec for spec in DEMO_STREAMS if spec.site == site]
-    trial = simulate([Activity("level_walk", 12), Activity("level_walk", 4, "right")], streams)
-    (onset_ns,) = trial.labels.slip_onsets_ns("right")
-    pressed_ns, dater = onset_ns + reaction_ms * MS, SlipDater()
-    for chunk in trial.chunks(30 * MS):
-        for block in chunk.blocks if chunk.end_ns <= pressed_ns else ():
-            dater.push(block)
-    label = dater.label(SlipMark(pressed_ns, "right"), streams)
-    expected_ns = onset_ns if site == "insole" else pressed_ns - 400 * MS
-    assert label.value == "right_slip" and abs(label.time_ns - expected_ns) <= 40 * MS

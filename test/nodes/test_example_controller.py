@@ -1,17 +1,21 @@
+import math
+
 from builtin_interfaces.msg import Time
 from hypothesis import given
 from hypothesis import strategies as st
+from pytest import approx
 
 from gait_intent_ros.msg import GaitPhase, LegAlarm, LegPhase, LocomotionMode, PerturbationAlarm
 from gait_intent_ros.nodes.example_controller import BRACE_S, REST_AFTER_BRACE_S, StateMachine
+from gait_intent_ros.nodes.example_torque_loop import push_off_nm
 
 SWING, STANCE, UNKNOWN = LegPhase.SWING, LegPhase.STANCE, LegPhase.UNKNOWN
 
 
-def step(machine, now_s, left, right, mode="level_walk", slip_onset_s=None):
+def step(machine, now_s, left, right, mode="level_walk", slip_onset_s=None, kind=LegAlarm.SLIP):
     slip = LegAlarm(state=LegAlarm.CLEAR)
     if slip_onset_s is not None:
-        slip = LegAlarm(state=LegAlarm.SLIP, onset=Time(sec=slip_onset_s))
+        slip = LegAlarm(state=kind, onset=Time(sec=slip_onset_s))
     states = machine.step(
         now_s,
         GaitPhase(left=LegPhase(phase=left), right=LegPhase(phase=right)),
@@ -43,6 +47,27 @@ def test_a_slip_comes_first_and_releases_itself_though_the_alarm_stands():
     assert "brace" not in step(machine, BRACE_S + 0.01, STANCE, STANCE, slip_onset_s=1)
     assert "brace" not in step(machine, 10, STANCE, STANCE, slip_onset_s=1)
     assert step(machine, 11, STANCE, STANCE, slip_onset_s=11) == ("brace",) * 2
+
+
+def test_a_trip_is_told_from_a_slip_and_never_hides_one():
+    machine = StateMachine()
+    assert step(machine, 0, STANCE, SWING, slip_onset_s=1, kind=LegAlarm.TRIP)[0] == "brace/trip"
+    assert step(machine, BRACE_S + 0.1, STANCE, SWING, slip_onset_s=2)[0] == "brace"
+    assert (
+        step(machine, BRACE_S + 0.2, STANCE, SWING, slip_onset_s=3, kind=LegAlarm.TRIP)[0]
+        == "brace"
+    )
+
+
+def test_the_torque_pulse_lies_in_late_stance_and_is_zero_when_anything_is_unknown():
+    assert [push_off_nm(percent, 0.8) for percent in (0, 40, 60, 80, 99)] == [
+        0,
+        0,
+        approx(20),
+        0,
+        0,
+    ]
+    assert push_off_nm(math.nan, 0.6) == push_off_nm(50, math.nan) == push_off_nm(0, 0) == 0
 
 
 def test_alarms_in_a_row_cannot_keep_the_brace_up():

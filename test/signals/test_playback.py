@@ -1,7 +1,8 @@
 import numpy as np
 
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
-from gait_intent_ros.signals.playback import Playback
+from gait_intent_ros.signals.labels import Label
+from gait_intent_ros.signals.playback import Playback, looped
 from gait_intent_ros.signals.recording import Chunk
 
 
@@ -31,3 +32,14 @@ def test_a_jump_of_the_clock_becomes_a_short_pause():
     dealt = due_times_ms([0, 10], [hour_ms, hour_ms + 10], [0, 10])
     assert [recorded for _, recorded in dealt] == [0, 10, hour_ms, hour_ms + 10, 0, 10]
     assert np.diff([elapsed for elapsed, _ in dealt]).tolist() == [10, 510, 10, 510, 10]
+
+
+def test_labels_go_out_with_their_samples_and_do_not_run_on_into_the_next_pass():
+    block = SampleBlock("emg", np.arange(0, 100, 10) * NS_PER_MS, np.zeros((10, 1), "f4"))
+    labels = (Label(0, "left_contact", "1"), Label(45 * NS_PER_MS, "mode", "stand"))
+    playback = Playback(looped(lambda: iter([Chunk((block,), labels)])))
+    dealt = []
+    for elapsed_ms in range(0, 700, 10):
+        playback.advance(elapsed_ms * NS_PER_MS)
+        dealt += [(elapsed_ms, label.value) for label in playback.take_labels()]
+    assert dealt == [(0, "1"), (50, "stand"), (600, ""), (600, "1"), (650, "stand")]

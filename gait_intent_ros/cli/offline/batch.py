@@ -41,7 +41,11 @@ def worker_count() -> int:
 
 
 def load_trials(paths: Sequence[Path], rig: Rig) -> list[Trial]:
-    """A recording that is named twice is read once."""
+    return [open_recording(path, rig).load() for path in counted(find_recordings(paths), "Reading")]
+
+
+def find_recordings(paths: Sequence[Path]) -> list[Path]:
+    """A recording that is named twice is given once."""
     found: dict[Path, Path] = {}
     for path in paths:
         recordings = list(_search(path, set())) if path.is_dir() else [path]
@@ -50,7 +54,7 @@ def load_trials(paths: Sequence[Path], rig: Rig) -> list[Trial]:
                 f"{path} holds no CSV file and no bag. Name files of other kinds one by one."
             )
         found |= {recording.resolve(): recording for recording in recordings}
-    return [open_recording(path, rig).load() for path in counted(list(found.values()), "Reading")]
+    return list(found.values())
 
 
 def _search(folder: Path, visited: set[Path]) -> Iterator[Path]:

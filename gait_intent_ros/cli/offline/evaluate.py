@@ -1,4 +1,4 @@
-"""`gait-intent evaluate`: scores a model, recipes or the training-free estimators."""
+"""`gait-intent evaluate`: scores a model, recipes, the training-free estimators, or a live run."""
 
 import argparse
 import dataclasses
@@ -16,9 +16,11 @@ from gait_intent_ros.evaluation.evaluations import (
     evaluate_model,
     listed,
 )
+from gait_intent_ros.evaluation.published import PublishedEvaluation, evaluate_published
 from gait_intent_ros.evaluation.report_html import render_html
 from gait_intent_ros.evaluation.report_json import render_json
 from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.recordings.bags.outputs import read_outputs
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import atomic_path
 from gait_intent_ros.storage.model_file import load_model
@@ -29,6 +31,7 @@ from gait_intent_ros.training.train import plan_parts, visible_slips_ns
 
 _NO_MODEL = "no model"
 _REPORTS = {"report.json": render_json, "report.html": render_html}
+_DELIVERY_REPORT = "delivery.json"
 _SPLITS = {
     "person": (splits.by_person, "two people or more. A recording's folder names its person"),
     "trial": (splits.by_trial, "a person with two trials or more, in one folder"),
@@ -50,22 +53,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME|FILE",
         help="the recipe to cross-validate; give several to compare them",
     )
+    parser.add_argument(
+        "--published",
+        action="store_true",
+        help="score the outputs that the bags hold; --model and --rig serve an offline run beside",
+    )
     parser.add_argument("--report", type=Path, metavar="DIR", help=f"gets {' and '.join(_REPORTS)}")
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.recipe and not arguments.cross_validate:
         raise InputError("A recipe is scored by training it. Add --cross-validate person or trial.")
-    reports = {arguments.report / name: _REPORTS[name] for name in _REPORTS if arguments.report}
+    if arguments.published and arguments.cross_validate:
+        raise InputError("--published scores a run that is over. Leave out --cross-validate.")
+    renderers = _REPORTS | ({_DELIVERY_REPORT: _render_delivery} if arguments.published else {})
+    reports = {arguments.report / name: renderers[name] for name in renderers if arguments.report}
     for path in reports:
         batch.refuse_unwritable(path)
     rig = load_rig(arguments.rig)
     model = load_model(arguments.model) if arguments.model else None
     recipes = _load_recipes(arguments.recipe or [DEFAULT_RECIPE])
-    trials = batch.load_trials(arguments.recordings, rig)
-    sweeps = bool(reports) and any(map(visible_slips_ns, trials))
+    paths = batch.find_recordings(arguments.recordings)
+    stored = [read_outputs(path) for path in paths if arguments.published]
+    trials = batch.load_trials(paths, rig)
+    sweeps = bool(reports) and not stored and any(map(visible_slips_ns, trials))
     scorer = Scorer(rig, batch.worker_count(), sweeps)
-    if not arguments.cross_validate:
+    evaluations: list[Evaluation]
+    if stored:
+        evaluations = [evaluate_published(trials, stored, model, scorer)]
+    elif not arguments.cross_validate:
         name = arguments.model.name if model else _NO_MODEL
         evaluations = [evaluate_model(trials, model, name, scorer)]
     elif arguments.recipe or any(part.trials for part in plan_parts(trials, recipes[0]).values()):
@@ -80,6 +96,10 @@ def run(arguments: argparse.Namespace) -> int:
             temporary.write_text(text, encoding="utf-8")
         print(one_line(f"Wrote {path}"))
     return 0
+
+
+def _render_delivery(evaluations: Sequence[Evaluation]) -> str:
+    return "".join(it.delivery_json() for it in evaluations if isinstance(it, PublishedEvaluation))
 
 
 def _load_recipes(names: Sequence[str]) -> list[Recipe]:
@@ -126,4 +146,7 @@ def _print_tables(evaluations: Sequence[Evaluation]) -> None:
             print("\n" + tables.pooled_text(tables.pooled_table(job, scored[job])), flush=True)
         else:
             print(f"\n{title}: not applicable. It needs {tables.JOB_NEEDS[job]}.", flush=True)
+    for evaluation in evaluations:
+        if isinstance(evaluation, PublishedEvaluation) and evaluation.delivery:
+            print("\n" + tables.pooled_text(evaluation.delivery_table()), flush=True)
     batch.warn(tables.warnings_of(evaluations))

@@ -1,4 +1,4 @@
-"""`gait-intent record`: the sensors to an MCAP bag, labelled by key, by script or by topic."""
+"""`gait-intent record`: sensors and outputs to an MCAP bag, labelled by key, script or topic."""
 
 import argparse
 import contextlib
@@ -21,7 +21,8 @@ from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 from gait_intent_ros.nodes.tools.recorder import RecorderNode
 from gait_intent_ros.nodes.tools.sensor_topics import published_streams
-from gait_intent_ros.signals.labels import Label
+from gait_intent_ros.recordings.bags.writer import require_flushing
+from gait_intent_ros.signals.block import Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
@@ -70,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     refuse_unwritable(arguments.out)
     session = _Session(arguments)
+    require_flushing()
     with ros_context(), keyboard() as pressed_keys, Screen() as screen:
         take = session.record(pressed_keys, screen)
     if take is None:
@@ -99,18 +101,18 @@ class _Session:
         self._supervisor: Supervisor | None = None
         self._take: Take | None = None
         self._early_keys = ""
-        self._early_labels: dict[str, Label] = {}
         self._exits = contextlib.ExitStack()
 
     def record(self, pressed_keys: Callable[[], str], screen: Screen) -> Take | None:
-        node = self._node = RecorderNode(self._rig.streams, namespace=self._namespace)
+        source = Source[self._rig.source.upper()]
+        node = self._node = RecorderNode(self._rig.streams, source, namespace=self._namespace)
         self._opened_s = time.monotonic()
         node.create_steady_timer(_TICK_S, lambda: self._tick(pressed_keys()))
         node.create_steady_timer(REDRAW_INTERVAL_S, lambda: self._draw(screen))
         with self._exits:
             spin(node)
             if self._take:
-                self._take.advance()
+                self._take.gather()
         screen.show([])
         return self._take
 
@@ -130,9 +132,6 @@ class _Session:
     def _await_sensors(self, keys: str) -> None:
         """A mode that is set meanwhile holds from the start."""
         self._early_keys += "".join(filter(self._mode_keys.__contains__, keys))
-        for entry in self._node.take():
-            if isinstance(entry, Label) and entry.name != "event":
-                self._early_labels[entry.name] = entry
         waited_s = time.monotonic() - self._opened_s
         if waited_s < _DISCOVERY_S:
             return
@@ -149,8 +148,6 @@ class _Session:
         take = Take(self._node, self._arguments.out, self._mode_keys, self._arguments.script)
         self._exits.callback(take.writer.close)
         self._take = take
-        for label in self._early_labels.values():
-            take.label(label)
         take.advance(self._early_keys)
 
     def _missing_drivers(self) -> Supervisor:
@@ -173,4 +170,4 @@ class _Session:
             screen.show([f"Waiting for {self._missing_streams() or 'the sensors'}."], "waiting")
         else:
             tally = self._take.tally
-            screen.show(self._take.view(), (tally.mode, tally.slips.total()))
+            screen.show(self._take.view(), (tally.mode, tally.events.total()))

@@ -10,13 +10,19 @@ from gait_intent_ros.cli.record.slips import SlipMark
 from gait_intent_ros.cli.record.tally import StreamTally, Tally
 from gait_intent_ros.cli.record.writer import BackgroundWriter
 from gait_intent_ros.nodes.tools.recorder import RecorderNode
+from gait_intent_ros.recordings.bags.types import Published
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.labels import Label
-from gait_intent_ros.signals.streams import SIDES
 
 QUIT_KEY = "q"
 
-_SLIP_KEYS = {side[0]: side for side in SIDES}
+# A trip's key lies beside that leg's key for a slip.
+_EVENT_KEYS = {
+    "l": SlipMark(0, "left", "slip"),
+    "r": SlipMark(0, "right", "slip"),
+    "k": SlipMark(0, "left", "trip"),
+    "t": SlipMark(0, "right", "trip"),
+}
 
 
 class Take:
@@ -30,8 +36,9 @@ class Take:
         self._node, self._path, self._mode_keys = node, path, mode_keys
         self._script = Script(steps) if steps else None
         self._start_s = time.monotonic()
-        # It says that every slip is marked, so that the rest can serve as walking with none.
-        self.label(Label(node.sensor_time_ns(), "event", ""))
+        self._has_outputs = False
+        # It says that every event is marked, so that the rest can serve as walking with none.
+        self._announce(Label(node.begin(), "event", ""))
 
     @property
     def elapsed_s(self) -> float:
@@ -43,24 +50,32 @@ class Take:
         return self.writer.failure is not None or self.elapsed_s >= end_s
 
     def advance(self, keys: str = "") -> None:
+        self.gather()
         now_ns, elapsed_s = self._node.sensor_time_ns(), self.elapsed_s
         for start_s, mode in self._script.take_due(elapsed_s) if self._script else ():
-            self.label(Label(now_ns - round((elapsed_s - start_s) * NS_PER_S), "mode", mode))
-        for entry in self._node.take():
-            if isinstance(entry, Label):
-                self.label(entry)
-                continue
-            if (name := entry.block.stream) not in self.tally.streams:
-                self.tally.streams[name] = StreamTally(self._node.heard[name].spec)
-                self.writer.put(self._node.heard[name].spec)
-            self.tally.add_block(entry)
-            self.writer.put(entry)
+            self._announce(Label(now_ns - round((elapsed_s - start_s) * NS_PER_S), "mode", mode))
         for key in keys:
             if key in self._mode_keys:
-                self.label(Label(now_ns, "mode", self._mode_keys[key]))
-            elif side := _SLIP_KEYS.get(key):
-                self.tally.slips[f"{side}_slip"] += 1
-                self.writer.put(SlipMark(now_ns, side))
+                self._announce(Label(now_ns, "mode", self._mode_keys[key]))
+            elif mark := _EVENT_KEYS.get(key):
+                self.tally.events[_event(mark)] += 1
+                self.writer.put(mark._replace(pressed_ns=now_ns))
+        while not self.writer.dated.empty():
+            self._node.announce(self.writer.dated.get())
+
+    def gather(self) -> None:
+        """Store what the node has heard. The node may have ended."""
+        for entry in self._node.take():
+            if isinstance(entry, Label):
+                self.tally.add_label(entry)
+            elif isinstance(entry, Published):
+                self._has_outputs = True
+            else:
+                if (name := entry.block.stream) not in self.tally.streams:
+                    self.tally.streams[name] = StreamTally(self._node.heard[name].spec)
+                    self.writer.put(self._node.heard[name].spec)
+                self.tally.add_block(entry)
+            self.writer.put(entry)
 
     def view(self) -> list[str]:
         lines = [f"Recording {self._path}  {_clock(self.elapsed_s)}"]
@@ -77,21 +92,30 @@ class Take:
         for mode, time_s in self.tally.gathered_s(keys).items():
             mark = ">" if mode == self.tally.mode else " "
             lines.append(f"{mark} {keys.get(mode, ' ')}  {_mode_row(mode, time_s)}")
-        lines += [f"  {key}  {self._slip_row(f'{side}_slip')}" for key, side in _SLIP_KEYS.items()]
-        return [*lines, f"  {QUIT_KEY}  stop", *self._losses()]
+        lines += [f"  {key}  {self._event_row(_event(mark))}" for key, mark in _EVENT_KEYS.items()]
+        return [*lines, f"  {QUIT_KEY}  stop", *self._sources(), *self._losses()]
 
     def summary(self) -> list[str]:
         rows = [_mode_row(*item) for item in self.tally.gathered_s().items() if item[1]]
-        rows += map(self._slip_row, sorted(self.tally.slips))
+        rows += map(self._event_row, sorted(self.tally.events))
+        rows += ["the outputs, for `evaluate --published`"] * self._has_outputs
         title = f"{self._path} holds {', '.join(sorted(self.tally.streams)) or 'no samples'}:"
-        return [title, *(f"  {row}" for row in rows), *self._losses()]
+        return [title, *(f"  {row}" for row in rows), *self._sources(), *self._losses()]
 
-    def label(self, label: Label) -> None:
+    def _announce(self, label: Label) -> None:
         self.tally.add_label(label)
         self.writer.put(label)
+        self._node.announce(label)
 
-    def _slip_row(self, event: str) -> str:
-        return f"{event:16} {self.tally.slips[event]:5}"
+    def _event_row(self, event: str) -> str:
+        return f"{event:16} {self.tally.events[event]:5}"
+
+    def _sources(self) -> list[str]:
+        lines = [
+            f"The {source.name.lower()} source is ignored: it also publishes {', '.join(streams)}."
+            for source, streams in self._node.sources.ignored().items()
+        ]
+        return ["The samples are a replay's."] * self._node.sources.is_replay + lines
 
     def _losses(self) -> list[str]:
         return [
@@ -99,6 +123,10 @@ class Take:
             for name, it in self.tally.streams.items()
             if it.lost
         ]
+
+
+def _event(mark: SlipMark) -> str:
+    return f"{mark.side}_{mark.kind}"
 
 
 def _mode_row(mode: str, time_s: float) -> str:

@@ -22,7 +22,7 @@ class Tally:
 
     def __init__(self) -> None:
         self.mode = ""
-        self.slips: Counter[str] = Counter()
+        self.events: Counter[str] = Counter()
         self.streams: dict[str, StreamTally] = {}
 
     def add_block(self, part: DriverBlock) -> None:
@@ -36,7 +36,7 @@ class Tally:
         if label.name == "mode":
             self.mode = label.value
         elif label.name == "event" and label.value:
-            self.slips[label.value] += 1
+            self.events[label.value] += 1
 
     def gathered_s(self, modes: Iterable[str] = ()) -> dict[str, float]:
         """For these modes and all that were met. Training needs all streams: the least counts."""

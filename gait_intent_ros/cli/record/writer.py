@@ -3,15 +3,17 @@
 import queue
 import threading
 import time
+from operator import itemgetter
 from pathlib import Path
 
 from gait_intent_ros.cli.record.slips import SlipDater, SlipMark
 from gait_intent_ros.devices.feed import DriverBlock, join_consecutive
+from gait_intent_ros.recordings.bags.types import Published
 from gait_intent_ros.recordings.bags.writer import BagWriter
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.streams import StreamSpec
 
-Entry = StreamSpec | DriverBlock | Label | SlipMark
+Entry = StreamSpec | DriverBlock | Label | SlipMark | Published
 
 # Drivers send up to 333 blocks a second. Joined, they make a smaller bag that is quicker to read.
 _GATHER_S = 0.03
@@ -19,10 +21,14 @@ _FLUSH_S = 0.4
 
 
 class BackgroundWriter:
-    """Makes the bag at once. After an error, `failure` holds it, and nothing more is written."""
+    """Makes the bag at once. After an error, `failure` holds it, and nothing more is written.
+
+    `dated` gets the label that each mark has become.
+    """
 
     def __init__(self, path: Path) -> None:
         self.failure: Exception | None = None
+        self.dated: queue.SimpleQueue[Label] = queue.SimpleQueue()
         self._bag = BagWriter(path)
         self._streams: list[StreamSpec] = []
         self._dater = SlipDater()
@@ -55,19 +61,31 @@ class BackgroundWriter:
     def _write_waiting(self) -> None:
         parts: dict[str, list[DriverBlock]] = {}
         labels: list[Label | SlipMark] = []
+        timed: list[tuple[int, DriverBlock | Published]] = []
         for entry in [self._entries.get() for _ in range(self._entries.qsize())]:
             if isinstance(entry, StreamSpec):
                 self._streams.append(entry)
                 self._bag.add_stream(entry)
             elif isinstance(entry, DriverBlock):
                 parts.setdefault(entry.block.stream, []).append(entry)
+            elif isinstance(entry, Published):
+                timed.append((entry.arrival_ns, entry))
             else:
                 labels.append(entry)
         for of_one_stream in parts.values():
-            for block, first_index in join_consecutive(of_one_stream):
-                self._bag.write(block, first_index)
-                self._dater.push(block)
+            # A block waits for the stream's last, even where the clock has jumped back.
+            due_ns = -(2**63)
+            for part in join_consecutive(of_one_stream):
+                due_ns = max(due_ns, int(part.block.times_ns[-1]))
+                timed.append((due_ns, part))
+        for _, item in sorted(timed, key=itemgetter(0)):
+            if isinstance(item, Published):
+                self._bag.write_output(item)
+            else:
+                self._bag.write(*item)
+                self._dater.push(item.block)
         for label in labels:
-            self._bag.write_label(
-                label if isinstance(label, Label) else self._dater.label(label, self._streams)
-            )
+            if not isinstance(label, Label):
+                label = self._dater.label(label, self._streams)
+                self.dated.put(label)
+            self._bag.write_label(label)

@@ -1,4 +1,4 @@
-"""Plays a recording onto `sensors/STREAM` in real time, marked as a replay."""
+"""Plays a recording onto `sensors/STREAM` and `labels` in real time, marked as a replay."""
 
 import queue
 import threading
@@ -13,11 +13,13 @@ from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import block_to_message, new_block_message, set_stamp
+from gait_intent_ros.nodes.label_publisher import LabelPublisher
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
+from gait_intent_ros.recordings.bags.types import RECORDED_FRAME
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
-from gait_intent_ros.signals.playback import Playback
-from gait_intent_ros.signals.recording import Chunk, Recording
+from gait_intent_ros.signals.playback import Playback, looped
+from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.storage.rig_file import load_rig
 
 _TICK_S = 0.01
@@ -39,7 +41,10 @@ class PlayerNode(GaitNode):
         self._awaits_graph = self.setting(
             "await_graph", False, "Wait for the estimating nodes, so that they miss no sample."
         )
-        self._playback = Playback(_read_ahead(recording, loop))
+        self._playback = Playback(
+            _read_ahead(looped(recording.chunks) if loop else recording.chunks())
+        )
+        self._labels = LabelPublisher(self, RECORDED_FRAME)
         self._outlets = {
             spec.name: (
                 self.create_publisher(
@@ -81,6 +86,8 @@ class PlayerNode(GaitNode):
             self._clock_publisher.publish(clock)
         for block in blocks:
             self._publish(block.shifted(shift_ns))
+        for label in self._playback.take_labels():
+            self._labels.publish(label._replace(time_ns=label.time_ns + shift_ns))
         if self._playback.finished:
             self._then(_LINGER_S, self._finish)
 
@@ -101,17 +108,14 @@ class PlayerNode(GaitNode):
         self._timer = self.create_steady_timer(period_s, callback)
 
 
-def _read_ahead(recording: Recording, loop: bool) -> Iterator[Chunk]:
+def _read_ahead(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
     """Parsing runs in a thread that starts now, so that it never holds up a sample that is due."""
     ahead: queue.Queue[Chunk | Exception | None] = queue.Queue(maxsize=2)
 
     def read() -> None:
         try:
-            while True:
-                for chunk in recording.chunks():
-                    ahead.put(chunk)
-                if not loop:
-                    break
+            for chunk in chunks:
+                ahead.put(chunk)
             ahead.put(None)
         except Exception as error:
             ahead.put(error)

@@ -1,4 +1,4 @@
-"""Gathers the sensors' blocks, and labels from their topic, for `gait-intent record`."""
+"""Gathers the sensors' blocks, the labels and the outputs, for `gait-intent record`."""
 
 import time
 from collections.abc import Collection
@@ -6,21 +6,30 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from rclpy.serialization import serialize_message
+
 from gait_intent_ros import msg, topics
+from gait_intent_ros.client.inbox import Arrival, Inbox
 from gait_intent_ros.devices.feed import DriverBlock
-from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.conversions import block_from_message, stamp_ns
+from gait_intent_ros.nodes.conversions import block_from_message
+from gait_intent_ros.nodes.label_publisher import LabelPublisher
 from gait_intent_ros.nodes.qos import SENSOR_DEPTH
+from gait_intent_ros.nodes.tools.label_listener import HeardLabel, LabelListener
 from gait_intent_ros.nodes.tools.sensor_topics import published_streams
-from gait_intent_ros.recordings.tables.cells import label_value, plain_word
-from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.signals.labels import LABEL_NAMES, Label
+from gait_intent_ros.nodes.tools.source_choice import SourceChoice
+from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, Published
+from gait_intent_ros.signals.block import NS_PER_S, Source
+from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.streams import StreamSpec
 
 _DISCOVERY_INTERVAL_S = 0.25
 _SILENT_AFTER_NS = NS_PER_S // 2
 _CLOCK_KEPT_NS = NS_PER_S
+# Samples that come this near to the host's time are on the host's clock, and merely late.
+_SAME_CLOCK_NS = NS_PER_S // 2
+_SOURCES = {int(source): source for source in Source}
 
 
 @dataclass
@@ -28,6 +37,7 @@ class Heard:
     """A stream as its first block described it, and when its newest block came."""
 
     spec: StreamSpec
+    source: Source
     arrival_ns: int = 0
 
     @property
@@ -38,43 +48,80 @@ class Heard:
 class RecorderNode(GaitNode):
     """Listens to the streams named, or else to all that are published in its namespace."""
 
-    def __init__(self, streams: Collection[str] = (), **options: Any) -> None:
+    def __init__(
+        self, streams: Collection[str] = (), preferred: Source = Source.LIVE, **options: Any
+    ) -> None:
         super().__init__("recorder", **options)
-        self.wanted: list[str] = []
         self.heard: dict[str, Heard] = {}
-        self._gathered: list[DriverBlock | Label] = []
+        self.sources = SourceChoice(preferred)
+        self._named, self._listened = list(streams), list[str]()
+        self._gathered: list[DriverBlock | Label | Published] = []
+        self._start_ns: int | None = None
+        self._early_labels: dict[tuple[str, bool], HeardLabel] = {}
+        self._announced: set[Label] = set()
         self._ahead_ns, self._ahead_expiry_ns = time.time_ns() - time.monotonic_ns(), 0
+        self._shares_clock = True
         for name in streams:
             self._listen(name)
-        if not streams:
-            self.create_steady_timer(_DISCOVERY_INTERVAL_S, self._find_streams)
-        self.create_subscription(msg.Label, topics.LABELS, self._on_label, SENSOR_DEPTH)
+        self._label_publisher = LabelPublisher(self)
+        self._label_listener = LabelListener(self, self._on_label)
+        for topic, type_name in OUTPUT_TYPES.items():
+            kind = getattr(msg, type_name.rpartition("/")[2])
+            Inbox(self, kind, topic, SENSOR_DEPTH, partial(self._on_output, topic))
+        self.create_steady_timer(_DISCOVERY_INTERVAL_S, self._discover)
 
-    def take(self) -> list[DriverBlock | Label]:
+    @property
+    def wanted(self) -> list[str]:
+        """The streams to wait for. Unless they were named, those of an ignored source are not."""
+        ignored = {name for names in self.sources.ignored().values() for name in names}
+        return self._named or [n for n in self._listened if n in self.heard or n not in ignored]
+
+    def begin(self) -> int:
+        """Settle the source, and gather from now on, beginning with the labels that hold."""
+        self.sources.is_final = True
+        self._start_ns = start_ns = self.sensor_time_ns()
+        self._shares_clock = abs(start_ns - time.time_ns()) < _SAME_CLOCK_NS
+        for label in self._early_labels.values():
+            self._on_label(label._replace(time_ns=start_ns))
+        return start_ns
+
+    def take(self) -> list[DriverBlock | Label | Published]:
         """What has come since the last call, in order."""
         gathered, self._gathered = self._gathered, []
         return gathered
+
+    def announce(self, label: Label) -> None:
+        """Publish a label of our own. It is not gathered."""
+        self._announced.add(label)
+        self._label_publisher.publish(label)
 
     def sensor_time_ns(self) -> int:
         """The present on the sensors' clock, which may be simulated or another computer's."""
         return time.monotonic_ns() + self._ahead_ns
 
-    def _find_streams(self) -> None:
-        for name in published_streams(self):
-            if name not in self.wanted:
+    def _discover(self) -> None:
+        self._label_listener.ask_for_kept(self._label_publisher.publisher_count)
+        for name in () if self._named else published_streams(self):
+            if name not in self._listened:
                 self._listen(name)
 
     def _listen(self, name: str) -> None:
-        self.wanted.append(name)
+        self._listened.append(name)
         self.create_subscription(
             msg.SampleBlock, topics.sensor_topic(name), partial(self._on_block, name), SENSOR_DEPTH
         )
 
     def _on_block(self, name: str, message: msg.SampleBlock) -> None:
-        channels = tuple(message.channels)
+        source, channels = _SOURCES.get(message.source, Source.UNKNOWN), tuple(message.channels)
+        if self.sources.offer(name, source) and not self.sources.is_final:
+            chosen = self.sources.chosen
+            self.heard = {n: it for n, it in self.heard.items() if it.source == chosen.get(n)}
+            self._ahead_expiry_ns = 0
+        if self.sources.chosen.get(name) != source:
+            return
         try:
             block = block_from_message(message, name)
-            heard = self.heard.get(name) or Heard(StreamSpec(name, channels, message.rate))
+            heard = self.heard.get(name) or Heard(StreamSpec(name, channels, message.rate), source)
             if channels != heard.spec.channels:
                 raise InputError(f"{name} has other channels now, and is no longer recorded.")
         except InputError as error:
@@ -83,19 +130,32 @@ class RecorderNode(GaitNode):
         heard.arrival_ns = time.monotonic_ns()
         # A block that lay in a queue makes the sensors' clock seem behind, so the promptest counts.
         ahead_ns = int(block.times_ns[-1]) - heard.arrival_ns
-        if ahead_ns >= self._ahead_ns or heard.arrival_ns >= self._ahead_expiry_ns:
+        jumped_back = ahead_ns < self._ahead_ns - _CLOCK_KEPT_NS
+        if ahead_ns >= self._ahead_ns or jumped_back or heard.arrival_ns >= self._ahead_expiry_ns:
             self._ahead_ns, self._ahead_expiry_ns = ahead_ns, heard.arrival_ns + _CLOCK_KEPT_NS
         self.heard[name] = heard
-        self._gathered.append(DriverBlock(block, message.first_index))
+        if self._start_ns is not None:
+            self._gathered.append(DriverBlock(block, message.first_index))
 
-    def _on_label(self, message: msg.Label) -> None:
-        name = plain_word(message.name)
-        try:
-            if name not in LABEL_NAMES:
-                raise InputError(f"'{name[:40]}' is no label. {suggest(name[:40], LABEL_NAMES)}")
-            value = label_value(name, message.value)
-        except InputError as error:
-            self.warn_throttled(f"A message on {topics.LABELS} is left out: {error}")
+    def _on_label(self, heard: HeardLabel) -> None:
+        if self._start_ns is None:
+            if heard.name != "event":
+                self._early_labels[heard.name, heard.is_replayed] = heard
             return
-        time_ns = stamp_ns(message.header.stamp) or self.sensor_time_ns()
-        self._gathered.append(Label(time_ns, name, value))
+        time_ns = self.sensor_time_ns() if heard.time_ns is None else heard.time_ns
+        label = Label(time_ns, heard.name, heard.value)
+        if label in self._announced or (heard.is_replayed and not self.sources.is_replay):
+            return
+        if heard.is_kept:
+            label = label._replace(time_ns=max(time_ns, self._start_ns))
+        self._gathered.append(label)
+
+    def _on_output(self, topic: str, arrival: Arrival) -> None:
+        message = arrival.message
+        if self._start_ns is not None and message.source in self.sources.chosen.values():
+            message.source = msg.Source.REPLAY
+            ahead_ns = (
+                time.time_ns() - time.monotonic_ns() if self._shares_clock else self._ahead_ns
+            )
+            arrival_ns = round(arrival.steady_s * NS_PER_S) + ahead_ns
+            self._gathered.append(Published(topic, arrival_ns, serialize_message(message)))

@@ -4,18 +4,27 @@ import contextlib
 import os
 import re
 import sqlite3
+import tempfile
 from collections.abc import Iterable, Iterator
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Final, cast
+from typing import Any, Final
 
 import numpy as np
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.rosbag2.storage_mcap import McapWriter
 
 from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.bags.types import LABEL, RECORDED_FRAME, SAMPLE_BLOCK, typestore
+from gait_intent_ros.recordings.bags.types import (
+    LABEL,
+    OUTPUT_TYPES,
+    PUBLISHED,
+    RECORDED_FRAME,
+    SAMPLE_BLOCK,
+    Published,
+    typestore,
+)
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Source
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Chunk, Recording
@@ -40,6 +49,7 @@ class _Bag:
         self._logged_ns = self._shift_ns = 0
         self._streams: dict[str, tuple[StreamSpec, Connection]] = {}
         self._next_indices: dict[str, int] = {}
+        self._outputs: dict[str, Connection] = {}
         self._labels = self._connect(topics.LABELS, LABEL)
         for spec in streams:
             self.add_stream(spec)
@@ -74,6 +84,14 @@ class _Bag:
         message = self._types.types[LABEL](header, label.name, label.value)
         self._log(self._labels, message, None if self._next_indices else label.time_ns)
 
+    def write_output(self, output: Published) -> None:
+        """Its time of logging is its arrival, so write it before any later block."""
+        if (topic := output.topic) not in self._outputs:
+            self._outputs[topic] = self._connect(f"{PUBLISHED}/{topic}", OUTPUT_TYPES[topic])
+        # Only the samples tell of a jump of the clock.
+        is_near = abs(output.arrival_ns + self._shift_ns - self._logged_ns) < _PAUSE_FOR_A_JUMP_NS
+        self._log_bytes(self._outputs[topic], output.data, output.arrival_ns if is_near else None)
+
     def _connect(self, topic: str, type_name: str) -> Connection:
         # With no QoS on record, `ros2 bag play` publishes reliable and volatile, as drivers do.
         return self._writer.add_connection(f"/{topic}", type_name, typestore=self._types)
@@ -86,12 +104,16 @@ class _Bag:
         return self._types.types["std_msgs/msg/Header"](stamp, frame)
 
     def _log(self, connection: Connection, message: Any, time_ns: int | None) -> None:
+        self._log_bytes(connection, self._types.serialize_cdr(message, connection.msgtype), time_ns)
+
+    def _log_bytes(
+        self, connection: Connection, data: bytes | memoryview, time_ns: int | None
+    ) -> None:
         """Players sort by the time of logging, so it never falls, even where the samples' does."""
         if time_ns is not None:
             if time_ns + self._shift_ns < max(self._logged_ns - _PAUSE_FOR_A_JUMP_NS, 0):
                 self._shift_ns = self._logged_ns + _PAUSE_FOR_A_JUMP_NS - time_ns
             self._logged_ns = max(self._logged_ns, time_ns + self._shift_ns)
-        data = self._types.serialize_cdr(message, connection.msgtype)
         with self._watched():
             self._writer.write(connection, self._logged_ns, data)
 
@@ -113,7 +135,8 @@ class BagWriter(_Bag):
     def __init__(self, path: Path, streams: Iterable[StreamSpec] = ()) -> None:
         writer = _writer(path, "mcap")
         writer.open()
-        self._storage = cast(McapWriter, writer.storage)
+        # rosbags has no public way to flush. `require_flushing` tries these parts beforehand.
+        self._storage: Any = writer.storage
         super().__init__(writer, streams)
 
     def __enter__(self) -> "BagWriter":
@@ -140,6 +163,25 @@ class BagWriter(_Bag):
         finally:
             with contextlib.suppress(OSError):
                 self._storage.bio.close()
+
+
+def require_flushing() -> None:
+    """Finds out before a session, on a scratch bag, that this rosbags cannot be flushed."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            with BagWriter(Path(folder) / "bag") as bag:
+                bag.write_label(Label(0, "mode", "flushed"))
+                bag.flush()
+                works = any(
+                    b"flushed" in file.read_bytes() for file in Path(folder).glob("*/*.mcap")
+                )
+        except (AttributeError, TypeError):
+            works = False
+    if not works:
+        raise InputError(
+            f"rosbags {version('rosbags')} cannot save a bag as it grows, so a crash would lose "
+            "the recording. Run: pip install 'rosbags>=0.11.9,<0.12'"
+        )
 
 
 def _writer(path: Path, storage: str) -> Writer:
