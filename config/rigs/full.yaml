@@ -34,3 +34,6 @@ streams:
       - tibialis_anterior
       - gastrocnemius
       - soleus
+
+# With no model, the IMUs tell the mode.
+mode: {method: kinematic}

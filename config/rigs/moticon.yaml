@@ -15,3 +15,6 @@ streams:
   right_insole: {device: opengo, rate_hz: 100, channels: *cells}
   left_foot: {device: opengo, rate_hz: 100}
   right_foot: {device: opengo, rate_hz: 100}
+
+# With no model, the IMUs tell the mode.
+mode: {method: kinematic}

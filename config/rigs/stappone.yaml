@@ -3,6 +3,7 @@
 # The export states no units, no side and no cell positions. The units and the order of the cells
 # were worked out from one recording of walking, and the side is a guess: check them on your own.
 format_version: 1
+mode: {method: kinematic}
 table:
   time_column: timestamp
   time_unit: ms

@@ -14,3 +14,6 @@ streams:
     # From int16 counts, at ±16 g and ±2000 °/s, to m/s² and rad/s.
     scale: &counts [0.0047884, 0.0047884, 0.0047884, 0.00106526, 0.00106526, 0.00106526]
   right_ankle: {device: right_imu, id: 4, rate_hz: 1600, scale: *counts}
+
+# With no model, the IMUs tell the mode.
+mode: {method: kinematic}

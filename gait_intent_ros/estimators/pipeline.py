@@ -10,6 +10,8 @@ from gait_intent_ros.estimators.mode_classifier import ModeClassifier
 from gait_intent_ros.estimators.phase.estimator import PhaseMethod, phase_estimator
 from gait_intent_ros.estimators.slip.estimator import slip_estimator
 from gait_intent_ros.estimators.states import AlarmState, ModeState, PhaseState, Reason
+from gait_intent_ros.estimators.strides.kinematic_mode import KinematicMode
+from gait_intent_ros.estimators.strides.meter import StrideMeter
 from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.leg.fault_log import FaultLog
 from gait_intent_ros.leg.model import LegModel
@@ -53,7 +55,11 @@ class Pipeline:
             FeatureWindower(mode_model.layout, streams),
             ModeClassifier(mode_model),
         )
-        followed = [spec for each in (self._phase, self._slip) if each for spec in each.followed]
+        self._strides = StrideMeter(streams) if self._phase else None
+        is_kinematic = "mode" in jobs and not mode_model and mode_method == "kinematic"
+        self._kinematic = KinematicMode(streams) if is_kinematic else None
+        estimators = (self._phase, self._slip, self._kinematic)
+        followed = [spec for each in estimators if each for spec in each.followed]
         self._legs = LegModel(streams if followed else (), followed)
         self.faults = FaultLog()
         self._reports_mode = "mode" in jobs
@@ -67,14 +73,20 @@ class Pipeline:
         modes = []
         if first and self._reports_mode:
             reason = Reason.WARMING_UP if self._mode else Reason.NO_MODEL
+            if self._kinematic:
+                reason = Reason.WARMING_UP if self._kinematic.followed else Reason.NO_SENSOR
             modes.append(ModeState(chunk.start_ns, reason=reason))
+        if self._kinematic:
+            modes += self._kinematic.follow(observations)
         if self._mode:
             windower, classifier = self._mode
             modes += classifier.push(windower.push(*chunk.blocks) + windower.expire(chunk.end_ns))
+        phases = _leg_states(self._phase, PhaseState, observations, chunk, first)
         return States(
-            _leg_states(self._phase, PhaseState, observations, chunk, first),
+            phases,
             modes,
             _leg_states(self._slip, AlarmState, observations, chunk, first),
+            self._strides.follow(observations, phases) if self._strides else (),
         )
 
     def run(self, chunks: Iterable[Chunk]) -> States:

@@ -27,9 +27,11 @@ def render(snapshot: Snapshot, width: int, extra: Mapping[str, str] | None = Non
         *((f"{side} phase", _phase(snapshot, getattr(snapshot.phase, side))) for side in SIDES),
         ("mode", _mode(snapshot)),
         *(extra or {}).items(),
+        *_faults(snapshot.health),
+        *_strides(snapshot),
         *((name, _loads(cells)) for name, cells in snapshot.loads.items()),
         *_probabilities(snapshot.mode),
-        *_health(snapshot.health),
+        *_sound_sensors(snapshot.health),
     ]
     return [line for title, text in rows for line in _fit(title, text, width)]
 
@@ -38,7 +40,8 @@ def headline(snapshot: Snapshot) -> object:
     """What is worth a new frame in a log. The phase changes too often for that."""
     legs = [getattr(it, side) for it in (snapshot.alarm, snapshot.phase) for side in SIDES]
     states = [getattr(snapshot.alarm, side).state for side in SIDES]
-    return snapshot.mode.name, snapshot.mode.reason, states, [leg.reason for leg in legs]
+    faulty = [name for name, status in snapshot.health.items() if status.problem is not None]
+    return snapshot.mode.name, snapshot.mode.reason, states, [leg.reason for leg in legs], faulty
 
 
 def _fit(title: str, text: str, width: int) -> list[str]:
@@ -81,7 +84,9 @@ def _bar(share: float) -> str:
 
 
 def _alarm(snapshot: Snapshot, leg: Any) -> str:
-    text = "*** SLIP ***" if leg.state == Alarm.SLIP else _word(Alarm, leg.state)
+    text = _word(Alarm, leg.state)
+    if leg.state in (Alarm.SLIP, Alarm.TRIP):
+        text = f"*** {text.upper()} ***"
     text = f"{text:15} {_bar(leg.score)} {leg.event_count} so far"
     return _aged(snapshot, text, leg.stamp, leg.reason)
 
@@ -101,6 +106,20 @@ def _mode(snapshot: Snapshot) -> str:
     return _aged(snapshot, text, mode.header.stamp, mode.reason)
 
 
+def _strides(snapshot: Snapshot) -> Iterator[tuple[str, str]]:
+    for side in SIDES:
+        if stride := snapshot.strides.get(side):
+            figures = (
+                ("{:.2f} s", stride.duration),
+                ("stance {:.2f} s", stride.stance_duration),
+                ("{:.2f} m", stride.length),
+                ("{:.2f} m/s", stride.speed),
+                ("{:+.0f} deg", math.degrees(stride.slope)),
+            )
+            text = ", ".join(form.format(value) for form, value in figures if math.isfinite(value))
+            yield f"{side} stride", _aged(snapshot, text, stride.header.stamp, Reason.NONE)
+
+
 def _probabilities(mode: Any) -> Iterator[tuple[str, str]]:
     shares = dict(zip(mode.class_names, mode.probabilities, strict=False))
     likeliest = sorted(shares, key=shares.__getitem__, reverse=True)[:_MAX_MODES]
@@ -115,14 +134,17 @@ def _loads(cells: Sequence[float] | None) -> str:
     return "|" + "".join(_SHADES[round(load * (len(_SHADES) - 1))] for load in cells) + "|"
 
 
-def _health(health: Mapping[str, Health]) -> Iterator[tuple[str, str]]:
-    """Problems come first, and one that several share is told once. Sound nodes need no line."""
+def _faults(health: Mapping[str, Health]) -> Iterator[tuple[str, str]]:
+    """A problem that several share is told once."""
     sufferers: dict[str, list[str]] = {}
     for name, status in health.items():
         if status.problem is not None:
             sufferers.setdefault(status.problem, []).append(name)
     for problem, names in sufferers.items():
         yield "FAULT", f"{', '.join(names)}: {problem}"
+
+
+def _sound_sensors(health: Mapping[str, Health]) -> Iterator[tuple[str, str]]:
     for name, status in health.items():
         if status.problem is None and status.rate_hz is not None:
             yield "sensor", f"{name:15} ok, {status.rate_hz} Hz, {status.lost} lost"

@@ -1,4 +1,4 @@
-"""Insoles or IMUs in, `gait_phase` and `gait_events` out."""
+"""Insoles or IMUs in, `gait_phase`, `gait_events` and `strides` out."""
 
 import math
 from typing import Any
@@ -8,8 +8,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from gait_intent_ros import msg, topics
 from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.estimators.states import PhaseState
-from gait_intent_ros.nodes.conversions import fill_leg_phase, set_stamp
+from gait_intent_ros.estimators.strides.meter import StrideMeter
+from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.nodes.conversions import fill_leg_phase, set_stamp, stride_to_message
 from gait_intent_ros.nodes.estimation.legs_node import LegsNode
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.streams import SIDES
 
 _KEPT_FOR_LATE_JOINERS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -18,7 +21,10 @@ _KEPT_FOR_LATE_JOINERS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIE
 class GaitPhaseNode(LegsNode[PhaseState]):
     def __init__(self, **options: Any) -> None:
         super().__init__("gait_phase", **options)
-        estimator = phase_estimator(self.offered_streams(), self.rig.phase.method)
+        streams = self.offered_streams()
+        estimator = phase_estimator(streams, self.rig.phase.method)
+        self._strides = StrideMeter(streams)
+        self._strides_publisher = self.create_publisher(msg.Stride, topics.STRIDES, OUTPUT_DEPTH)
         self._events = msg.GaitEvents(source=int(self.source))
         self._events.left.stance_fraction = self._events.right.stance_fraction = math.nan
         self._last_events: dict[str, tuple[int | None, int | None]] = dict.fromkeys(
@@ -35,6 +41,11 @@ class GaitPhaseNode(LegsNode[PhaseState]):
             fill_leg_phase,
             min_repeat_ns=0,
         )
+
+    def after_block(self, observations: list[Observation], states: list[PhaseState]) -> None:
+        super().after_block(observations, states)
+        for stride in self._strides.follow(observations, states):
+            self._strides_publisher.publish(stride_to_message(stride, self.source))
 
     def on_change(self, state: PhaseState) -> None:
         events_ns = (state.heel_strike_ns, state.toe_off_ns)

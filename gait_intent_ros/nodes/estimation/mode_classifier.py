@@ -1,4 +1,4 @@
-"""`features` in, `locomotion_mode` out."""
+"""`features` in, or with no model the IMUs themselves; `locomotion_mode` out."""
 
 import time
 from typing import Any
@@ -7,37 +7,72 @@ from gait_intent_ros import msg, topics
 from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.estimators.mode_classifier import ModeClassifier
 from gait_intent_ros.estimators.states import ModeState, Reason
+from gait_intent_ros.estimators.strides.kinematic_mode import KinematicMode
+from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.nodes.conversions import fill_mode, vector_from_message
-from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S, EstimatorNode
+from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
+from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
-from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.streams import MIN_TIMEOUT_NS
 from gait_intent_ros.storage.model_file import load_model
 
 
-class ModeClassifierNode(EstimatorNode):
+class ModeClassifierNode(SensorNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("mode_classifier", **options)
         model = load_model(self.model_path).mode if self.model_path else None
         self._message = msg.LocomotionMode(source=int(self.source))
-        self._state = ModeState(0, reason=Reason.STALE_INPUT if model else Reason.NO_MODEL)
+        self._inputs: list[Freshness] = []
         self._heard_steady_ns = 0
+        why_not = Reason.NO_MODEL
         if model:
-            self._classifier = ModeClassifier(model)
-            self._size = model.layout.size
-            self._next_index: int | None = None
-            self._message.class_names = list(model.classes)
-            self.watches[topics.FEATURES] = Freshness(
-                max(spec.timeout_ns for spec in model.layout.streams),
-                round(model.layout.hop_ms * NS_PER_MS),
-            )
-            self.create_subscription(
-                msg.FeatureVector, topics.FEATURES, self._on_features, OUTPUT_DEPTH
-            )
+            self._listen_to_features(model)
+        elif self.rig.mode.method == "kinematic":
+            self._listen_to_sensors()
+            why_not = Reason.NO_SENSOR
+        self._state = ModeState(0, reason=Reason.STALE_INPUT if self._inputs else why_not)
         self._publisher = self.create_publisher(
             msg.LocomotionMode, topics.LOCOMOTION_MODE, OUTPUT_DEPTH
         )
         self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._publish)
+
+    def _listen_to_features(self, model: ModeModel) -> None:
+        self._classifier = ModeClassifier(model)
+        self._size = model.layout.size
+        self._next_index: int | None = None
+        self._message.class_names = list(model.classes)
+        self._longest_silence_ns = MIN_TIMEOUT_NS
+        self.watches[topics.FEATURES] = Freshness(
+            max(spec.timeout_ns for spec in model.layout.streams),
+            round(model.layout.hop_ms * NS_PER_MS),
+        )
+        self._inputs = [self.watches[topics.FEATURES]]
+        self.create_subscription(
+            msg.FeatureVector, topics.FEATURES, self._on_features, OUTPUT_DEPTH
+        )
+
+    def _listen_to_sensors(self) -> None:
+        offered = self.offered_streams()
+        self._kinematic = KinematicMode(offered)
+        self._message.class_names = list(self._kinematic.classes)
+        if followed := self._kinematic.followed:
+            self._legs = LegModel(offered, followed)
+            self._longest_silence_ns = max(spec.timeout_ns for spec in followed)
+            self.listen(self._legs.streams)
+            self._inputs = [self.watches[spec.name] for spec in followed]
+
+    def on_block(self, block: SampleBlock) -> None:
+        """A change goes out at once, and the rest with the heartbeat."""
+        states = self._kinematic.follow(self._legs.push(block))
+        steady_ns = time.monotonic_ns()
+        if self.watches[block.stream].is_fresh(steady_ns):
+            self._heard_steady_ns = steady_ns
+            for state in states:
+                shown, self._state = self._state, state
+                if (state.mode, state.reason) != (shown.mode, shown.reason):
+                    self._publish()
 
     def _on_features(self, message: msg.FeatureVector) -> None:
         if not self.accepts(message.source):
@@ -59,12 +94,15 @@ class ModeClassifierNode(EstimatorNode):
                 self._publish()
 
     def _publish(self) -> None:
-        watch, steady_ns = self.watches.get(topics.FEATURES), time.monotonic_ns()
-        silent = steady_ns - self._heard_steady_ns > MIN_TIMEOUT_NS
-        if watch is None:
+        steady_ns = time.monotonic_ns()
+        if not self._inputs:
             self._state = self._state._replace(time_ns=self.now_ns())
-        elif self._state.probabilities and (silent or not watch.is_fresh(steady_ns)):
-            self._state = ModeState(watch.stale_since_ns, reason=Reason.STALE_INPUT)
+        elif self._state.reason is not Reason.STALE_INPUT and (
+            steady_ns - self._heard_steady_ns > self._longest_silence_ns
+            or not any(watch.is_fresh(steady_ns) for watch in self._inputs)
+        ):
+            since_ns = max(watch.stale_since_ns for watch in self._inputs)
+            self._state = ModeState(since_ns, reason=Reason.STALE_INPUT)
         fill_mode(self._message, self._state)
         self._publisher.publish(self._message)
         self._heartbeat.reset()

@@ -27,16 +27,22 @@ _HEALTH_SILENT_AFTER_S = 2.5
 
 
 class Health(NamedTuple):
-    """What a sensor's driver, or another node, last said of itself."""
+    """What was last said of a sensor or a node."""
 
     problem: str | None = None
     rate_hz: str | None = None
     lost: str | None = None
 
 
+_SILENT = Health("unknown: its node is silent")
+
+
 @dataclass(frozen=True)
 class Snapshot:
-    """`loads`: each insole's cells, from 0 to 1 over the range seen so far; None if silent."""
+    """`loads`: each insole's cells, from 0 to 1 over the range seen so far; None if silent.
+
+    `strides` holds each leg's latest.
+    """
 
     now_ns: int
     phase: msg.GaitPhase
@@ -44,6 +50,7 @@ class Snapshot:
     alarm: msg.PerturbationAlarm
     loads: dict[str, tuple[float, ...] | None] = field(default_factory=dict)
     health: dict[str, Health] = field(default_factory=dict)
+    strides: dict[str, msg.Stride] = field(default_factory=dict)
 
 
 class _Insole:
@@ -78,23 +85,36 @@ class MonitorNode(GaitNode):
         super().__init__("monitor", **options)
         self._gait = GaitIntentClient(self, sources=list(Source), timeout_s=_SILENT_AFTER_S)
         self._insoles: dict[str, _Insole] = {}
-        self._health: dict[str, tuple[Health, float]] = {}
+        # By node: when it last reported, and what it said of itself and of each stream.
+        self._reports: dict[str, tuple[float, dict[str, Health]]] = {}
+        self._strides: dict[str, msg.Stride] = {}
+        self.create_subscription(msg.Stride, topics.STRIDES, self._on_stride, OUTPUT_DEPTH)
         self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_report, OUTPUT_DEPTH)
         self.create_steady_timer(_DISCOVERY_INTERVAL_S, self._find_insoles)
 
     def snapshot(self) -> Snapshot:
-        oldest_s = time.monotonic() - _HEALTH_SILENT_AFTER_S
         return Snapshot(
             self.get_clock().now().nanoseconds,
             self._gait.phase,
             self._gait.mode,
             self._gait.alarm,
             {name: insole.loads() for name, insole in sorted(self._insoles.items())},
-            {
-                name: health if heard_s > oldest_s else Health("unknown: its node is silent")
-                for name, (health, heard_s) in sorted(self._health.items())
-            },
+            self._health(),
+            dict(self._strides),
         )
+
+    def _health(self) -> dict[str, Health]:
+        """A driver may find a stream sound that an estimator finds dead, so a problem wins."""
+        oldest_s = time.monotonic() - _HEALTH_SILENT_AFTER_S
+        merged: dict[str, Health] = {}
+        for heard_s, statuses in self._reports.values():
+            for name, status in statuses.items():
+                if name not in merged or merged[name].problem is None:
+                    merged[name] = status if heard_s > oldest_s else _SILENT
+        return dict(sorted(merged.items()))
+
+    def _on_stride(self, message: msg.Stride) -> None:
+        self._strides[message.side] = message
 
     def _find_insoles(self) -> None:
         for name in published_streams(self):
@@ -115,11 +135,14 @@ class MonitorNode(GaitNode):
 
     def _on_report(self, report: DiagnosticArray) -> None:
         """All namespaces share the topic. Our statuses are named /NAMESPACE/NODE[: STREAM]."""
+        heard: dict[str, dict[str, Health]] = {}
         for status in report.status:
             node, _, stream = status.name.partition(": ")
             namespace, slash, name = node.rpartition("/")
             if slash and namespace == self.get_namespace().rstrip("/"):
                 values = {pair.key: pair.value for pair in status.values}
                 problem = None if status.level == DiagnosticStatus.OK else status.message
+                problem = problem and problem.removeprefix(f"{stream} ")
                 health = Health(problem, values.get("rate_hz"), values.get("lost"))
-                self._health[stream or name] = health, time.monotonic()
+                heard.setdefault(name, {})[stream or name] = health
+        self._reports.update((name, (time.monotonic(), said)) for name, said in heard.items())
