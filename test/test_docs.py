@@ -21,6 +21,7 @@ from support.simulated import simulated_model
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RIG_KEYS = {"mode": "method", "slip": "sensitivity"}
 WALK = (
     Activity("stand", 3),
     Activity("level_walk", 4),
@@ -76,7 +77,7 @@ def test_the_rigs_and_recipes_load(page, tmp_path):
         path = tmp_path / "example.yaml"
         path.write_text(text)
         tree = yaml.safe_load(text)
-        is_recipe = "mode" in tree or set(tree.get("slip") or ()) - {"sensitivity"}
+        is_recipe = any(set(tree.get(part) or ()) - {key} for part, key in RIG_KEYS.items())
         assert load_recipe(str(path)) if is_recipe else load_rig(path)
 
 

@@ -1,9 +1,8 @@
 """Joins each leg's heel strikes and toe-offs with its measured swings, into strides."""
 
-import heapq
 import math
 from collections.abc import Iterable, Sequence
-from operator import itemgetter
+from operator import attrgetter
 
 from gait_intent_ros.estimators.states import PhaseState
 from gait_intent_ros.estimators.strides.stride import Stride
@@ -33,18 +32,18 @@ class StrideMeter:
     def follow(
         self, observations: Sequence[Observation], phases: Sequence[PhaseState]
     ) -> list[Stride]:
-        """Both cover the same span of time, and each is in time order."""
+        """Both cover the same span of time."""
         strides: list[Stride] = []
-        swings = [(each.time_ns, s) for each in observations if (s := self._swings.step(each))]
-        timed = [(state.time_ns, state) for state in phases]
-        for time_ns, event in heapq.merge(swings, timed, key=itemgetter(0)):
+        swings = filter(None, map(self._swings.step, observations))
+        events: list[PhaseState | Swing] = [*phases, *swings]
+        for event in sorted(events, key=attrgetter("time_ns")):
             if isinstance(event, Swing):
-                self._on_swing(time_ns, event, strides)
+                self._on_swing(event, strides)
             else:
                 self._on_phase(event, strides)
         return strides
 
-    def _on_swing(self, time_ns: int, swing: Swing, strides: list[Stride]) -> None:
+    def _on_swing(self, swing: Swing, strides: list[Stride]) -> None:
         stride = self._waiting.get(swing.stream.side)
         if stride is None:
             return
@@ -57,7 +56,7 @@ class StrideMeter:
             slope_rad = math.atan2(rise_m, run_m) if length_m > _SHORTEST_SLOPED_M else math.nan
             stride = stride._replace(length_m=length_m, slope_rad=slope_rad)
         del self._waiting[stride.side]
-        strides.append(stride._replace(time_ns=time_ns))
+        strides.append(stride._replace(time_ns=swing.time_ns))
 
     def _on_phase(self, state: PhaseState, strides: list[Stride]) -> None:
         side = state.side

@@ -34,6 +34,7 @@ _FITTED = attrgetter(
 class Swing(NamedTuple):
     """`reach_rad` is the segment's furthest forward angle. Until `final`, it is a first guess."""
 
+    time_ns: int
     stream: StreamSpec
     heel_strike_ns: int
     way: Displacement
@@ -101,7 +102,8 @@ class _ImuSwings:
         way = fit_displacement(samples, before, after, self.stream.site, motions[-1].tempo)
         reach_rad = max(motion.sagittal_rad for motion in motions[stance : strike + 1])
         clipped = sum(each.dt_s for each in motions if each.gyro_clipped) > _LONGEST_CLIPPING_S
-        return Swing(self.stream, motions[strike].time_ns, way, reach_rad, clipped, final)
+        time_ns, strike_ns = motions[-1].time_ns, motions[strike].time_ns
+        return Swing(time_ns, self.stream, strike_ns, way, reach_rad, clipped, final)
 
 
 class SwingMeter:
