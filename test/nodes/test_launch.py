@@ -33,7 +33,7 @@ def ours(name, **arguments):
 def generate_launch_description():
     names = ("model", "namespace", "params_file")
     theirs = [DeclareLaunchArgument(name, default_value="their_" + name) for name in names]
-    show = LogInfo(msg=["theirs:", *(part for n in names for part in (" ", LaunchConfiguration(n)))])
+    show = LogInfo(msg=["theirs:", *(x for n in names for x in (" ", LaunchConfiguration(n)))])
     controller = ExecuteProcess(cmd=["sleep", "200"], name="controller")
     return LaunchDescription([controller, {actions}, show])
 """

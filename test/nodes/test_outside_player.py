@@ -1,5 +1,6 @@
 """`play:=false use_sim_time:=true`, while a bag of live sensors is sent as `ros2 bag play` does."""
 
+import itertools
 import time
 
 from rosgraph_msgs.msg import Clock
@@ -34,9 +35,11 @@ def test_the_outputs_become_known_and_are_marked_as_replayed(recording, model):
         for topic in OUTPUTS:
             outsider.wait_for(topic)
         playback, sent = Playback(trial.chunks()), dict.fromkeys(outlets, 0)
-        while not all(map(is_known, OUTPUTS)):
+        for elapsed_ms in itertools.count(0, 10):
+            if all(map(is_known, OUTPUTS)):
+                break
             assert not playback.finished, "an output stayed unknown"
-            blocks = playback.advance(tick.clock.sec * 10**9 + tick.clock.nanosec + 10**7)
+            blocks = playback.advance(elapsed_ms * 10**6)
             set_stamp(tick.clock, playback.position_ns)
             clock.publish(tick)
             for block in blocks:

@@ -132,7 +132,7 @@ def test_the_features_are_those_of_an_offline_run(replay, recording, model):
 
 
 def test_each_mode_is_what_those_features_give_offline(replay, model):
-    """Not predict's table: a stall of the host drops vectors, which rightly clears the smoothing."""
+    """Not predict's table: a stall of the host drops vectors, and so clears the smoothing."""
     published = replay.first.messages("features")
     vectors = [vector_from_message(v) for v in published if v.values or v.reason]
     expected = ModeClassifier(load_model(model).mode).push(vectors)
