@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from array import array
+from collections.abc import Sequence
 from typing import Any
 
 from gait_intent_ros import msg, topics
@@ -51,8 +52,12 @@ def relay(
     min_interval_s: float = 0,
     step_s: float = 0,
     heartbeat_s: float = 0,
+    overheard: Sequence[str] = (),
 ) -> None:
-    """Sends for each input, but no sooner than `min_interval_s`, or once in each `step_s`."""
+    """Sends for each input, but no sooner than `min_interval_s`, or once in each `step_s`.
+
+    The `overheard` sensors are received, and set nothing off.
+    """
     message = getattr(msg, kind)(**fields)
     publisher = node.create_publisher(type(message), output, OUTPUT_DEPTH)
     due_s = 0.0
@@ -79,6 +84,8 @@ def relay(
     for topic in inputs:
         kind_in = msg.FeatureVector if topic == topics.FEATURES else msg.SampleBlock
         node.create_subscription(kind_in, topic, on_input, SENSOR_DEPTH)
+    for topic in overheard:
+        node.create_subscription(msg.SampleBlock, topic, lambda _: None, SENSOR_DEPTH)
 
 
 if __name__ == "__main__":

@@ -94,12 +94,14 @@ def _bare_commands(mode: ModeModel, packets: list[Packet], rig_path: Path) -> di
     nodes: dict[str, dict[str, object]] = {
         "gait_phase": {
             "inputs": sensors("insole"),
+            "overheard": sensors("imu"),
             "output": topics.GAIT_PHASE,
             "kind": "GaitPhase",
             "fields": {},
         },
         "slip_detector": {
             "inputs": sensors("imu"),
+            "overheard": sensors("insole"),
             "output": topics.PERTURBATION_ALARM,
             "kind": "PerturbationAlarm",
             "fields": {},
