@@ -6,13 +6,14 @@ TOOLS := .venv/tools-installed
 # Left by the Python of another environment, this would keep ours from finding its ROS libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint bench soak results
+.PHONY: demo test lint bench soak results pictures
 
 demo: $(INSTALLED)
 	$(BIN)/gait-intent demo
 
+# A file's tests share their running graph, so they stay in one worker. ARGS="-n 0" uses no workers.
 test: $(TOOLS)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n logical --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .
@@ -28,6 +29,9 @@ soak: $(TOOLS)
 
 results: $(TOOLS)
 	$(BIN)/python -m benchmarks.results $(DATA) $(ARGS)
+
+pictures: $(TOOLS)
+	$(BIN)/python -m benchmarks.pictures $(ARGS)
 
 $(INSTALLED): setup.py CMakeLists.txt package.xml $(wildcard msg/*.msg launch/*.py)
 	@scripts/check-system $(PYTHON)

@@ -36,9 +36,9 @@ def ros_wheels(names: str) -> list[str]:
     return [] if NATIVE_ROS else [f"ros-{DISTRO}-{name}" for name in names.split()]
 
 
-BUILD_REQUIREMENTS = ["cmake", "numpy", "catkin-pkg", "empy", *ros_wheels(ROS_TO_BUILD)]
-if NATIVE_ROS:
-    BUILD_REQUIREMENTS += ["lark", "pyyaml"]
+BUILD_REQUIREMENTS = ["cmake", "numpy", "catkin-pkg", *ros_wheels(ROS_TO_BUILD)]
+# Humble's message generators know only the EmPy that Ubuntu has.
+BUILD_REQUIREMENTS += ["empy<4", "lark", "pyyaml"] if NATIVE_ROS else ["empy"]
 
 # For recordings in these formats.
 FORMATS = {
@@ -54,7 +54,9 @@ def cmake_environment() -> dict[str, str]:
     if NATIVE_ROS:
         # Build isolation hides the sourced ROS's Python packages, which its CMake files need.
         prefixes = map(Path, environment["AMENT_PREFIX_PATH"].split(os.pathsep))
-        folders = [str(folder) for p in prefixes for folder in p.glob("lib/python3*/*-packages")]
+        # Humble keeps some of them under local/.
+        roots = [root for prefix in prefixes for root in (prefix, prefix / "local")]
+        folders = [str(folder) for root in roots for folder in root.glob("lib/python3*/*-packages")]
         environment["PYTHONPATH"] = os.pathsep.join([environment.get("PYTHONPATH", ""), *folders])
     else:
         # Under build isolation the wheels lie in a prefix of their own, not in sys.prefix.
@@ -138,7 +140,7 @@ setup(
         "pyserial>=3.5",
         "pywavelets>=1.4",
         "pyyaml>=6",
-        # The recorder flushes its MCAP writer, which is not public.
+        # Its interface changes between minor versions. docs/install.md repeats this range.
         "rosbags>=0.11.9,<0.12",
         "scikit-learn>=1.4",
         "scipy>=1.11",

@@ -9,10 +9,11 @@ from functools import partial
 from typing import Any
 
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from gait_intent_ros import msg
+from gait_intent_ros import msg, topics
 from gait_intent_ros.client import GaitIntentClient
 from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.nodes.conversions import stamp_ns
@@ -27,6 +28,10 @@ class Observer:
         self._changes: dict[str, list[tuple[float, bool]]] = {n: [(0, False)] for n in OUTPUTS}
         self._reasons = dict.fromkeys(OUTPUTS, Reason.PUBLISHER_SILENT)
         self._onsets_ns: set[int] = set()
+        self._namespace = node.get_namespace()
+        # When each stream was last called faulty on /diagnostics.
+        self.blamed_s: dict[str, float] = {}
+        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._note_diagnostics, 32)
         GaitIntentClient(
             node,
             on_phase=partial(self._note_legs, "phase"),
@@ -57,6 +62,11 @@ class Observer:
             if time.monotonic() > deadline_s:
                 raise TimeoutError(f"Still unknown after {timeout_s} s: {', '.join(unknown)}.")
             time.sleep(0.01)
+
+    def _note_diagnostics(self, report: DiagnosticArray) -> None:
+        for status in report.status:
+            if status.level == DiagnosticStatus.ERROR and status.name.startswith(self._namespace):
+                self.blamed_s[status.hardware_id] = time.monotonic()
 
     def _note_legs(self, job: str, message: Any) -> None:
         for side in SIDES:

@@ -67,6 +67,9 @@ def main(words: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGPIPE
     except InputError as error:
         message = str(error)
+    except ModuleNotFoundError as error:
+        # A colcon build installs no library.
+        message = f"{error}. Install it, or source ROS, as docs/install.md says."
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         message = f"{where}{error.strerror or error}. Check the path, permissions and free space."

@@ -2,7 +2,8 @@
 
 import math
 
-from benchmarks.soak import Fault, soaking
+from benchmarks.soak import soaking
+from benchmarks.soak_faults import Fault
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.storage.rig_file import load_rig
 from support.ros import fresh_namespace
@@ -10,7 +11,9 @@ from support.simulated import simulated_model
 
 FAULTS = (
     Fault("unplug", "insoles"),
-    Fault("kill", "slip_detector"),
+    Fault("dead insole", "left_insole"),
+    Fault("fallen IMU", "right_ankle"),
+    Fault("failed restart", "slip_detector"),
     Fault("suspend", "left_imu_driver"),
     Fault("kill", "feature_windower"),
 )
@@ -22,6 +25,7 @@ def test_every_fault_is_seen_as_unknown_and_mends_itself_with_no_alarm():
         before = soak.supervisor.pids
         for fault in FAULTS:
             soak.inflict(fault)
+        assert min(soak.memory_mb().values()) > 20 and set(FAULTS) <= set(soak.faults())
         restarted = {name for name, pid in soak.supervisor.pids.items() if pid != before[name]}
     assert restarted == {"slip_detector", "feature_windower"}
     assert [math.isfinite(outcome.seen_ms) for outcome in soak.outcomes] == [True] * len(FAULTS)
