@@ -1,6 +1,7 @@
 """Runs the bare graph and ours by turns, and compares them."""
 
 import json
+import math
 import statistics
 import tempfile
 from collections.abc import Iterator
@@ -65,7 +66,8 @@ def _compare(ours: list[Run], bare: list[Run], prefix: str) -> Iterator[Comparis
             np.concatenate([run.latencies_ms[topic] for run in runs]) for runs in (ours, bare)
         ]
         for title, rank, most in (("median", 50, 1.5), ("99th percentile", 99, 2.0)):
-            values = [float(np.percentile(latencies_ms, rank)) for latencies_ms in pooled]
+            # A graph that is starved of CPU may never give an output in time.
+            values = [float(np.percentile(ms, rank)) if len(ms) else math.inf for ms in pooled]
             yield row(f"port to {topic}, {title}", values, "ms", _BARE, most)
     cores = [statistics.fmean(sum(run.cores.values()) for run in runs) for runs in (ours, bare)]
     yield row("CPU of the graph", cores, "cores", _BARE, 1.5)
