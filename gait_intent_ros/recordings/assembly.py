@@ -22,7 +22,9 @@ from gait_intent_ros.signals.recording import Chunk, Recording
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.storage.notices import notice
 
-_EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|asc|dat|bin|mcap|db3|gz))+$", re.IGNORECASE)
+_EXTENSIONS = re.compile(
+    r"(\.(csv|tsv|txt|asc|dat|bin|mcap|db3|asf|c3d|mat|xdfz?|xlsx|gz))+$", re.IGNORECASE
+)
 # No gait can be followed below this. Such a rate means that milliseconds were taken for seconds.
 _MIN_RATE_HZ = 5
 _COARSE_CLOCK_FRACTION = 0.05
@@ -34,8 +36,12 @@ def assemble(
     rig: Rig,
     channels: Mapping[str, tuple[str, ...]],
     read: Callable[[], Iterator[Batch]],
+    units_fix: str | None,
 ) -> Recording:
-    """`channels` names the streams to expect. Only their first seconds are read now."""
+    """`channels` names the streams to expect. Only their first seconds are read now.
+
+    `units_fix` tells how to correct this format's units. With None, no value is judged.
+    """
     with blaming(path):
         with_samples = _first_samples(read(), channels)
     if not with_samples:
@@ -54,7 +60,8 @@ def assemble(
             head = single
         with blaming(path):
             streams.append(_spec(head, channels[name], rig))
-        check_start(path, streams[-1], head)
+        if units_fix:
+            check_start(path, streams[-1], head, units_fix)
     if not streams:
         raise InputError(f"{path} is too short: it takes two samples to tell a rate.")
 
@@ -68,10 +75,15 @@ def assemble(
                     notice(path, "the clock jumps back. Each jump is read as a gap.")
                 end_ns = chunk.end_ns
                 chunk = Chunk(chunk.blocks, tuple(_changes(chunk.labels, held)))
-                check_chunk(path, chunk)
+                if units_fix:
+                    check_chunk(path, chunk, units_fix)
                 yield chunk
 
     return Recording(*names_of(path), tuple(streams), chunks)
+
+
+class PlacedError(InputError):
+    """It names its file already, which may be one of several."""
 
 
 @contextlib.contextmanager
@@ -80,8 +92,10 @@ def blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if isinstance(error, PlacedError):
+            raise
         named = str(error).startswith(tuple(f"{path}{mark}" for mark in ",: /"))
-        raise InputError(str(error) if named else f"{path}: {error}") from None
+        raise PlacedError(str(error) if named else f"{path}: {error}") from None
 
 
 def names_of(path: Path) -> tuple[str, str]:

@@ -27,7 +27,8 @@ def summarise(path: Path, summary: str) -> None:
 @contextlib.contextmanager
 def showing_summaries() -> Iterator[None]:
     """Prints a line for each file that was read. A refusal prints none, and so stands alone."""
-    _summaries.append(summaries := {})
+    summaries: dict[Path, str] = {}
+    _summaries.append(summaries)
     try:
         yield
     finally:

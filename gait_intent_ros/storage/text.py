@@ -31,7 +31,7 @@ def require_file(path: Path) -> None:
 def read_text(path: Path) -> Iterator[str]:
     """The text in pieces of bounded size, with every line ending as a line feed."""
     decoder = None
-    for data in _unpacked(path):
+    for data in unpacked(path):
         if decoder is None:
             encoding = _encoding(path, data)
             errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
@@ -61,7 +61,7 @@ def read_lines(path: Path) -> Generator[list[str], None, None]:
         yield [rest]
 
 
-def _unpacked(path: Path) -> Iterator[bytes]:
+def unpacked(path: Path) -> Iterator[bytes]:
     require_file(path)
     _check_size(path, path.stat().st_size)
     with path.open("rb") as file:
@@ -70,9 +70,9 @@ def _unpacked(path: Path) -> Iterator[bytes]:
             return
         size = 0
         try:
-            with gzip.open(file) as unpacked:
+            with gzip.open(file) as packed:
                 # Unlike read(), read1() hands over all that precedes a cut.
-                while data := unpacked.read1(_PIECE_BYTES):
+                while data := packed.read1(_PIECE_BYTES):
                     size += len(data)
                     _check_size(path, size)
                     if size > max(_RATIO_JUDGED_FROM_BYTES, limits.GZIP_RATIO * file.tell()):

@@ -112,19 +112,6 @@ def test_the_error_shows_the_columns_and_a_map_that_works(tmp_path, delimiter):
     assert "sit" in trial.labels.modes
 
 
-def test_the_starter_map_parts_the_legs_and_the_muscles(tmp_path):
-    content = text([["L_heel", "R_heel", "EMG soleus"], *[["1", "2", "3"]] * 5])
-    trial = read(tmp_path, content, starter(tmp_path, content)[1])
-    firsts = {name: block.values[0].tolist() for name, block in trial.blocks.items()}
-    assert firsts == {"left_insole": [1], "right_insole": [2], "emg": [3]}
-
-
-def test_the_starter_map_of_bare_numbers_works(tmp_path):
-    content = text([list(map(str, row)) for row in INSOLE])
-    trial = read(tmp_path, content, starter(tmp_path, content)[1])
-    np.testing.assert_allclose(trial.blocks["left_insole"].values, INSOLE, rtol=1e-6)
-
-
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

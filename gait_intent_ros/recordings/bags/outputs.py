@@ -18,7 +18,7 @@ from gait_intent_ros.estimators.states import (
 )
 from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.recordings.bags.files import storage_files
-from gait_intent_ros.recordings.bags.reader import content_of, storage_of
+from gait_intent_ros.recordings.bags.messages import content_of, storage_of
 from gait_intent_ros.recordings.bags.storage import Topic
 from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, PUBLISHED
 from gait_intent_ros.signals.block import NS_PER_S

@@ -2,30 +2,24 @@
 
 import dataclasses
 import heapq
-import struct
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
-from rosbags.serde import SerdeError
 
-from gait_intent_ros import limits, topics
+from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.assembly import assemble, blaming, check_size, names_of
-from gait_intent_ros.recordings.bags import mcap as bag_mcap
-from gait_intent_ros.recordings.bags import sqlite as bag_sqlite
-from gait_intent_ros.recordings.bags.files import (
-    MCAP_MAGIC,
-    METADATA_FILE,
-    SQLITE_MAGIC,
-    ZSTD_MAGIC,
-    first_bytes,
-)
-from gait_intent_ros.recordings.bags.storage import Message, Topic, unpack
+from gait_intent_ros.recordings.assembly import blaming, check_size, names_of
+from gait_intent_ros.recordings.bags.files import METADATA_FILE
+from gait_intent_ros.recordings.bags.imus import SCALE_FIX, half_of, imu_values, rescaled
+from gait_intent_ros.recordings.bags.messages import content_of, storage_of
+from gait_intent_ros.recordings.bags.stamps import badly_stamped
+from gait_intent_ros.recordings.bags.storage import Message, Topic
 from gait_intent_ros.recordings.bags.topics import IMU_FIX, sensor_topics
-from gait_intent_ros.recordings.bags.types import IMU, LABEL, RECORDED_FRAME, typestore
+from gait_intent_ros.recordings.bags.types import IMU, LABEL, RECORDED_FRAME
+from gait_intent_ros.recordings.joining import Part, joined
 from gait_intent_ros.recordings.tables.cells import checked_name, label_value, plain_word
 from gait_intent_ros.recordings.timing.chunking import JITTER_NS, Batch
 from gait_intent_ros.settings.rig import Rig
@@ -36,7 +30,6 @@ from gait_intent_ros.signals.streams import IMU_CHANNELS
 from gait_intent_ros.storage.notices import notice
 
 _BATCH_BYTES = 2**18
-_UNREADABLE = (SerdeError, struct.error, AssertionError, LookupError, ValueError)
 
 
 def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
@@ -44,11 +37,14 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
     held = {topic for file, storage in storages for topic in storage.read_topics(file)}
 
     def stored(wanted: Collection[Topic]) -> Iterator[Message]:
-        for file, storage in storages:
+        for file, storage in storages if wanted else ():
             yield from storage.read_messages(file, wanted)
 
     with blaming(path):
-        streams, assumed = sensor_topics(held, rig)
+        imus = {topic for topic in held if topic.type_name == IMU}
+        firsts, _ = _first_contents(path, stored(imus if len(imus) > 1 else ()), len(imus))
+        halves = {topic: half for topic, imu in firsts.items() if (half := half_of(topic, imu))}
+        streams, assumed, halves = sensor_topics(held, halves, rig)
         check_size(dict.fromkeys(streams.values(), ()))
         firsts, is_interleaved = _first_contents(path, stored(streams), len(streams))
         for topic in sorted(streams.keys() - firsts.keys()):
@@ -59,33 +55,31 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
             for topic, name in streams.items()
         }
         check_size(channels)
-        assumed = [topic for topic in assumed if topic in streams]
+        imus &= streams.keys()
+        undated = badly_stamped(path, stored(imus))
     for topic in assumed:
-        notice(path, f"{topic.name} is taken for {streams[topic]}. {IMU_FIX}")
+        if topic in streams:
+            notice(path, f"{topic.name} is taken for {streams[topic]}. {IMU_FIX}")
     labels = {t for t in held if t.type_name == LABEL and t.name.split("/")[-1] == topics.LABELS}
+    from_imus = {streams[topic] for topic in imus}
 
-    def read() -> Iterator[Batch]:
-        wanted = sorted({*streams, *labels})
-        passes = [stored(set(wanted))] if is_interleaved else [stored({t}) for t in wanted]
+    def read(wanted: set[Topic]) -> Iterator[Batch]:
+        passes = [stored(wanted)] if is_interleaved else [stored({t}) for t in sorted(wanted)]
         merged = heapq.merge(*passes, key=lambda message: message.logged_ns)
-        return _batches(path, merged, streams, channels)
+        for blocks, own_labels in _batches(path, merged, streams, channels, undated):
+            scaled = [rescaled(b, rig) if b.stream in from_imus else b for b in blocks]
+            yield Batch(scaled, own_labels)
 
-    recording = assemble(path, rig, channels, read)
+    def part(own: set[Topic], half: str | None = None) -> Part:
+        names = {streams[topic]: channels[streams[topic]] for topic in own - labels}
+        return Part(path, names, partial(read, own), {}, half)
+
+    parts = [part(streams.keys() - halves.keys() | labels)]
+    parts += [part({topic}, half) for topic, half in halves.items()]
+    recording = joined(path, rig, parts, SCALE_FIX)
     if path.is_file() and path.with_name(METADATA_FILE).exists():
         return dataclasses.replace(recording, person=names_of(path.parent)[1])
     return recording
-
-
-def storage_of(file: Path) -> ModuleType | None:
-    start = first_bytes(file)
-    if start.startswith(MCAP_MAGIC):
-        return bag_mcap
-    if start.startswith(SQLITE_MAGIC):
-        return bag_sqlite
-    if start.strip(b"\0"):
-        raise InputError(f"{file} is neither MCAP nor SQLite. Copy it again.")
-    notice(file, "nothing was written to this part of the bag.")
-    return None
 
 
 def _first_contents(
@@ -104,17 +98,6 @@ def _first_contents(
     return firsts, is_interleaved
 
 
-def content_of(path: Path, message: Message) -> Any:
-    data = message.data
-    try:
-        if data.startswith(ZSTD_MAGIC):
-            data = unpack(data, "zstd", limits.BAG_RECORD_BYTES)
-        return typestore().deserialize_cdr(data, message.topic.type_name)
-    except _UNREADABLE:
-        notice(path, f"some messages on {message.topic.name} are damaged, and are left out.")
-        return None
-
-
 def _names(block: Any) -> tuple[str, ...]:
     return tuple(checked_name(plain_word(channel)) for channel in block.channels)
 
@@ -123,7 +106,8 @@ def _batches(
     path: Path,
     messages: Iterable[Message],
     streams: dict[Topic, str],
-    channels: dict[str, tuple[str, ...]],
+    channels: Mapping[str, tuple[str, ...]],
+    undated: Collection[Topic],
 ) -> Iterator[Batch]:
     """Messages are small and many, so they are gathered in plain lists and joined in one go."""
     gathered: dict[str, tuple[list[int], list[Any]]] = {}
@@ -142,8 +126,8 @@ def _batches(
         name = streams[message.topic]
         if message.topic.type_name == IMU:
             # Some drivers leave every stamp at zero. A simulation starts there.
-            is_dated = stamp_ns or message.logged_ns < NS_PER_S
-            times_ns, values = [stamp_ns if is_dated else message.logged_ns], _imu_values(content)
+            is_dated = (stamp_ns or message.logged_ns < NS_PER_S) and message.topic not in undated
+            times_ns, values = [stamp_ns if is_dated else message.logged_ns], imu_values(content)
         else:
             if content.channels != spellings[name]:
                 if _names(content) != channels[name]:
@@ -186,18 +170,6 @@ def _label(path: Path, content: Any, time_ns: int) -> list[Label]:
         # Unlike a table, a bag cannot be mended by hand, so it is not refused.
         notice(path, f"a label is left out: {error}")
         return []
-
-
-def _imu_values(imu: Any) -> list[float]:
-    """A covariance that starts with -1 says that the sensor does not measure this."""
-    return [
-        value if covariance[0] != -1 else np.nan
-        for vector, covariance in (
-            (imu.linear_acceleration, imu.linear_acceleration_covariance),
-            (imu.angular_velocity, imu.angular_velocity_covariance),
-        )
-        for value in (vector.x, vector.y, vector.z)
-    ]
 
 
 def _block_times_ns(name: str, block: Any, stamp_ns: int) -> list[int]:

@@ -1,20 +1,24 @@
 """Which topics of a bag are which streams."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bags.storage import Topic
 from gait_intent_ros.recordings.bags.types import IMU, SAMPLE_BLOCK
+from gait_intent_ros.recordings.recognition.names import words_of
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.streams import IMU_SITES, SIDES, is_stream_name, kind_of
 
+_PART_WORD = re.compile(r"acc\w*|gyr\w*|imu|sample|data|raw|linear")
 _MAX_TOPICS_SHOWN = 30
 IMU_FIX = "Say where each is worn in a rig file, as in `streams: {right_shank: {topic: /imu}}`."
 
 
-def sensor_topics(topics: Collection[Topic], rig: Rig) -> tuple[dict[Topic, str], list[Topic]]:
-    """The stream of each sensor topic, and the topics whose place on the body was assumed."""
+def sensor_topics(
+    topics: Collection[Topic], halves: Mapping[Topic, str], rig: Rig
+) -> tuple[dict[Topic, str], list[Topic], dict[Topic, str]]:
+    """The stream of each sensor topic; those whose place was assumed; and the halves to join."""
     streams: dict[str, Topic] = {}
     for topic in sorted(topics):
         name = topic.name.rpartition("/")[2]
@@ -23,8 +27,13 @@ def sensor_topics(topics: Collection[Topic], rig: Rig) -> tuple[dict[Topic, str]
     imus = [topic for topic in sorted(topics) if topic.type_name == IMU]
     # A filter's `data` repeats the samples of its driver's `data_raw` (REP 145).
     raw = [topic for topic in imus if topic._replace(name=f"{topic.name}_raw") not in imus]
+    gyros = _gyro_halves(halves)
+    accs = {gyro: acc for acc, gyro in gyros.items()}
+    # A driver may publish the whole IMU beside its halves.
+    whole = {_stem(topic) for topic in raw if topic not in halves}
+    raw = [t for t in raw if t not in accs and not (t in gyros and _stem(t) in whole)]
     in_rig = [
-        (name, topic)
+        (name, accs.get(topic, topic))
         for name, settings in rig.streams.items()
         for topic in imus
         if settings.topic and kind_of(name) == "imu"
@@ -47,7 +56,28 @@ def sensor_topics(topics: Collection[Topic], rig: Rig) -> tuple[dict[Topic, str]
             f"there is no sensor topic. It holds {shown or 'nothing'}. "
             f"Record sensors/STREAM ({SAMPLE_BLOCK}) or {IMU} topics."
         )
-    return {topic: name for name, topic in streams.items()}, assumed
+    names = {topic: name for name, topic in streams.items()}
+    joined = {acc: gyro for acc, gyro in gyros.items() if acc in names}
+    names |= {gyro: names[acc] for acc, gyro in joined.items()}
+    return names, assumed, {topic: halves[topic] for pair in joined.items() for topic in pair}
+
+
+def _gyro_halves(halves: Mapping[Topic, str]) -> dict[Topic, Topic]:
+    """For each topic of acceleration, that of the gyro with the same name, or the same place."""
+    accs, gyros = ([t for t, half in halves.items() if half == own] for own in ("acc", "gyro"))
+    found = {}
+    for acc in accs:
+        for key in (_stem, _place):
+            own, rivals = ([t for t in pool if key(t) == key(acc)] for pool in (gyros, accs))
+            if len(own) == len(rivals) == 1:
+                found[acc] = own[0]
+                break
+    return found
+
+
+def _stem(topic: Topic) -> str:
+    words = words_of(topic.name)
+    return " ".join(word for word in words if not _PART_WORD.fullmatch(word))
 
 
 def _place(topic: Topic) -> str:

@@ -1,11 +1,12 @@
 """The text exports of insole makers, known by their headers. Names arrive in lower case."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.tables.layout import Layout, Rows, StreamColumns
-from gait_intent_ros.settings.column_map import StreamMap
+from gait_intent_ros.settings.column_map import unit_factor
 from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES
 
 _MOTICON_COLUMN = re.compile(
@@ -16,6 +17,7 @@ _MOTICON_IMU = [f"{kind} {axis}" for kind in ("acceleration", "angular") for axi
 _NOVEL_TIME = "time[secs]"
 _LOADSOL_SENSOR = re.compile(r".*-([lr])(?:::(.+))?")
 _LOADSOL_IMU = [f"{axis}{kind}" for kind in ("acc", "gyro") for axis in "xyz"]
+_LOADSOL_NO_SAMPLE = -1
 _LOADSOL_ZONES = ("heel", "rear", "mid", "medial", "lateral", "fore", "front", "toe")
 
 
@@ -31,12 +33,13 @@ def vendor_layout(names: Sequence[str], above: Sequence[Sequence[str]]) -> Layou
 
 
 def _imu(side: str, columns: Sequence[int], units: Sequence[str], rows: Rows) -> StreamColumns:
-    factors = StreamMap(IMU_CHANNELS, units[0], units[-1]).imu_factors()
-    return StreamColumns(f"{side}_foot", IMU_CHANNELS, tuple(columns), rows, factors)
+    factors = (unit_factor("acc_unit", units[0]),) * 3 + (unit_factor("gyro_unit", units[-1]),) * 3
+    shown = f"{units[0]} and {units[-1]}"
+    return StreamColumns(f"{side}_foot", IMU_CHANNELS, tuple(columns), rows, factors, shown)
 
 
-def _insole(side: str, cells: dict[str, int], rows: Rows) -> StreamColumns:
-    return StreamColumns(f"{side}_insole", tuple(cells), tuple(cells.values()), rows)
+def _insole(side: str, cells: dict[str, int], rows: Rows, unit: str) -> StreamColumns:
+    return StreamColumns(f"{side}_insole", tuple(cells), tuple(cells.values()), rows, units=unit)
 
 
 def _moticon(names: Sequence[str]) -> list[StreamColumns]:
@@ -52,7 +55,7 @@ def _moticon(names: Sequence[str]) -> list[StreamColumns]:
         numbers = [number for number in range(1, 17) if f"pressure {number}" in own]
         if numbers:
             cells = {f"cell_{number}": own[f"pressure {number}"][0] for number in numbers}
-            streams.append(_insole(side, cells, rows))
+            streams.append(_insole(side, cells, rows, "N/cm²"))
         if all(name in own for name in _MOTICON_IMU):
             columns, units = zip(*(own[name] for name in _MOTICON_IMU), strict=True)
             streams.append(_imu(side, columns, units, rows))
@@ -78,7 +81,7 @@ def _pedar(names: Sequence[str], above: Sequence[Sequence[str]]) -> list[StreamC
             "it is not clear which foot each cell of this pedar export belongs to. "
             "Export both whole insoles."
         )
-    return [_insole(side, cells, Rows(0)) for side, cells in zip(sides, feet, strict=True)]
+    return [_insole(side, cells, Rows(0), "kPa") for side, cells in zip(sides, feet, strict=True)]
 
 
 def _loadsol(units: Sequence[str], sensors: Sequence[str]) -> list[StreamColumns]:
@@ -97,12 +100,13 @@ def _loadsol(units: Sequence[str], sensors: Sequence[str]) -> list[StreamColumns
     for side, own in found.items():
         forces = [part for part, (column, _) in own.items() if units[column] == "force[n]"]
         if zones := sorted(set(forces) - {"total"}, key=_zone_place) or forces:
-            streams.append(_insole(side, {zone: own[zone][0] for zone in zones}, own[zones[0]][1]))
+            cells = {zone: own[zone][0] for zone in zones}
+            streams.append(_insole(side, cells, own[zones[0]][1], "N"))
         if all(part in own for part in _LOADSOL_IMU):
             columns = [own[part][0] for part in _LOADSOL_IMU]
             imu_units = [units[column].strip("[]") for column in columns]
             streams.append(_imu(side, columns, imu_units, own[_LOADSOL_IMU[0]][1]))
-    return streams
+    return [dataclasses.replace(stream, no_sample=_LOADSOL_NO_SAMPLE) for stream in streams]
 
 
 def _zone_place(zone: str) -> tuple[int, str]:

@@ -1,0 +1,224 @@
+"""Which column, or which rate, gives a sensor's times."""
+
+import dataclasses
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_intent_ros.recordings.recognition.names import TIME_UNITS
+from gait_intent_ros.recordings.recognition.sample import Sample, Where
+from gait_intent_ros.recordings.tables.fields import CellError, NumberReader
+from gait_intent_ros.recordings.tables.times import STAMP, TimeReader, wraps
+from gait_intent_ros.settings.column_map import OPEN, TIME_UNITS_NS, Clock, tick_ns
+from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.streams import SensorKind
+
+# A map's keys, each with its value and a comment.
+Entries = dict[str, tuple[object, str]]
+
+CLOCK_KEYS = tuple(key.name for key in dataclasses.fields(Clock))
+
+# Narrow enough that a tick of 0.1 ms, or of a 32 kHz crystal, fits no unit at the usual rates.
+_USUAL_RATES_HZ = {"imu": (19, 1300), "insole": (19, 1300), "emg": (190, 10_500)}
+_POSSIBLE_RATES_HZ = (5, 50_000)
+_EPOCH_S = (9e8, 4e9)
+_STEPS_AVERAGED = 20
+_MAX_JUMPS_BACK = 2
+_COARSE_S = 0.075
+
+
+class _Ticks(NamedTuple):
+    """A column that keeps rising: its first value, its mean step, and its step where it moves."""
+
+    first: float
+    step: float
+    rise: float
+    is_date: bool = False
+
+    @property
+    def is_count(self) -> bool:
+        return self.rise == 1 and self.step > 0.99 and self.first % 1 == 0
+
+
+class Clocks:
+    def __init__(self, sample: Sample, sensor_columns: set[int], given: Clock) -> None:
+        self._given: Entries = {
+            key: (own, "") for key in CLOCK_KEYS if (own := getattr(given, key))
+        }
+        self._sample = sample
+        self._sensor_columns = sensor_columns
+        self._ticks = cache(self._measured)
+        self._candidates = sample.columns_of("time")
+        if not self._candidates:
+            # Only a time of day, or an unnamed first column, can be a clock without saying so.
+            unnamed = sample.columns_of("")
+            self._candidates = [column for column in unnamed if self._is_stamped(column)]
+            if not sample.table.has_header and unnamed[:1] == [0]:
+                self._candidates.append(0)
+        self._candidates.sort()
+        self.used: set[int] = {*self._candidates, *sample.columns_of("counter", "nanoseconds")}
+        self.used -= {c for c in self._candidates if not self._ticks(c, None)}
+
+    def pace(self, column: int, where: Where) -> object:
+        """Equal for columns that can be one stream."""
+        own = self._sample.table.columns[column]
+        clock = self._clock_column(column, where)
+        times = None if clock is None else self._sample.numbers(clock, where).tobytes()
+        name = None if clock is None else self._sample.table.names[clock]
+        # Channels may each have a clock only if these share a name, which then stands for all.
+        return (
+            own.clock,
+            own.rate_hz,
+            own.length,
+            times,
+            name,
+            len(self._sample.numbers(column)) > 0,
+        )
+
+    def entries(self, columns: tuple[int, ...], kind: SensorKind, where: Where) -> Entries:
+        """Empty where the format itself gives the times."""
+        sample, first = self._sample, columns[0]
+        own = sample.table.columns[first]
+        if self._given.keys() & {"time_column", "rate_hz"}:
+            return dict(self._given)
+        if own.clock is not None:
+            return {}
+        counter = self._counter(first, where)
+        note = "samples a second, which the file does not state"
+        if (clock := self._clock_column(first, where)) is not None:
+            ticks = self._ticks(clock, where)
+            assert ticks
+            name = (self._spelling(clock, columns), "")
+            if (fraction := self._fraction(clock, where)) is not None:
+                return {"time_column": name, "nanoseconds_column": (sample.spelling(fraction), "")}
+            unit, reason = self._given.get("time_unit") or self._unit(clock, ticks, kind)
+            if unit:
+                return {"time_column": name, "time_unit": (unit, reason)}
+            if ticks.is_count:
+                counter = clock
+                note += ". The column rises by 1 a row: if these are ms, put 1000"
+            elif not own.rate_hz:
+                note = f"s, ms, us, ns, or the seconds in a tick. A row takes {ticks.step:.4g}"
+                return {"time_column": name, "time_unit": (OPEN, note)}
+        entries: Entries = {"rate_hz": (own.rate_hz, "") if own.rate_hz else (OPEN, note)}
+        if counter is not None:
+            entries["counter_column"] = (sample.spelling(counter), "")
+        return entries
+
+    def _spelling(self, clock: int, columns: tuple[int, ...]) -> str | int:
+        names = self._sample.table.names
+        namesakes = [column for column in range(columns[0]) if names[column] == names[clock]]
+        is_repeated = names.count(names[clock]) > 1 and namesakes[-1:] == [clock]
+        return names[clock] if is_repeated else self._sample.spelling(clock)
+
+    def _as_long(self, columns: list[int], as_column: int) -> list[int]:
+        all_columns = self._sample.table.columns
+        return [c for c in columns if all_columns[c].length == all_columns[as_column].length]
+
+    def _counter(self, column: int, where: Where) -> int | None:
+        for counter in self._as_long(self._sample.columns_of("counter"), column):
+            ticks = _ticks_of(self._sample.numbers(counter, where), is_counter=True)
+            if ticks and ticks.rise == 1 and ticks.step > 0.7:
+                return counter
+        return None
+
+    def _clock_column(self, column: int, where: Where) -> int | None:
+        """The best of the clocks that stand together before it, or else after it."""
+        sample = self._sample
+        usable = [c for c in self._as_long(self._candidates, column) if self._ticks(c, where)]
+        if not usable:
+            return None
+        if sample.table.columns[column].length is not None:
+            # As emg.time is to emg.data, and time_left to acc_left.
+            own = set(sample.meanings[column].stem)
+            stems = {c: set(sample.meanings[c].stem) for c in usable}
+            shared = {c: len(stem & own) for c, stem in stems.items()}
+            near = [c for c in usable if shared[c] == max(shared.values())]
+        else:
+            runs: list[list[int]] = [[]]
+            for clock in usable:
+                if runs[-1] and not self._sensor_columns.isdisjoint(range(runs[-1][-1], clock)):
+                    runs.append([])
+                runs[-1].append(clock)
+            before = [run for run in runs if run[0] < column]
+            after = [run for run in runs if run[0] > column]
+            is_leading = runs[0][0] < min(self._sensor_columns, default=column)
+            near = before[-1] if before and (is_leading or not after) else (after or runs)[0]
+            if len(runs) == 2 and runs[1][0] > max(self._sensor_columns, default=0) and is_leading:
+                near = usable
+
+        def rank(clock: int) -> tuple[bool, ...]:
+            ticks = self._ticks(clock, where)
+            assert ticks
+            is_unknown = not self._unit(clock, ticks, "imu")[0]
+            # Time since a file's start cannot align it with another.
+            return is_unknown, "elapsed" in sample.meanings[clock].stem, ticks.is_date
+
+        return min(near, key=rank)
+
+    def _is_stamped(self, column: int) -> bool:
+        cells = self._sample.cells(column)[:1]
+        return any(STAMP.fullmatch(str(cell).strip().lower()[:60]) for cell in cells)
+
+    def _fraction(self, clock: int, where: Where) -> int | None:
+        """The column of nanoseconds that follows one of whole seconds."""
+        is_next = clock + 1 in self._sample.columns_of("nanoseconds")
+        return clock + 1 if is_next and not (self._sample.numbers(clock, where) % 1).any() else None
+
+    def _measured(self, column: int, where: Where) -> _Ticks | None:
+        sample = self._sample
+        if self._is_stamped(column):
+            cells = [cell for cell in sample.cells(column, where)[:2000] if cell.strip()]
+            try:
+                times_ns = TimeReader(NS_PER_S, NumberReader(",")).read(np.array(cells, object))
+            except (CellError, IndexError):
+                return None
+            ticks = _ticks_of(times_ns / NS_PER_S)
+            return ticks._replace(is_date=True) if ticks and ticks.rise <= _COARSE_S else None
+        values = sample.numbers(column, where)
+        if (fraction := self._fraction(column, where)) is not None:
+            fractions_ns = sample.numbers(fraction, where)
+            is_paired = len(fractions_ns) == len(values)
+            return _ticks_of(values + fractions_ns / NS_PER_S) if is_paired else None
+        ticks = _ticks_of(values)
+        # Whole seconds beside a hundred rows each are no clock.
+        return ticks if ticks and (ticks.rise < 1 or ticks.step > ticks.rise / 20) else None
+
+    def _unit(self, column: int, ticks: _Ticks, kind: SensorKind) -> tuple[float | str | None, str]:
+        """With the reason for it."""
+
+        def gives(unit: float | str, rates_hz: tuple[float, float]) -> bool:
+            return rates_hz[0] <= NS_PER_S / (ticks.step * tick_ns(unit)) <= rates_hz[1]
+
+        if ticks.is_date:
+            return "s", ""
+        if stated := TIME_UNITS.get(self._sample.meanings[column].unit):
+            return stated if gives(stated, _POSSIBLE_RATES_HZ) else None, ""
+        if "".join(self._sample.meanings[column].stem).endswith("timefine"):
+            # Xsens: a DOT counts microseconds at up to 120 Hz, and an MTw or MTi 0.1 ms.
+            return "us" if ticks.step > 1000 else 0.0001, "by the size of its steps"
+        for unit, unit_ns in TIME_UNITS_NS.items():
+            is_epoch = _EPOCH_S[0] < ticks.first * unit_ns / NS_PER_S < _EPOCH_S[1]
+            if is_epoch and gives(unit, _POSSIBLE_RATES_HZ) and (unit != "ms" or ticks.step < 200):
+                return unit, "by its size, as a date"
+        for unit in () if ticks.is_count else TIME_UNITS_NS:
+            if gives(unit, _POSSIBLE_RATES_HZ if unit == "s" else _USUAL_RATES_HZ[kind]):
+                return unit, "by the size of its steps"
+        return None, ""
+
+
+def _ticks_of(values: NDArray[np.float64], is_counter: bool = False) -> _Ticks | None:
+    """None unless they rise, but for jitter, wraps, a jump or two, and zeros that fill the end."""
+    values = np.trim_zeros(values, "b")
+    if len(values) < 2:
+        return None
+    is_counter = is_counter or np.median(np.diff(values)) == 1
+    steps = np.diff(values) + wraps(values[:-1], values[1:], is_counter)
+    lag = max(min(_STEPS_AVERAGED, len(steps) // 4), 1)
+    elapsed = np.cumsum(np.append(0, steps))
+    step = float(np.median(elapsed[lag:] - elapsed[:-lag])) / lag
+    if step <= 0 or (steps < -5 * step).sum() > _MAX_JUMPS_BACK or (steps < 0).mean() > 0.25:
+        return None
+    return _Ticks(float(values[0]), step, float(np.median(steps[steps > 0])))
