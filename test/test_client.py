@@ -267,10 +267,11 @@ def test_two_publishers_of_one_source_never_alternate(loop, capfd, lead, shown):
     )
 
 
-def test_a_message_overtaken_in_another_thread_is_no_rival():
-    choice = PublisherChoice(lambda: 1)
-    assert choice.accepts(Arrival(None, 1.01, received_ns=20, sequence=8))
-    assert not choice.accepts(Arrival(None, 1.02, received_ns=10, sequence=7))
+@pytest.mark.parametrize("infos", [((20, 8), (10, 7)), ((20, None), ())], ids=["jazzy", "humble"])
+def test_a_message_overtaken_in_another_thread_is_dropped_and_is_no_rival(loop, infos):
+    choice, earlier = PublisherChoice(lambda: 1), loop.phase(0.02)
+    assert choice.accepts(Arrival(loop.phase(), 1.01, *infos[0]))
+    assert not choice.accepts(Arrival(earlier, 1.02, *infos[1]))
     assert not choice.has_rival(1.02)
 
 

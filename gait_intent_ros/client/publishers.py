@@ -38,6 +38,9 @@ class PublisherChoice:
                 # The count alone would not do: a killed node stays listed for 20 s.
                 if falls and self._count_publishers() > 1:
                     self._rival_s = self._confused_s = new.steady_s
+                elif falls and old.received_ns and not new.received_ns:
+                    # The executor took it, with no info, and a read has overtaken it since.
+                    return False
             elif new.sequence <= old.sequence:
                 # One that came earlier was only overtaken, by a read in another thread.
                 if new.received_ns >= old.received_ns:
