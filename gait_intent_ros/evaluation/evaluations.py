@@ -22,6 +22,7 @@ _OWN_FOLDS = 3
 _NAMES_LISTED = 4
 # A split that hides more of the modes from training than this measures the split, not the model.
 _MAX_UNSEEN_FRACTION = 0.25
+_HIGHER_IS_BETTER = ("found", "trips_found", "known")
 _INSTEAD = {
     "mode": "their modes went unscored",
     "slip": "the training-free detector was scored on them",
@@ -153,6 +154,30 @@ def base_score(evaluation: Evaluation, base: Model, scorer: Scorer) -> Evaluatio
     """What the base model's mode part does alone, on the very stretches that were held out."""
     trials = [result.trial for result in evaluation.results]
     return Evaluation("base model alone", scorer.score(trials, base, ["mode"]))
+
+
+def default_score(evaluation: Evaluation, scorer: Scorer) -> Evaluation:
+    """What the alarm does with no training, on the very stretches that were held out."""
+    trials = [result.trial for result in evaluation.results]
+    return Evaluation("no training", scorer.score(trials, None, ["alarm"]))
+
+
+def shortfalls(default: Evaluation, trained: Evaluation) -> list[str]:
+    """A warning that names each figure in which the trained alarm is the worse, if any."""
+    before, after = default.pooled.slip.figures(), trained.pooled.slip.figures()
+    worse = [
+        f"{name.replace('_', ' ')} {after[name].value_text} against {before[name].value_text}"
+        for name, figure in before.items()
+        if figure.value is not None
+        and (value := after[name].value) is not None
+        and after[name].value_text != figure.value_text
+        and (value < figure.value) == (name in _HIGHER_IS_BETTER)
+    ]
+    warning = (
+        f"On held-out folds, the trained alarm does worse than no training: {', '.join(worse)}. "
+        "To keep the default alarm, train with a recipe that has no 'slip' part."
+    )
+    return [warning] if worse else []
 
 
 def listed(trials: Sequence[Trial]) -> str:

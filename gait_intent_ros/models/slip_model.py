@@ -1,6 +1,8 @@
 """A trained slip detector. One serves both legs."""
 
+import operator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gait_intent_ros.models.arrays import require
 from gait_intent_ros.models.network import Network
@@ -9,12 +11,28 @@ from gait_intent_ros.signals.streams import StreamSpec
 SLIP_SITES = ("ankle", "shank", "foot")
 LAGS_S = (0.0, 0.0125, 0.025, 0.0375, 0.05, 0.0625)
 LAGGED_INPUTS = 3 * len(LAGS_S)
-THRESHOLD_RANGE_M_S = (0.2, 2.0)
+
+
+class Thresholds(NamedTuple):
+    """Where each of the default detectors alarms. The departure's score has no unit."""
+
+    sliding_m_s: float
+    departure: float
+    braking_m_s: float
+
+
+LOWEST_THRESHOLDS = Thresholds(0.2, 0.7, 0.4)
+HIGHEST_THRESHOLDS = Thresholds(2.0, 4.0, 2.0)
+
+
+def default_thresholds(site: str) -> Thresholds:
+    """A foot takes its landings undamped, and shuffles in turns."""
+    return Thresholds(1.0, 1.3, 0.9) if site == "foot" else Thresholds(0.75, 1.0, 0.7)
 
 
 @dataclass(frozen=True, eq=False)
 class SlipModel:
-    """Either the speed at which the sliding rule alarms, or a network.
+    """Either thresholds for the default detectors, or a network. An absent one is the default's.
 
     The network reads the `kept_inputs` of the lagged acceleration. Its last output is the slip.
     """
@@ -23,6 +41,8 @@ class SlipModel:
     threshold_m_s: float | None = field(default=None, metadata={"key": "trip_m_s"})
     network: Network | None = None
     kept_inputs: tuple[int, ...] = ()
+    departure_threshold: float | None = None
+    braking_threshold_m_s: float | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -40,10 +60,17 @@ class SlipModel:
         else:
             require(
                 self.threshold_m_s
-                and THRESHOLD_RANGE_M_S[0] <= self.threshold_m_s <= THRESHOLD_RANGE_M_S[1],
+                and all(map(operator.le, LOWEST_THRESHOLDS, self.thresholds))
+                and all(map(operator.le, self.thresholds, HIGHEST_THRESHOLDS)),
                 "The slip detector's threshold is missing or out of range.",
             )
 
     @property
     def site(self) -> str:
         return self.streams[0].site
+
+    @property
+    def thresholds(self) -> Thresholds:
+        own = (self.threshold_m_s, self.departure_threshold, self.braking_threshold_m_s)
+        pairs = zip(own, default_thresholds(self.site), strict=True)
+        return Thresholds(*(default if value is None else value for value, default in pairs))

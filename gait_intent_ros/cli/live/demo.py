@@ -24,7 +24,7 @@ from gait_intent_ros.nodes.tools.monitor import MonitorNode
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.simulation.wearer import TOUR, TRAINING_TOUR, simulate
+from gait_intent_ros.simulation.wearer import DEMO_TOUR, TRAINING_TOUR, simulate
 from gait_intent_ros.storage.model_file import save_model
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.training.recipe import load_recipe
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     rig = load_rig(share_directory() / "config" / "rigs" / "demo.yaml")
     print("Training on two minutes of a simulated wearer.", flush=True)
     model = train([simulate(TRAINING_TOUR, rig.live_streams(), seed=1)], load_recipe())
-    trial = simulate(TOUR, rig.live_streams(), seed=2)
+    trial = simulate(DEMO_TOUR, rig.live_streams(), seed=2)
     print(f"Playing another one, in ROS domain {domain} on this machine only.")
     print("It starts once every node is up, so the drivers may first warn of no data.", flush=True)
     with (

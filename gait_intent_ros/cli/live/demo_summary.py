@@ -51,7 +51,9 @@ class DemoSummary:
   mode        {len(seen)} of {len(labels.modes)} modes seen; right \
 {mode["accuracy"].value_text} of the time
   alarm       {slip["found"].count} of {slip["found"].total} slips found; median delay \
-{slip["delay"].value_text}; {slip["false_alarms"].count} false alarms
+{slip["delay"].value_text}
+              {slip["trips_found"].count} of {slip["trips_found"].total} trips found; median delay \
+{slip["trip_delay"].value_text}; {slip["false_alarms"].count} false alarms
   controller  braced {self._braces} times
 The data is simulated and the devices are emulated. This shows that the parts work
 together, and says nothing about accuracy on people: for that, see docs/results.md."""

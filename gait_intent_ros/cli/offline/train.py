@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 from gait_intent_ros.cli.offline import batch
-from gait_intent_ros.evaluation.evaluations import base_score, own_score
+from gait_intent_ros.evaluation.evaluations import base_score, default_score, own_score, shortfalls
 from gait_intent_ros.evaluation.scoring import Scorer
 from gait_intent_ros.evaluation.tables import JOB_TITLES, pooled_table, pooled_text
 from gait_intent_ros.models.model import Model
@@ -68,10 +68,17 @@ def _print_score(
     if part == "mode" and base and base.mode:
         added = dataclasses.replace(evaluation, name="with these recordings")
         columns = [base_score(evaluation, base, scorer), added]
+    if part == "slip":
+        columns = [
+            default_score(evaluation, scorer),
+            dataclasses.replace(evaluation, name="trained"),
+        ]
     table = pooled_table(part, columns)
     print("\n" + pooled_text(table._replace(title=f"{table.title}: {evaluation.method}")))
     if evaluation.split != "person":
         print("  This holds for the same wearer on the same day. Expect less otherwise.")
+    if part == "slip":
+        batch.warn(shortfalls(*columns))
     split = f"{part}.folds_by_{evaluation.split}".replace(" ", "_")
     return {split: float(evaluation.fold_count)} | {
         name: figure.value

@@ -1,1 +1,1 @@
-"""Slip alarms from one IMU a leg: the sliding rule, or a trained network."""
+"""Slip and trip alarms from one IMU a leg: three default detectors, or a trained network."""

@@ -1,9 +1,13 @@
 """Builds the alarm of one leg's IMU."""
 
-from gait_intent_ros.estimators.slip.network import NetworkEvidence
-from gait_intent_ros.estimators.slip.rule import SlidingRule
-from gait_intent_ros.estimators.slip.tracker import AlarmTracker, SlipEvidence
-from gait_intent_ros.models.slip_model import SlipModel
+from gait_intent_ros.estimators.slip.braking import BrakingRule
+from gait_intent_ros.estimators.slip.departure import DepartureDetector
+from gait_intent_ros.estimators.slip.network import NetworkDetector
+from gait_intent_ros.estimators.slip.sliding import MIN_RATE_HZ, SlidingRule
+from gait_intent_ros.estimators.slip.threshold import AdaptiveThreshold
+from gait_intent_ros.estimators.slip.tracker import AlarmTracker, Detector
+from gait_intent_ros.models.departure_network import shipped_network
+from gait_intent_ros.models.slip_model import SlipModel, Thresholds, default_thresholds
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
@@ -11,15 +15,21 @@ from gait_intent_ros.signals.streams import Side, StreamSpec
 def alarm_tracker(
     side: Side, stream: StreamSpec, model: SlipModel | None = None, sensitivity: float = 0.5
 ) -> AlarmTracker:
-    """An IMU at another site than the model's gets the untrained detectors."""
-    return AlarmTracker(side, _evidence(stream, model), sensitivity)
-
-
-def _evidence(stream: StreamSpec, model: SlipModel | None) -> SlipEvidence:
-    rate_hz = Decimator(stream).rate_hz
+    """An IMU at another site than the model's gets the default thresholds."""
+    thresholds: Thresholds = default_thresholds(stream.site)
     if model and stream.site == model.site:
         if model.network:
-            return NetworkEvidence(model.network, model.kept_inputs, rate_hz)
-        if model.threshold_m_s:
-            return SlidingRule(rate_hz, model.threshold_m_s)
-    return SlidingRule(rate_hz)
+            published = NetworkDetector(model.network, model.kept_inputs, Decimator(stream).rate_hz)
+            return AlarmTracker(side, [published], sensitivity)
+        thresholds = model.thresholds
+    detectors = list(map(AdaptiveThreshold, default_detectors(stream), thresholds))
+    return AlarmTracker(side, detectors, sensitivity)
+
+
+def default_detectors(stream: StreamSpec) -> list[Detector]:
+    """In the order of `Thresholds`. On too slow a sensor there is only the first, which says so."""
+    rate_hz = Decimator(stream).rate_hz
+    if rate_hz < MIN_RATE_HZ:
+        return [SlidingRule(rate_hz)]
+    departure = DepartureDetector(shipped_network(), stream.site, rate_hz)
+    return [SlidingRule(rate_hz), departure, BrakingRule(rate_hz)]

@@ -8,7 +8,7 @@ from gait_intent_ros.models.slip_model import LAGGED_INPUTS, LAGS_S
 
 
 class LaggedAcceleration:
-    """Input 3 × lag + axis is the force forward, outward or up, interpolated between steps."""
+    """Input 3 × lag + axis is the acceleration forward, outward or up, between samples too."""
 
     def __init__(self, rate_hz: float, inputs: Iterable[int] = range(LAGGED_INPUTS)) -> None:
         self._rate_hz = rate_hz
@@ -19,15 +19,15 @@ class LaggedAcceleration:
     def reset(self) -> None:
         self._accelerations.clear()
 
-    def push(self, step: SegmentMotion) -> bool:
+    def push(self, motion: SegmentMotion) -> bool:
         """Whether the longest lag is covered, so that `read` may be called."""
         acceleration = (
-            step.acceleration_up_m_s2,
-            step.acceleration_outward_m_s2,
-            step.acceleration_forward_m_s2,
+            motion.acceleration_up_m_s2,
+            motion.acceleration_outward_m_s2,
+            motion.acceleration_forward_m_s2,
         )
         # A hole is filled with the sample that ends it, so that the lags keep their length.
-        self._accelerations.extendleft(acceleration * round(step.dt_s * self._rate_hz))
+        self._accelerations.extendleft(acceleration * round(motion.dt_s * self._rate_hz))
         return len(self._accelerations) == self._accelerations.maxlen
 
     def read(self) -> list[float]:

@@ -1,11 +1,12 @@
-"""The evidence of Suzuki and Yu's network."""
+"""The score of Suzuki and Yu's network."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from gait_intent_ros.estimators.slip.lags import LaggedAcceleration
-from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.estimators.states import Alarm, Reason
 from gait_intent_ros.leg.imu.frame import SegmentMotion
 from gait_intent_ros.models.network import Network
 
@@ -14,8 +15,11 @@ _ODDS_POWER = 1 / 6
 _MIN_PROBABILITY = 1e-15
 
 
-class NetworkEvidence:
-    """It reaches 1 where the slip is the largest output."""
+class NetworkDetector:
+    """It reaches 1 where the slip is the largest output. It tells no direction or size."""
+
+    kind = Alarm.SLIP
+    change_m_s = math.nan
 
     def __init__(self, network: Network, inputs: Sequence[int], rate_hz: float) -> None:
         self._network = network
@@ -24,8 +28,8 @@ class NetworkEvidence:
     def reset(self) -> None:
         self._lags.reset()
 
-    def weigh(self, step: SegmentMotion) -> float | Reason:
-        if not (step.oriented and self._lags.push(step)):
+    def weigh(self, motion: SegmentMotion) -> float | Reason:
+        if not (motion.oriented and self._lags.push(motion)):
             return Reason.WARMING_UP
         # One row at a time: a batch would round differently for each way of cutting the stream.
         (outputs,) = self._network.probabilities(np.array([self._lags.read()])).tolist()

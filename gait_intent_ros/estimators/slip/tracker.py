@@ -1,6 +1,7 @@
-"""Turns one leg's evidence for a slip into a held alarm."""
+"""Turns the scores of one leg's detectors into a held alarm."""
 
 import math
+from collections.abc import Sequence
 from typing import Protocol
 
 from gait_intent_ros.estimators.states import Alarm, AlarmState, Reason
@@ -9,62 +10,76 @@ from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.signals.streams import Side
 
 HOLD_NS = 500 * NS_PER_MS
-# From sensitivity 0 to 1, the evidence needed falls by this factor.
+# From sensitivity 0 to 1, the score needed falls by this factor.
 _SENSITIVITY_SPAN = 2.5
 
 
-class SlipEvidence(Protocol):
-    def weigh(self, step: SegmentMotion) -> float | Reason:
-        """From 0 up, with 1 as the usual threshold; or why a slip could not be seen."""
+class Detector(Protocol):
+    kind: Alarm
+
+    @property
+    def change_m_s(self) -> float:
+        """The unexpected change of forward speed behind the last score, or NaN."""
+
+    def weigh(self, motion: SegmentMotion) -> float | Reason:
+        """A score from 0 up, or why a perturbation could not be seen."""
 
     def reset(self) -> None:
-        """Forget the steps so far."""
+        """Forget the samples so far."""
 
 
 class AlarmTracker:
-    """The alarm lasts until half a second after the evidence has ended, or the input does."""
+    """A score of 1 raises an alarm, until half a second after the score or the input has ended.
 
-    def __init__(self, side: Side, evidence: SlipEvidence, sensitivity: float) -> None:
+    A slip overrides a held trip, as a new event. `sensitivity` may be set at any time.
+    """
+
+    def __init__(self, side: Side, detectors: Sequence[Detector], sensitivity: float) -> None:
+        self.sensitivity = sensitivity
         self._side = side
-        self._evidence = evidence
-        self._gain = _SENSITIVITY_SPAN ** (sensitivity - 0.5)
+        self._detectors = detectors
         self._was_oriented = False
-        self._exceeded_ns: int | None = None
-        self._onset_ns: int | None = None
-        self._event_count = 0
+        self._held: Alarm | None = None
+        self._exceeded_ns = 0
+        self._event: tuple[int | None, int, int, float] = (None, 0, 0, math.nan)
 
     def interrupt(self, time_ns: int, reason: Reason) -> AlarmState:
-        self._evidence.reset()
-        self._exceeded_ns = None
-        return self._state(time_ns, Alarm.UNKNOWN, reason, math.nan)
+        self._reset()
+        self._held = None
+        return AlarmState(time_ns, self._side, Alarm.UNKNOWN, reason, math.nan, *self._event)
 
-    def update(self, step: SegmentMotion) -> AlarmState:
-        time_ns = step.time_ns
-        evidence = self._weigh(step)
-        blind = evidence if isinstance(evidence, Reason) else None
-        score = 0.0 if blind else evidence * self._gain
-        if score >= 1:
-            if self._exceeded_ns is None:
-                self._onset_ns = time_ns
-                self._event_count += 1
+    def update(self, motion: SegmentMotion) -> AlarmState:
+        time_ns, top, blind = motion.time_ns, 0.0, None
+        if motion.faulty or (self._was_oriented and not motion.oriented):
+            self._reset()
+            blind = Reason.SENSOR_FAULT if motion.faulty else Reason.UNFAMILIAR_INPUT
+        else:
+            self._was_oriented = motion.oriented
+            for detector in self._detectors:
+                if isinstance(score := detector.weigh(motion), Reason):
+                    blind = blind or score
+                elif score:
+                    score *= _SENSITIVITY_SPAN ** (self.sensitivity - 0.5)
+                    top = max(top, score)
+                    if score >= 1:
+                        self._raise(detector, time_ns)
+        if self._held and time_ns - self._exceeded_ns >= HOLD_NS:
+            self._held = None
+        # A fall can blind a detector, and must not cut its own alarm short.
+        if blind and not self._held:
+            return AlarmState(time_ns, self._side, Alarm.UNKNOWN, blind, math.nan, *self._event)
+        state = self._held or Alarm.CLEAR
+        return AlarmState(time_ns, self._side, state, Reason.NONE, top, *self._event)
+
+    def _raise(self, detector: Detector, time_ns: int) -> None:
+        if self._held not in (Alarm.SLIP, detector.kind):
+            change_m_s = detector.change_m_s
+            direction = (change_m_s > 0) - (change_m_s < 0)
+            self._held = detector.kind
+            self._event = (time_ns, self._event[1] + 1, direction, abs(change_m_s))
+        if self._held is detector.kind:
             self._exceeded_ns = time_ns
-        if self._exceeded_ns is not None:
-            # A fall can blind the detector, and must not cut its own alarm short.
-            if time_ns - self._exceeded_ns < HOLD_NS:
-                return self._state(time_ns, Alarm.SLIP, Reason.NONE, score)
-            self._exceeded_ns = None
-        if blind:
-            return self._state(time_ns, Alarm.UNKNOWN, blind, math.nan)
-        return self._state(time_ns, Alarm.CLEAR, Reason.NONE, score)
 
-    def _weigh(self, step: SegmentMotion) -> float | Reason:
-        if step.faulty or (self._was_oriented and not step.oriented):
-            self._evidence.reset()
-            return Reason.SENSOR_FAULT if step.faulty else Reason.UNFAMILIAR_INPUT
-        self._was_oriented = step.oriented
-        return self._evidence.weigh(step)
-
-    def _state(self, time_ns: int, alarm: Alarm, reason: Reason, score: float) -> AlarmState:
-        return AlarmState(
-            time_ns, self._side, alarm, reason, score, self._onset_ns, self._event_count
-        )
+    def _reset(self) -> None:
+        for detector in self._detectors:
+            detector.reset()

@@ -1,4 +1,4 @@
-"""Trains one slip detector for both legs."""
+"""Trains one perturbation detector for both legs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,12 +11,12 @@ from gait_intent_ros.training.classifiers.network import NetworkRecipe
 from gait_intent_ros.training.grid import axes_of, require_range
 from gait_intent_ros.training.slip.legs import training_legs
 from gait_intent_ros.training.slip.network import fit_slip_network
-from gait_intent_ros.training.slip.rule import fit_threshold_m_s
+from gait_intent_ros.training.slip.thresholds import fit_thresholds
 
 
 @dataclass(frozen=True)
 class SlipRecipe:
-    """`false_alarms_per_min` is what the sliding rule may raise on the training recordings.
+    """`false_alarms_per_min` is what the default detectors may raise on the training recordings.
 
     `inputs` and `network` are for the network: with fewer than 18 inputs, it is pruned.
     """
@@ -37,6 +37,9 @@ def fit_slip(trials: Sequence[Trial], recipe: SlipRecipe, jobs: int = 1) -> Slip
     legs = training_legs(trials)
     streams = tuple({leg.side: leg.stream for leg in legs}.values())
     if recipe.method == "sliding":
-        return SlipModel(streams, fit_threshold_m_s(legs, recipe.false_alarms_per_min))
+        sliding_m_s, departure, braking_m_s = fit_thresholds(legs, recipe.false_alarms_per_min)
+        return SlipModel(
+            streams, sliding_m_s, departure_threshold=departure, braking_threshold_m_s=braking_m_s
+        )
     network, kept_inputs = fit_slip_network(legs, recipe.inputs, recipe.network)
     return SlipModel(streams, network=network, kept_inputs=kept_inputs)

@@ -1,7 +1,8 @@
 """Each leg of each recording, as a slip detector sees it."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +13,16 @@ from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.decimation import Decimator
+from gait_intent_ros.signals.labels import Perturbation
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import SIDES, Side, StreamSpec, leg_stream, rates_agree
 
 # An onset's label may be a little late, and both legs move wildly while the wearer recovers.
 _BEFORE_SLIP_NS = 100 * NS_PER_MS
 _RECOVERY_NS = 3 * NS_PER_S
+
+Found = TypeVar("Found")
+_remembered: WeakKeyDictionary[Trial, dict[tuple[object, ...], Any]] = WeakKeyDictionary()
 
 
 class TrainingLeg(NamedTuple):
@@ -26,12 +31,16 @@ class TrainingLeg(NamedTuple):
     stream: StreamSpec
 
     @property
+    def events(self) -> list[Perturbation]:
+        return [it for it in self.trial.labels.perturbations if it.side == self.side]
+
+    @property
     def onsets_ns(self) -> list[int]:
         return self.trial.labels.slip_onsets_ns(self.side)
 
     @property
     def rate_hz(self) -> float:
-        """Of the steps."""
+        """Of the motion."""
         return Decimator(self.stream).rate_hz
 
     @property
@@ -39,15 +48,23 @@ class TrainingLeg(NamedTuple):
         """Without the gaps."""
         return len(self.trial.blocks[self.stream.name]) / self.stream.rate_hz
 
-    def steps(self) -> Iterator[SegmentMotion | None]:
+    def motions(self) -> Iterator[SegmentMotion | None]:
         """None marks an interruption, which no detector's memory may span."""
         model = LegModel([self.stream])
         for chunk in self.trial.chunks():
             yield from (None if each.fault else each.motion for each in model.push(*chunk.blocks))
 
+    def once(self, follow: Callable[..., Found], *arguments: object) -> Found:
+        """`follow(self, *arguments)`, kept while the trial lives: each fold would ask again."""
+        known, key = _remembered.setdefault(self.trial, {}), (self.stream.name, follow, *arguments)
+        if key not in known:
+            known[key] = follow(self, *arguments)
+        found: Found = known[key]
+        return found
+
     def is_ordinary(self, times_ns: Times) -> NDArray[np.bool_]:
-        """Whether each time is clear of either leg's slips."""
-        onsets_ns = [onset for side in SIDES for onset in self.trial.labels.slip_onsets_ns(side)]
+        """Whether each time is clear of either leg's slips and trips."""
+        onsets_ns = [it.onset_ns for it in self.trial.labels.perturbations]
         return ~near(times_ns, onsets_ns, -_BEFORE_SLIP_NS, _RECOVERY_NS)
 
 
@@ -60,7 +77,7 @@ def near(times_ns: Times, onsets_ns: Sequence[int], from_ns: int, to_ns: int) ->
 
 
 def training_legs(trials: Sequence[Trial]) -> list[TrainingLeg]:
-    """The legs with an IMU at the best site where a slip was recorded."""
+    """The legs with an IMU at the best site where a slip or trip was recorded."""
     for site in SLIP_SITES:
         legs = [
             TrainingLeg(trial, side, stream)
@@ -68,12 +85,12 @@ def training_legs(trials: Sequence[Trial]) -> list[TrainingLeg]:
             for side in SIDES
             if (stream := leg_stream(trial.streams, side, (site,)))
         ]
-        if any(leg.onsets_ns for leg in legs):
+        if any(leg.events for leg in legs):
             _require_one_rate(legs)
             return legs
     raise InputError(
-        "No slip is labelled on a leg with an IMU at the ankle, shank or foot. "
-        "Mark each onset with a left_slip or right_slip event."
+        "No slip or trip is labelled on a leg with an IMU at the ankle, shank or foot. "
+        "Mark each onset with an event such as left_slip or right_trip."
     )
 
 

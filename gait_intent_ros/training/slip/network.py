@@ -33,7 +33,7 @@ def fit_slip_network(
     """The network, and the inputs that it reads."""
     # Twice the rows needed, as those before a leg's first step are of no use.
     every = math.ceil(sum(leg.duration_s * leg.rate_hz for leg in legs) / (2 * recipe.max_rows))
-    parts = [labelled_lags(leg, every) for leg in counted(legs, "Following the legs")]
+    parts = [leg.once(labelled_lags, every) for leg in counted(legs, "Following the legs")]
     rows, classes = (np.concatenate(part) for part in zip(*parts, strict=True))
     groups = np.repeat(np.arange(len(parts)), [len(part[1]) for part in parts])
     if np.bincount(classes, minlength=SLIP + 1).min() < _PRUNING_FOLDS:
@@ -67,20 +67,20 @@ def weight_changes(
 
 
 def labelled_lags(leg: TrainingLeg, every: int = 1) -> tuple[Floats, Indices]:
-    """Inputs and classes: each step of a slip, and one in `every` of the others."""
+    """Inputs and classes: each sample of a slip, and one in `every` of the others."""
     lags = LaggedAcceleration(leg.rate_hz)
     onsets_ns = leg.onsets_ns
-    rows, steps = [], []
-    for number, step in enumerate(leg.steps()):
-        if step is None or not step.oriented:
+    rows, motions = [], []
+    for number, motion in enumerate(leg.motions()):
+        if motion is None or not motion.oriented:
             lags.reset()
-        elif lags.push(step) and (
-            number % every == 0 or any(0 < step.time_ns - at <= _SLIP_TO_NS for at in onsets_ns)
+        elif lags.push(motion) and (
+            number % every == 0 or any(0 < motion.time_ns - at <= _SLIP_TO_NS for at in onsets_ns)
         ):
             rows.append(lags.read())
-            steps.append(step)
-    times_ns = np.array([step.time_ns for step in steps], dtype=np.int64)
-    by_gyro = np.array([step.sagittal_rad_s > _SWING_RAD_S for step in steps], dtype=np.bool_)
+            motions.append(motion)
+    times_ns = np.array([motion.time_ns for motion in motions], dtype=np.int64)
+    by_gyro = np.array([motion.sagittal_rad_s > _SWING_RAD_S for motion in motions], dtype=np.bool_)
     slipping = near(times_ns, onsets_ns, _SLIP_FROM_NS, _SLIP_TO_NS)
     classes = np.where(slipping, SLIP, np.where(_is_swing(leg, times_ns, by_gyro), SWING, STANCE))
     used = slipping | leg.is_ordinary(times_ns)

@@ -2,10 +2,8 @@
 
 import math
 
-from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.estimators.states import Alarm, Reason
 from gait_intent_ros.leg.imu.frame import SegmentMotion
-
-UNTRAINED_THRESHOLD_M_S = 0.75
 
 _SWING_RAD_S = 1.0
 _SWING_M_S = 0.6
@@ -20,18 +18,23 @@ _GAIN_MEMORY_S = 0.015
 _ROLL_MEMORY_S = 0.02
 _ROLLING_RADIUS_M = 0.3
 # The speed's error grows until the next stance. It gets this large in running, or after a fall.
-_LOST_M_S = 2.2
+LOST_M_S = 2.2
 _REGAINED_M_S = 0.5
+# Even with samples of the landing missing, this much is worth weighing.
+_PLAIN_SLIDING_M_S = 0.75
 # With samples further apart, a strike cannot be told from a slide.
-_LONGEST_STEP_S = 0.026
+LONGEST_HOLE_S = 0.026
+MIN_RATE_HZ = 1 / LONGEST_HOLE_S
 
 
 class SlidingRule:
-    """Watches the moments after each swing. Training changes only `threshold_m_s`."""
+    """Slip score: the forward speed regained within 0.35 s of the end of swing, in m/s."""
 
-    def __init__(self, rate_hz: float, threshold_m_s: float = UNTRAINED_THRESHOLD_M_S) -> None:
+    kind = Alarm.SLIP
+
+    def __init__(self, rate_hz: float) -> None:
         self._period_s = 1 / rate_hz
-        self._threshold_m_s = threshold_m_s
+        self.change_m_s = 0.0
         self._gain_fraction = -math.expm1(-self._period_s / _GAIN_MEMORY_S)
         self._roll_fraction = -math.expm1(-self._period_s / _ROLL_MEMORY_S)
         self.reset()
@@ -41,27 +44,28 @@ class SlidingRule:
         self._fastest_m_s = self._watch_s = 0.0
         self._gain_m_s = self._smooth_gain_m_s = self._roll_rad_s = 0.0
 
-    def weigh(self, step: SegmentMotion) -> float | Reason:
-        if self._period_s > _LONGEST_STEP_S:
-            return Reason.LOW_CONFIDENCE
-        if not step.settled:
+    def weigh(self, motion: SegmentMotion) -> float | Reason:
+        if self._period_s > LONGEST_HOLE_S:
+            return Reason.UNSUITABLE_SENSOR
+        if not motion.settled:
             return Reason.WARMING_UP
         if self._watch_s > 0:
-            self._missed_some |= step.dt_s - self._period_s > _LONGEST_STEP_S
-            evidence = self._sliding_m_s(step) / self._threshold_m_s
-            return Reason.LOW_CONFIDENCE if self._missed_some and evidence < 1 else evidence
-        self._is_lost = step.speed_error_m_s > (_REGAINED_M_S if self._is_lost else _LOST_M_S)
+            self._missed_some |= motion.dt_s - self._period_s > LONGEST_HOLE_S
+            sliding_m_s = self.change_m_s = self._sliding_m_s(motion)
+            is_blind = self._missed_some and sliding_m_s < _PLAIN_SLIDING_M_S
+            return Reason.LOW_CONFIDENCE if is_blind else sliding_m_s
+        self._is_lost = motion.speed_error_m_s > (_REGAINED_M_S if self._is_lost else LOST_M_S)
         if self._is_lost:
             self._fastest_m_s = 0.0
             return Reason.LOW_CONFIDENCE
         # Axes are found early in the first swing, so no landing goes unwatched for want of them.
-        if step.oriented and self._ends_swing(step):
+        if motion.oriented and self._ends_swing(motion):
             self._fastest_m_s = self._gain_m_s = self._smooth_gain_m_s = self._roll_rad_s = 0.0
             self._watch_s, self._missed_some = _WATCH_S, False
         return 0.0
 
-    def _ends_swing(self, step: SegmentMotion) -> bool:
-        speed, rate = step.forward_m_s, step.sagittal_rad_s
+    def _ends_swing(self, motion: SegmentMotion) -> bool:
+        speed, rate = motion.forward_m_s, motion.sagittal_rad_s
         if speed > self._fastest_m_s and (
             self._fastest_m_s or (rate > _SWING_RAD_S and speed > _SWING_M_S)
         ):
@@ -69,18 +73,18 @@ class SlidingRule:
         if not self._fastest_m_s or rate > _SWING_RAD_S:
             return False
         return speed < _SLOWED * self._fastest_m_s or (
-            rate < 0 and step.sagittal_rad > _REACHED_OUT_RAD
+            rate < 0 and motion.sagittal_rad > _REACHED_OUT_RAD
         )
 
-    def _sliding_m_s(self, step: SegmentMotion) -> float:
+    def _sliding_m_s(self, motion: SegmentMotion) -> float:
         """The speed gained since the foot was slowest, beyond what rolling explains."""
-        self._watch_s -= step.dt_s
+        self._watch_s -= motion.dt_s
         # From the acceleration, as the strapdown's corrections would pass for a gain. A sample
         # counts for one period even after a hole, where it may be the peak of an impact.
-        self._gain_m_s = max(0.0, self._gain_m_s + step.forward_m_s2 * self._period_s)
+        self._gain_m_s = max(0.0, self._gain_m_s + motion.forward_m_s2 * self._period_s)
         self._smooth_gain_m_s += self._gain_fraction * (self._gain_m_s - self._smooth_gain_m_s)
-        self._roll_rad_s += self._roll_fraction * (-step.sagittal_rad_s - self._roll_rad_s)
-        if step.sagittal_rad < _MIN_SAGITTAL_RAD:
+        self._roll_rad_s += self._roll_fraction * (-motion.sagittal_rad_s - self._roll_rad_s)
+        if motion.sagittal_rad < _MIN_SAGITTAL_RAD:
             return 0.0
         unexplained_m_s = self._smooth_gain_m_s - _ROLLING_RADIUS_M * max(0.0, self._roll_rad_s)
-        return max(0.0, min(unexplained_m_s, step.forward_m_s))
+        return max(0.0, min(unexplained_m_s, motion.forward_m_s))
