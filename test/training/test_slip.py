@@ -4,15 +4,20 @@ import numpy as np
 import pytest
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.evaluation.evaluations import Evaluation, default_score, shortfalls
+from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.models.departure_network import shipped_network
 from gait_intent_ros.models.model import Model
+from gait_intent_ros.models.slip_model import SlipModel, default_thresholds
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
 from gait_intent_ros.storage.model_file import load_model, save_model
 from gait_intent_ros.training.classifiers.network import NetworkRecipe
 from gait_intent_ros.training.recipe import load_recipe
+from gait_intent_ros.training.slip import departure
 from gait_intent_ros.training.slip.fitting import SlipRecipe, fit_slip
-from gait_intent_ros.training.slip.legs import training_legs
+from gait_intent_ros.training.slip.legs import TrainingLeg, training_legs
 from gait_intent_ros.training.slip.network import SLIP, SWING, labelled_lags, weight_changes
 from support.slips import alarm_states, slip_model, slip_scores, slipping, with_values
 
@@ -39,6 +44,40 @@ def test_the_threshold_rises_above_what_the_lab_calls_ordinary():
 def test_slips_that_the_rule_cannot_see_are_reported(caplog):
     fit_slip([labelled(slipping(), Label(10**9, "event", "left_slip"))], SlipRecipe())
     assert "1 of the 1 labelled slips" in caplog.text
+
+
+@pytest.mark.parametrize(("cause", "moved"), [("trip", 2), ("backward_belt", 1)])
+def test_training_lowers_only_the_threshold_of_what_the_lab_recorded(cause, moved):
+    trial = slipping((Activity("level_walk", 6), Activity("level_walk", 4, **{cause: "left"})))
+    model, defaults = fit_slip([trial], SlipRecipe()), default_thresholds("ankle")
+    assert model.thresholds[0] == defaults[0] and model.thresholds[moved] <= defaults[moved]
+    assert model.thresholds[3 - moved] == defaults[3 - moved]
+    assert slip_scores(trial, model).all_delays_ms <= slip_scores(trial).all_delays_ms < (120,)
+
+
+def test_a_model_of_the_first_release_also_finds_trips():
+    trial = slipping((Activity("level_walk", 6), Activity("level_walk", 4, trip="left")))
+    assert slip_scores(trial, SlipModel(trial.streams, 0.55)).trip_delays_ms[0] < 80
+
+
+def test_a_trained_alarm_that_does_worse_than_the_default_is_named():
+    trial = slipping(ONE_SLIP)
+    deaf = Model(slip=SlipModel(trial.streams, 2.0, departure_threshold=4.0))
+    trained = Evaluation("", Scorer().score([trial], deaf, ["alarm"]))
+    default = default_score(trained, Scorer())
+    (warning,) = shortfalls(default, trained)
+    assert "worse than no training" in warning and "delay" in warning
+    assert shortfalls(trained, default) == shortfalls(default, default) == []
+
+
+def test_the_departure_network_learns_ramps_from_a_plain_walk(monkeypatch):
+    monkeypatch.setitem(departure._EXCERPTS_PER_LEG, "ankle", 10)
+    trial = slipping((Activity("level_walk", 15),))
+    left, right = (departure.leg_examples(TrainingLeg(trial, s.side, s)) for s in trial.streams)
+    network = departure.fit_departure_network([left] * 4)
+    rows, are_slips = right
+    assert rows.shape[1] == shipped_network().input_size and 0.1 < are_slips.mean() < 0.8
+    assert np.mean(network.probabilities(rows).argmax(axis=1) == are_slips) > 0.85
 
 
 def test_the_published_network_is_18_20_3_and_knows_stance_from_swing():
@@ -85,8 +124,10 @@ def test_a_saved_model_gives_the_same_states(recipe, tmp_path):
 @pytest.mark.parametrize(
     ("recipe", "damage"),
     [
-        ("default", {"trip_m_s": 0.0}),
-        ("default", {"trip_m_s": float("nan")}),
+        ("default", {"threshold_m_s": 0.0}),
+        ("default", {"threshold_m_s": float("nan")}),
+        ("default", {"departure_threshold": 0.0}),
+        ("default", {"braking_threshold_m_s": 9.0}),
         ("default", {"streams": ()}),
         ("suzuki", {"kept_inputs": (1, 2)}),
         ("suzuki", {"kept_inputs": tuple(range(1, 19))}),
@@ -99,7 +140,7 @@ def test_a_damaged_model_is_refused(recipe, damage):
 
 def test_recordings_that_cannot_train_a_detector_are_refused():
     trial = slipping(ONE_SLIP)
-    with pytest.raises(InputError, match="No slip is labelled"):
+    with pytest.raises(InputError, match="No slip or trip is labelled"):
         fit_slip([labelled(trial)], SlipRecipe())
     with pytest.raises(InputError, match=r"200 Hz .* 100 Hz"):
         fit_slip([trial, slipping(ONE_SLIP, rate_hz=100.0)], SlipRecipe())

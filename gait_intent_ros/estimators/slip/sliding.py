@@ -9,6 +9,8 @@ _SWING_RAD_S = 1.0
 _SWING_M_S = 0.6
 _SLOWED = 0.7
 _REACHED_OUT_RAD = 0.2
+# A swing that stops further back was caught, and the speed that it regains is no slide.
+_MIN_LANDING_RAD = -0.5
 _WATCH_S = 0.35
 # A slipping foot is ahead of the body. Behind it, a gain in speed is the push-off.
 _MIN_SAGITTAL_RAD = -0.1
@@ -71,6 +73,9 @@ class SlidingRule:
         ):
             self._fastest_m_s = speed
         if not self._fastest_m_s or rate > _SWING_RAD_S:
+            return False
+        if motion.sagittal_rad < _MIN_LANDING_RAD:
+            self._fastest_m_s = 0.0
             return False
         return speed < _SLOWED * self._fastest_m_s or (
             rate < 0 and motion.sagittal_rad > _REACHED_OUT_RAD

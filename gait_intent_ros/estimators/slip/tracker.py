@@ -76,7 +76,8 @@ class AlarmTracker:
             change_m_s = detector.change_m_s
             direction = (change_m_s > 0) - (change_m_s < 0)
             self._held = detector.kind
-            self._event = (time_ns, self._event[1] + 1, direction, abs(change_m_s))
+            size_m_s = abs(change_m_s) if direction else math.nan
+            self._event = (time_ns, self._event[1] + 1, direction, size_m_s)
         if self._held is detector.kind:
             self._exceeded_ns = time_ns
 

@@ -31,7 +31,7 @@ def leg_examples(leg: TrainingLeg) -> Examples:
     known = (it for it in leg.motions() if it and it.oriented and it.settled)
     walk = np.array(list(map(stance_sample, known)))
     random = np.random.default_rng(zlib.crc32(f"{leg.trial.name}/{leg.side}".encode()))
-    found = []
+    found: list[tuple[Floats32, bool]] = []
     for duration_s in random.choice(_EXCERPTS_S, _EXCERPTS_PER_LEG[leg.stream.site]):
         length = min(round(duration_s * leg.rate_hz), len(walk))
         start = random.integers(len(walk) - length + 1)

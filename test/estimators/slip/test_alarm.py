@@ -181,7 +181,7 @@ def test_wrong_units_are_unknown(scale):
 
 def test_too_slow_a_sensor_is_unknown():
     assert verdicts(alarm_states(slipping(rate_hz=25.0))) == {
-        (Alarm.UNKNOWN, Reason.LOW_CONFIDENCE)
+        (Alarm.UNKNOWN, Reason.UNSUITABLE_SENSOR)
     }
 
 
