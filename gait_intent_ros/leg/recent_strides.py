@@ -48,8 +48,10 @@ class RecentStrides:
         return (time_ns - self.changed_ns) / NS_PER_S
 
     def _strike(self, time_ns: int) -> None:
+        swing_s = self.elapsed_s(time_ns)
+        if not self._timed and swing_s < _STRIDE_RANGE_S[1] / 2:
+            self.swing_s = max(swing_s, _ASSUMED_SWING_S)
         if self.heel_strike_ns is not None:
-            swing_s = self.elapsed_s(time_ns)
             if swing_s < _SHORTEST_SWING_S:
                 return
             stride_s = (time_ns - self.heel_strike_ns) / NS_PER_S

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.results.faults import fallen
 from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED, diagnose
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
@@ -79,7 +80,16 @@ def hum(signal):
         ("level_walk", "right_insole", 2, np.zeros_like, "arch: dead"),
         ("level_walk", "right_insole", 2, lambda it: np.arange(len(it)) % 2, "arch: dead"),
         ("level_walk", "right_insole", 6, lambda it: 1023, "toe: stuck"),
-        ("level_walk", "right_insole", ALL, np.zeros_like, "Every channel is constant"),
+        (
+            "level_walk",
+            "right_insole",
+            ALL,
+            np.zeros_like,
+            "no movement while other sensors show steps",
+        ),
+        ("level_walk", "left_ankle", ALL, fallen, "no movement while other sensors show steps"),
+        ("level_walk", "right_ankle", GYRO, lambda it: it / 8, "range that the gyro"),
+        ("level_walk", "left_ankle", ACC, lambda it: it - it.mean(axis=0), "with gravity"),
         ("stand", "right_insole", 6, lambda it: np.nan, "toe: not a number"),
         ("level_walk", "emg", 1, lambda it: np.clip(it, -2e-5, 2e-5), "gastrocnemius: saturated"),
         ("stand", "emg", 1, hum, "gastrocnemius: nothing but mains hum"),

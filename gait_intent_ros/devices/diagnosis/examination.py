@@ -6,13 +6,14 @@ import numpy as np
 
 from gait_intent_ros.devices.diagnosis.emg import examine_emg
 from gait_intent_ros.devices.diagnosis.findings import Findings
-from gait_intent_ros.devices.diagnosis.imu import examine_imu
+from gait_intent_ros.devices.diagnosis.imu import examine_imu, with_gravity
 from gait_intent_ros.devices.diagnosis.insole import examine_insole
 from gait_intent_ros.devices.diagnosis.sides import crossed_pairs, place_sensors
+from gait_intent_ros.leg.faults import FROZEN, IDLE, Fault
+from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec
 
-_EXAMINERS = {"insole": examine_insole, "imu": examine_imu, "emg": examine_emg}
 # A shorter piece may hold nothing but an impact.
 _SHORTEST_S = 1.0
 _SWAP_FIX = "Swap the two sensors, or their devices in the rig."
@@ -26,17 +27,19 @@ def diagnose(
     pose: Mapping[str, SampleBlock] | None = None,
 ) -> dict[str, Findings]:
     """Findings for each stream. `pose` is taken on the left leg, with the right one swinging."""
-    findings = {spec.name: _examine(spec, blocks.get(spec.name)) for spec in streams}
-    if any(found.stepping for found in findings.values()):
-        for spec in streams:
-            block, found = blocks.get(spec.name), findings[spec.name]
-            if spec.side and found.level and block and not np.ptp(block.values, axis=0).any():
-                found.unjudged.clear()
-                found.dead_channels = list(spec.channels)
-                found.faults.append(
-                    "Every channel is constant while another sensor shows steps. "
-                    "Check the sensor's connector, and that it is being worn."
-                )
+    seen, swinging = _observe(streams, blocks)
+    findings = {
+        spec.name: _examine(spec, blocks.get(spec.name), seen[spec.name]) for spec in streams
+    }
+    for spec in streams:
+        found = findings[spec.name]
+        # A thigh shows no contact of its own, but steps with the rest of the leg.
+        found.stepping |= spec.name in swinging or (spec.site == "thigh" and bool(swinging))
+        dead = [fault for fault in (IDLE, FROZEN) if fault in seen[spec.name]]
+        if spec.side and dead and found.level and not found.faults:
+            found.unjudged.clear()
+            found.dead_channels = list(spec.channels)
+            found.faults.append(f"It {dead[0].text}")
     walking = {
         spec: blocks[spec.name]
         for spec in streams
@@ -46,7 +49,30 @@ def diagnose(
     return findings
 
 
-def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
+def _observe(
+    streams: Sequence[StreamSpec], blocks: Mapping[str, SampleBlock]
+) -> tuple[dict[str, set[Fault]], set[str]]:
+    """The faults that the leg model finds in each stream, and the IMUs in which it finds swings."""
+    pushed = []
+    for spec in streams:
+        if block := blocks.get(spec.name):
+            values = (
+                with_gravity(block.values.astype(np.float64))
+                if spec.kind == "imu"
+                else block.values
+            )
+            pushed.append(SampleBlock(spec.name, block.times_ns, values.astype(np.float32)))
+    seen: dict[str, set[Fault]] = {spec.name: set() for spec in streams}
+    swinging = set()
+    for each in LegModel(streams, [spec for spec in streams if spec.side]).push(*pushed):
+        if each.fault:
+            seen[each.stream].add(each.fault)
+        elif each.contact is False and each.motion:
+            swinging.add(each.stream)
+    return seen, swinging
+
+
+def _examine(spec: StreamSpec, block: SampleBlock | None, seen: set[Fault]) -> Findings:
     if block is None:
         return Findings()
     if len(block) <= _SHORTEST_S * spec.rate_hz:
@@ -61,7 +87,10 @@ def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
             "Check that the device is set to send it.",
         )
         return findings
-    return _EXAMINERS[spec.kind](spec, block.values.astype(np.float64))
+    readings = block.values.astype(np.float64)
+    if spec.kind == "imu":
+        return examine_imu(spec, readings, seen)
+    return (examine_insole if spec.kind == "insole" else examine_emg)(spec, readings)
 
 
 def _judge_sides(

@@ -4,16 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.devices.diagnosis.findings import Findings, Readings, name_channels
+from gait_intent_ros.leg.insole.calibration import calibrate
 from gait_intent_ros.signals.streams import StreamSpec
 
-_MIN_STEP_EDGES = 4
-_SHORTEST_STATE_S = 0.12
-# A level, and the seconds within which a step crosses it. Down stairs, most of stance lies at half
-# the landing's peak, so a lower level is tried too, where only a sharper edge tells it from sway.
-_CROSSINGS = ((0.5, 0.25), (0.3, 0.1))
-_HYSTERESIS = 0.15
-# Noise of a count or two on a still foot makes a square wave as well, but has few levels.
-_MIN_LEVELS = 20
 _NEAR_AN_END = 0.1
 _MIN_SWING_FRACTION = 0.12
 _MIN_CELL_RANGE = 0.01
@@ -27,7 +20,12 @@ _NEGATED_FIX = "change the sign of 'scale' in the rig"
 def examine_insole(spec: StreamSpec, readings: Readings) -> Findings:
     total = readings.sum(axis=1)
     findings = Findings(level=f"load {total.min():.4g} to {total.max():.4g}")
-    findings.stepping = _shows_steps(total, spec.rate_hz)
+    ranges = np.ptp(readings, axis=0)
+    # Steps show whichever way up the load is. With one cell negated, they show without that one.
+    upright = readings[:, readings.mean(axis=0) < readings.min(axis=0) + ranges / 2]
+    findings.stepping = any(
+        each.size and calibrate(each, spec.rate_hz) for each in (readings, -readings, upright)
+    )
     if not findings.stepping:
         if np.median(total) < -_SIGNIFICANT_NOISES * np.abs(np.diff(total)).mean():
             findings.faults.append(
@@ -37,7 +35,6 @@ def examine_insole(spec: StreamSpec, readings: Readings) -> Findings:
         findings.unjudged.append("the load's sign and dead cells")
         return findings
 
-    ranges = np.ptp(readings, axis=0)
     idle = ranges < _MIN_CELL_RANGE * ranges.max()
     levels = (readings[:, ~idle] - readings[:, ~idle].min(axis=0)) / ranges[~idle]
     # In swing every cell rests at once. No moment of stance presses them all to their peaks.
@@ -52,25 +49,6 @@ def examine_insole(spec: StreamSpec, readings: Readings) -> Findings:
         )
     _judge_idle_cells(spec, readings, idle, findings)
     return findings
-
-
-def _shows_steps(total: Readings, rate_hz: float) -> bool:
-    """Whether the load moves briskly between two levels and dwells at each, as sway does not."""
-    low, high = np.percentile(total, [5, 95])
-    if high == low or len(np.unique(total)) < _MIN_LEVELS:
-        return False
-    level = (total - low) / (high - low)
-    return any(_crosses(level - middle, rate_hz, edge_s) for middle, edge_s in _CROSSINGS)
-
-
-def _crosses(level: Readings, rate_hz: float, slowest_edge_s: float) -> bool:
-    rows = np.flatnonzero(np.abs(level) > _HYSTERESIS)
-    edges = np.flatnonzero(np.diff(level[rows] > 0))
-    if len(edges) < _MIN_STEP_EDGES:
-        return False
-    edge_s = np.median(rows[edges + 1] - rows[edges]) / rate_hz
-    state_s = np.median(np.diff(rows[edges])) / rate_hz
-    return bool(state_s > _SHORTEST_STATE_S and edge_s < min(slowest_edge_s, state_s / 3))
 
 
 def _negated_cells(levels: Readings, idle: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -15,6 +15,11 @@ _ENOUGH_SWINGING_RAD2_S = 0.5
 _VALID_VARIANCE_M2_S2 = 0.03
 _LOST_VARIANCE_M2_S2 = 0.3
 _ROLLING_RADIUS_M = 0.3
+# In a slow walk, a slight error of tilt outweighs the acceleration, and the speed misleads.
+_SLOW_TEMPO, _BRISK_TEMPO = 0.55, 0.85
+# So that a slow stride outweighs the votes from before the tempo was known.
+_SWING_VOTE_WEIGHT = 20.0
+_SHORTEST_REST_S = 0.12
 _MIN_AGREEMENT = 0.3
 _LONGEST_DISAGREEMENT_S = 1.5
 
@@ -29,9 +34,10 @@ class LimbAxes:
     are not `found`: learnt axes start again, and a mounting waits for steps that agree with it.
     """
 
-    def __init__(self, mounting: Mounting | None) -> None:
+    def __init__(self, mounting: Mounting | None, lies_flat: bool) -> None:
+        self._lies_flat, self._leaves_rest, self._rested_s = lies_flat, False, 0.0
         self._is_given = mounting is not None
-        self.forward = self.right = self.up = _NOTHING
+        self.forward = self.right = self.up = self._turned = _NOTHING
         self._forget()
         if mounting:
             self.forward = _direction(mounting.forward)
@@ -47,12 +53,25 @@ class LimbAxes:
     def learn(self, motion: Strapdown, dt_s: float) -> None:
         rate = motion.rate
         if not motion.settled or _dot(rate, rate) < (motion.tempo * _MOVING_RAD_S) ** 2:
+            self._turned = _NOTHING
+            self._rested_s += dt_s * motion.tempo
             return
+        if self._rested_s:
+            self._leaves_rest, self._rested_s = self._rested_s > _SHORTEST_REST_S, 0.0
+        # Turns are summed until the limb rests or turns back.
+        if _dot(self._turned, rate) < 0:
+            self._turned, self._leaves_rest = _NOTHING, False
+        self._turned = _blend(1.0, self._turned, dt_s, rate)
         up = _unit(motion.gravity)
         level_rate = _blend(1.0, rate, -_dot(rate, up), up)
         # Just after a stance the velocity is still valid, and the limb rolls forward over the foot.
         trust = dt_s / (_VALID_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
         vote = _blend(trust, _cross(motion.velocity, up), -trust * _ROLLING_RADIUS_M, level_rate)
+        if motion.tempo < _BRISK_TEMPO:
+            slowness = min(1.0, (_BRISK_TEMPO - motion.tempo) / (_BRISK_TEMPO - _SLOW_TEMPO))
+            vote = _blend(1 - slowness, vote, slowness, self._swing_vote(level_rate, motion, dt_s))
+            dt_s *= motion.tempo
+            level_rate = _blend(1 / motion.tempo, level_rate, 0.0, _NOTHING)
         kept = 1 - dt_s / _MEMORY_S
         if not self._is_given:
             self._right_of_travel = _blend(kept, self._right_of_travel, 1.0, vote)
@@ -63,6 +82,15 @@ class LimbAxes:
         self.forward = _cross(self.up, self.right)
         if motion.velocity_variance < _LOST_VARIANCE_M2_S2:
             self._check(vote, dt_s)
+
+    def _swing_vote(self, level_rate: Vector, motion: Strapdown, dt_s: float) -> Vector:
+        """This needs no speed. The swing is a stride's widest and fastest turn, though a weak foot
+        may push as fast. But a foot also lies flat, and first turns against the swing.
+        """
+        weight = _dot(self._turned, self._turned) * _dot(level_rate, level_rate) / motion.tempo**2
+        if self._lies_flat and self._leaves_rest:
+            weight = -weight
+        return _blend(_SWING_VOTE_WEIGHT * weight * dt_s, level_rate, 0.0, _NOTHING)
 
     def _learn_right(self, level_rate: Vector, kept: float, dt_s: float) -> None:
         x, y, z = level_rate

@@ -24,13 +24,15 @@ _SURE_SPIKE_DOMINANCE = 2.5
 _GYRO_RANGES_RAD_S = tuple(map(math.radians, (250, 327.68, 500, 1000, 2000)))
 _RANGE_TOLERANCE = 1.01
 # Of the range: how near both rails the first overflow lies, and how far later ones jump.
-_NEAR_THE_RAIL = 0.7
+_NEAR_THE_RAIL, _REACHED = 0.75, 0.85
 _WRAPPING_JUMP = 1.15
 _LONGEST_OVERFLOW_S = 0.45
 
 # No sensor's range ends lower.
 _MIN_RAIL_M_S2 = 15.0
 _MIN_RAIL_RAD_S = 2.0
+# A gyro that has held its rail for so many samples clips, and so does not overflow.
+_RUN_THAT_CLIPS = 3
 
 
 class Cleaner:
@@ -42,7 +44,8 @@ class Cleaner:
         self._impact_kept = 1 - self._period_s / _IMPACT_MEMORY_S
         self._impact_m_s2 = 0.0
         self._rails = [0.0] * 6
-        self._has_wrapped = False
+        self._has_wrapped = self._clips = False
+        self._clipped_run = 0
         self.reset()
 
     def reset(self) -> None:
@@ -107,7 +110,7 @@ class Cleaner:
         peak = max(*self._rails[3:], *map(abs, raw[3:]))
         rail = next((each for each in _GYRO_RANGES_RAD_S if peak < _RANGE_TOLERANCE * each), 0.0)
         row = raw.copy()
-        if not rail or self._overflow_s > _LONGEST_OVERFLOW_S:
+        if not rail or self._clips or self._overflow_s > _LONGEST_OVERFLOW_S:
             self._turns = [0, 0, 0]
         else:
             for axis in range(3):
@@ -116,7 +119,7 @@ class Cleaner:
                 if abs(jump) > _WRAPPING_JUMP * rail and (
                     self._has_wrapped
                     or self._turns[axis]
-                    or min(abs(now), abs(then)) > _NEAR_THE_RAIL * rail
+                    or (abs(jump) > 2 * _NEAR_THE_RAIL * rail and peak > _REACHED * rail)
                 ):
                     self._has_wrapped = self._has_wrapped or bool(self._turns[axis])
                     self._turns[axis] -= 1 if jump > 0 else -1
@@ -136,6 +139,8 @@ class Cleaner:
                     marks |= CLIPPED if size > _MIN_RAIL_M_S2 else 0
                 elif size > _MIN_RAIL_RAD_S:
                     marks |= GYRO_CLIPPED
+        self._clipped_run = self._clipped_run + 1 if marks & GYRO_CLIPPED else 0
+        self._clips = self._clips or self._clipped_run >= _RUN_THAT_CLIPS
         return marks
 
 

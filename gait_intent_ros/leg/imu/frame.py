@@ -18,10 +18,14 @@ SENSOR_HEIGHTS_M = {"foot": 0.03, "ankle": 0.1, "shank": 0.25, "thigh": 0.6}
 # Axes and bias change slowly, so they are learnt from a few of the samples.
 _UPDATES_HZ = 25.0
 # The mean rate of turn, weighted by angle, below which a walk counts as slow.
-_BRISK_RAD_S = {"foot": 2.6, "ankle": 2.0, "shank": 2.0, "thigh": 1.0}
-_MIN_TEMPO = 0.3
+_BRISK_RAD_S = {"foot": 2.8, "ankle": 2.0, "shank": 2.0, "thigh": 1.0}
+# Above 1, to make up for the margin that those rates leave.
+_TEMPO_POWER = 1.4
+_MIN_TEMPO = 0.2
+# Acceleration counts as turning about a lever this long, which plays down errors of tilt.
+_LEVER_M = 2.5
 # About a stride's worth of turning, so that a rest changes nothing.
-_TEMPO_MEMORY_RAD = 3.0
+_TEMPO_MEMORY_RAD = 2.0
 _MOVING_RAD_S = 0.25
 # Samples that are stamped on arrival come in bunches of up to this length.
 _LONGEST_BUNCH_S = 0.075
@@ -79,7 +83,7 @@ class SegmentFrame:
         self.cleaner = Cleaner(stream)
         self.rate_hz = stream.rate_hz / decimation_factor(stream)
         self.fault: Fault | None = None
-        self.axes = LimbAxes(stream.mounting)
+        self.axes = LimbAxes(stream.mounting, stream.site == "foot")
         self._motion = Strapdown(SENSOR_HEIGHTS_M[stream.site])
         self._plausibility = Plausibility()
         self._outward = -1.0 if stream.side == "left" else 1.0
@@ -114,7 +118,8 @@ class SegmentFrame:
 
     def _learn(self, row: list[float]) -> None:
         motion, dt_s = self._motion, self._samples_per_update / self.rate_hz
-        was_faulty, self.fault = self.fault, self._plausibility.judge(row, dt_s)
+        drift_m_s2, motion.corrected_m_s = motion.corrected_m_s / dt_s, 0.0
+        was_faulty, self.fault = self.fault, self._plausibility.judge(row, drift_m_s2, dt_s)
         if self.fault:
             return
         if was_faulty:
@@ -123,9 +128,12 @@ class SegmentFrame:
         motion.bias.step(row, dt_s)
         self.axes.learn(motion, dt_s)
         if (turning := math.hypot(*motion.rate)) > _MOVING_RAD_S:
+            # A shuffle is quick, though it hardly turns the foot.
+            turning = max(turning, math.sqrt(math.dist(row[:3], motion.gravity) / _LEVER_M))
             weight = min(1.0, turning * dt_s / _TEMPO_MEMORY_RAD)
             self._usual_rad_s += weight * (turning - self._usual_rad_s)
-            motion.tempo = min(max(self._usual_rad_s / self._brisk_rad_s, _MIN_TEMPO), 1.0)
+            briskness = (self._usual_rad_s / self._brisk_rad_s) ** _TEMPO_POWER
+            motion.tempo = min(max(briskness, _MIN_TEMPO), 1.0)
 
     def update(self, time_ns: int, cleaned: list[float]) -> SegmentMotion:
         """Takes one row from `cleaner`."""

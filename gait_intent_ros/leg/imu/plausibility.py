@@ -14,16 +14,24 @@ _PLAIN_CHANGE_M_S2 = 1.5
 _PLAIN_CHANGE_RAD_S = 0.3
 
 _MEMORY_S = 1.0
+_POSE_MEMORY_S = 0.4
 _VIBRATION_MEMORY_S = 0.06
 # Averaged over a stride, the accelerometer reads gravity, shortened by the limb's turning.
 _GRAVITY_RANGE_M_S2 = (0.35 * GRAVITY_M_S2, 3.0 * GRAVITY_M_S2)
 # A sprinter's foot averages less.
 _MAX_MEAN_RAD_S = 12.0
 # A leg cannot move without turning: the swings of its acceleration are a few times its rate.
-_MAX_SWAY_M_S2_PER_RAD_S = 10.0
-_MIN_TELLING_SWAY_M_S2 = 1.5
+_MAX_SWAY_M_S2_PER_RAD_S = 7.0
+# A shuffle hardly turns either, but no gravity leaks into its velocity.
+_MAX_DRIFT_OF_SWAY = 0.15
+_DRIFT_MEMORY_S = 1.5
+_MIN_TELLING_SWAY_M_S2 = 0.8
 # A fault must show for this long, and be gone for as long.
-_VERDICT_S = 1.0
+_VERDICT_S = 0.7
+
+
+def has_gravity(acceleration_m_s2: float) -> bool:
+    return _GRAVITY_RANGE_M_S2[0] < acceleration_m_s2 < _GRAVITY_RANGE_M_S2[1]
 
 
 class Plausibility:
@@ -33,19 +41,21 @@ class Plausibility:
         self._scale_fault: Fault | None = None
         self._against_s = 0.0
         self._seen_s = 0.0
-        self._smooth = self._mean = (0.0, 0.0, 0.0)
-        self._sway_m_s2 = self._turning_rad_s = 0.0
+        self._smooth = self._pose = self._mean = (0.0, 0.0, 0.0)
+        self._sway_m_s2 = self._turning_rad_s = self._drift_m_s2 = 0.0
         self.reset()
 
     def reset(self) -> None:
         self._last_row = [math.inf] * 6
         self._frozen_s = self._half_frozen_s = 0.0
 
-    def judge(self, row: list[float], dt_s: float) -> Fault | None:
+    def judge(self, row: list[float], drift_m_s2: float, dt_s: float) -> Fault | None:
+        """`drift_m_s2` is how fast the integrated velocity has had to be corrected."""
         if self._is_frozen(row, dt_s):
             return FROZEN
         if self._frozen_s:
             return self._scale_fault
+        self._drift_m_s2 += dt_s / (dt_s + _DRIFT_MEMORY_S) * (drift_m_s2 - self._drift_m_s2)
         seen = self._wrong_scale(row, dt_s)
         self._against_s = 0.0 if seen is self._scale_fault else self._against_s + dt_s
         if self._against_s > _VERDICT_S:
@@ -73,14 +83,19 @@ class Plausibility:
         smooth = self._smooth = (x + quick * (ax - x), y + quick * (ay - y), z + quick * (az - z))
         x, y, z = self._mean
         mean = self._mean = (x + slow * (ax - x), y + slow * (ay - y), z + slow * (az - z))
-        self._sway_m_s2 += slow * (math.dist(smooth, mean) - self._sway_m_s2)
+        x, y, z = self._pose
+        middle = max(slow, dt_s / (dt_s + _POSE_MEMORY_S))
+        pose = self._pose = (x + middle * (ax - x), y + middle * (ay - y), z + middle * (az - z))
+        self._sway_m_s2 += slow * (math.dist(smooth, pose) - self._sway_m_s2)
         turning = min(math.hypot(wx, wy, wz), 4 * _MAX_MEAN_RAD_S)
         self._turning_rad_s += slow * (turning - self._turning_rad_s)
-        if not _GRAVITY_RANGE_M_S2[0] < math.hypot(*mean) < _GRAVITY_RANGE_M_S2[1]:
+        if not has_gravity(math.hypot(*mean)):
             return NO_GRAVITY
         if self._turning_rad_s > _MAX_MEAN_RAD_S:
             return GYRO_TOO_HIGH
         if self._sway_m_s2 < _MIN_TELLING_SWAY_M_S2:
             return None if self._scale_fault is NO_GRAVITY else self._scale_fault
         limit = _MAX_SWAY_M_S2_PER_RAD_S * self._turning_rad_s
-        return GYRO_TOO_LOW if self._sway_m_s2 > limit else None
+        drifts = self._drift_m_s2 > _MAX_DRIFT_OF_SWAY * self._sway_m_s2
+        is_too_low = self._sway_m_s2 > limit and (drifts or self._scale_fault is GYRO_TOO_LOW)
+        return GYRO_TOO_LOW if is_too_low else None

@@ -56,7 +56,7 @@ class ImuSensor(Sensor):
         if axes.right is not self._right:
             (x, y, z), (a, b, c), self._right = self._right, axes.right, axes.right
             if x * a + y * b + z * c < 0:
-                limb.turn_round()
+                limb.face_forward()
         contact = limb.update(motion, axes.found or axes.is_reversed)
         if contact is not self._contact and None not in (contact, self._contact):
             self.timeline.note_event(time_ns)

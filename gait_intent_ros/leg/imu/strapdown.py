@@ -71,7 +71,8 @@ class Strapdown:
     the mounting cannot matter. `gravity` is what the accelerometer would read at rest: it points
     up. `zupt_noise_m_s` is how fast the foot may be moving: a few cm/s only when it is planted.
     `velocity_variance` is small in each stance, and keeps growing while the leg is never planted.
-    Energy is judged against `tempo`, or a slow swing would pass for a stance.
+    A slow swing would pass for a stance, so the filter's time is scaled by `tempo`, though only by
+    its root, as the sensor's own errors do not shrink.
 
     It works on plain floats: numpy's cost for a call is many times the arithmetic on three numbers.
     """
@@ -79,6 +80,8 @@ class Strapdown:
     def __init__(self, height_m: float) -> None:
         self.bias = GyroBias()
         self.tempo = 1.0
+        # The sum of the zero-velocity updates, for the caller to read and clear.
+        self.corrected_m_s = 0.0
         self._lever = height_m / GRAVITY_M_S2
         self.reset()
 
@@ -104,14 +107,15 @@ class Strapdown:
             self._energy = _FIRST_ENERGY
         shake = (acceleration - GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
         energy = wx * wx + wy * wy + wz * wz + shake * shake
-        tempo = self.tempo
+        tempo = math.sqrt(self.tempo)
         recent = self._energy * math.exp(-dt_s * tempo / _ENERGY_MEMORY_S)
         recent = self._energy = energy if energy > recent else recent
         recent /= tempo * tempo
-        self.zupt_noise_m_s = tempo * (
+        self.zupt_noise_m_s = (
             _MIN_ZUPT_NOISE_M_S + _ZUPT_NOISE_AT_UNIT_ENERGY_M_S * recent * math.sqrt(recent)
         )
-        velocity_gain, gravity_gain = self._gains(energy, dt_s)
+        velocity_gain, gravity_gain = self._gains(energy / (tempo * tempo), dt_s * tempo)
+        gravity_gain *= tempo
 
         # Both vectors are fixed in the world, so they turn against the sensor. Cayley's form of
         # the rotation keeps their length.
@@ -135,6 +139,7 @@ class Strapdown:
         x = vx - lever * (wy * gz - wz * gy)
         y = vy - lever * (wz * gx - wx * gz)
         z = vz - lever * (wx * gy - wy * gx)
+        self.corrected_m_s += velocity_gain * math.hypot(x, y, z)
         self.gravity = (gx + gravity_gain * x, gy + gravity_gain * y, gz + gravity_gain * z)
         self.velocity = (vx - velocity_gain * x, vy - velocity_gain * y, vz - velocity_gain * z)
 

@@ -1,5 +1,6 @@
 """Finds the zero and the scale of an insole's cells in a few seconds of stepping."""
 
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,9 @@ _RESIDUAL_MARGIN = 1.25
 # A trough reaches this level while one of two cells keeps a residual load.
 _TROUGH_LEVEL = 0.4
 _TROUGH_EDGE = 0.15
+_TROUGH_OVER_USUAL = 1.7
+# A cell that saturates is nearly at its highest for this much of the time that it is loaded.
+_FULL_LEVEL, _SATURATED_FRACTION = 0.9, 0.5
 
 
 class Calibration(NamedTuple):
@@ -42,7 +46,8 @@ class Calibration(NamedTuple):
     A cell that is not `live` has no weight. `residuals` are the loads that the cells may keep in
     the air, and `noise` is the load's standard deviation there. `fall` is the most that the load
     usually drops from one sample to the next. `centroid` is when a stance's load comes, from 0 at
-    its start to 1 at its end. All this was found in `readings`.
+    its start to 1 at its end. An insole that `saturates`, as FSRs do, reads high when touched.
+    All this was found in `readings`.
     """
 
     zeros: Readings
@@ -51,6 +56,7 @@ class Calibration(NamedTuple):
     residuals: Readings
     fall: float
     centroid: float
+    saturates: bool
     readings: Readings
 
     @property
@@ -108,13 +114,17 @@ def calibrate(readings: Readings, rate_hz: float) -> Calibration | None:
     loads = np.sort(in_air @ weights)
     noise = (loads[len(loads) // 2] - loads[len(loads) // 20]) / _NORMAL_FIFTH_PERCENTILE
     falls = np.sort(-np.diff(aligned @ weights))
+    residuals = _residuals((smooth - zeros) * scales, level, rate_hz) * weights / scales
+    residuals *= _TROUGH_LEVEL / max(residuals.sum(), _TROUGH_LEVEL)
+    cells = ((smooth - lows) * scales)[:, live]
     return Calibration(
         zeros,
         weights,
         float(noise),
-        _residuals((smooth - zeros) * scales, level, rate_hz) * weights / scales,
+        residuals,
         float(falls[-len(swings) // 2 - 1]),
         _centroid(level),
+        bool(np.sum(cells > _FULL_LEVEL) > _SATURATED_FRACTION * np.sum(cells > _LIFTED_LEVEL)),
         readings,
     )
 
@@ -148,7 +158,7 @@ def _flat_swings(level: Readings, rate_hz: float) -> list[NDArray[np.intp]]:
 
 def _has_solid_stances(level: Readings, rate_hz: float) -> bool:
     """An empty insole's blips rise from a flat floor too, but they do not last."""
-    lengths = [stop - start for start, stop in _runs(level >= _LIFTED_LEVEL)]
+    lengths = [stop - start for start, stop in _runs(level >= _LIFTED_LEVEL / 2)]
     solid = sum(length for length in lengths if length >= _SHORTEST_STANCE_S * rate_hz)
     return solid >= _MIN_SOLID_FRACTION * sum(lengths)
 
@@ -156,10 +166,16 @@ def _has_solid_stances(level: Readings, rate_hz: float) -> bool:
 def _residuals(cells: Readings, level: Readings, rate_hz: float) -> Readings:
     """How high each cell rises and falls again inside a swing, as a shoe presses on it."""
     highest = np.zeros(cells.shape[1])
-    for start, stop in _runs(level < _TROUGH_LEVEL):
-        trough = cells[start:stop]
-        if len(trough) < _SHORTEST_STANCE_S * rate_hz or level[start:stop].min() > _FLOOR_LEVEL:
-            continue
+    troughs = [
+        cells[start:stop]
+        for start, stop in _runs(level < _TROUGH_LEVEL)
+        if stop - start >= _SHORTEST_STANCE_S * rate_hz and level[start:stop].min() < _FLOOR_LEVEL
+    ]
+    if len(troughs) < _MIN_SWINGS:
+        return highest
+    # A longer trough is two swings with a light stance between them.
+    longest = _TROUGH_OVER_USUAL * median_low(map(len, troughs))
+    for trough in (each for each in troughs if len(each) <= longest):
         before = np.minimum.accumulate(trough)
         after = np.minimum.accumulate(trough[::-1])[::-1]
         bumps = trough * (trough - np.maximum(before, after) > _MIN_RESIDUAL)

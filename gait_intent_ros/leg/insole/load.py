@@ -8,11 +8,11 @@ import numpy as np
 from gait_intent_ros.leg.insole.calibration import Calibration, Readings, calibrate
 from gait_intent_ros.leg.insole.sole import anterior_positions
 from gait_intent_ros.leg.observation import FootLoad
-from gait_intent_ros.signals.block import NS_PER_MS, Times
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.streams import StreamSpec
 
-# The longer one holds two swings of the slowest walk, and is tried only if the other fails.
-_HISTORY_S, _LONG_HISTORY_S = 6.0, 12.0
+# The long one holds two swings of the slowest walk, and the short one follows a zero that leapt.
+_SHORT_HISTORY_S, _HISTORY_S, _LONG_HISTORY_S = 2.5, 6.0, 12.0
 _RENEW_EVERY_S = 2.0
 _RETRY_EVERY_S = 0.2
 _RETRIES_PER_LONG_ONE = 3
@@ -20,7 +20,7 @@ _RETRIES_PER_LONG_ONE = 3
 _LONGEST_DROPOUT_NS = 700 * NS_PER_MS
 # In loads of the calibration in force.
 _SMALL_ZERO_RISE = 0.05
-_FULL_STEP_LOAD = 0.7
+_FULL_STEP_LOAD = 0.6
 _FIDGET_LOAD = 0.1
 # Residual pressure comes and goes, so it is remembered over about a minute.
 _RESIDUAL_KEPT = 0.98
@@ -31,7 +31,7 @@ _MIN_SMOOTHNESS = 2.0
 class LoadCalibrator:
     def __init__(self, spec: StreamSpec, rate_hz: float) -> None:
         self.calibration: Calibration | None = None
-        self._rate_hz = rate_hz
+        self._rate_hz, self._timeout_ns = rate_hz, spec.timeout_ns
         self._is_heel = (anterior_positions(spec) < _HEEL_OF_SOLE) & (len(spec.channels) > 1)
         kept = round(_LONG_HISTORY_S * rate_hz)
         self._times_ns = np.zeros(kept, dtype=np.int64)
@@ -41,26 +41,36 @@ class LoadCalibrator:
 
     def forget(self) -> None:
         """Drop the readings so far. The calibration stays until the next ones give another."""
-        self._count = self._next_try = 0
+        self._count = self._first = self._tried_at = 0
         self._is_current = False
 
-    def learn(self, time_ns: int, row: list[float]) -> bool:
-        """Keep a reading. True if the ones before it have just given a new calibration."""
+    def learn(self, time_ns: int, row: list[float], misses_swings: bool) -> bool:
+        """Keep a reading. True if the ones before it have just given a new calibration.
+
+        `misses_swings` says that the load comes and goes, but no longer reaches zero.
+        """
         if not 0 <= time_ns - self._last_ns <= _LONGEST_DROPOUT_NS:
             self.forget()
+        elif self._count and time_ns - self._last_ns > self._timeout_ns:
+            # Held through a dropout, so that a stance keeps its length.
+            last = self._readings[(self._count - 1) % len(self._readings)].copy()
+            for _ in range(round((time_ns - self._last_ns) * self._rate_hz / NS_PER_S) - 1):
+                self._keep(self._last_ns, last)
         renewed = False
-        if self._count >= self._next_try:
-            renewed = self._renew()
-            every_s = _RENEW_EVERY_S if self._is_current else _RETRY_EVERY_S
-            self._next_try = self._count + round(every_s * self._rate_hz)
+        every_s = _RENEW_EVERY_S if self._is_current and not misses_swings else _RETRY_EVERY_S
+        if self._count - self._tried_at >= every_s * self._rate_hz:
+            renewed, self._tried_at = self._renew(misses_swings), self._count
+        self._keep(time_ns, row)
+        return renewed
+
+    def _keep(self, time_ns: int, row: list[float] | Readings) -> None:
         slot = self._count % len(self._readings)
         self._times_ns[slot], self._readings[slot] = time_ns, row
         self._count += 1
         self._last_ns = time_ns
-        return renewed
 
     def history(self, length_s: float = _LONG_HISTORY_S) -> tuple[Times, Readings]:
-        first = max(0, self._count - round(length_s * self._rate_hz))
+        first = max(self._first, self._count - round(length_s * self._rate_hz))
         rows = np.arange(first, self._count) % len(self._readings)
         return self._times_ns[rows], self._readings[rows]
 
@@ -76,16 +86,19 @@ class LoadCalibrator:
         heel = sum(map(mul, self._heel_weights, row)) - self._heel_zero
         return FootLoad(row, calibration, load, heel)
 
-    def _renew(self) -> bool:
+    def _renew(self, misses_swings: bool) -> bool:
         self._tries += 1
-        readings = self.history(_HISTORY_S)[1]
+        readings = self.history(_SHORT_HISTORY_S if misses_swings else _HISTORY_S)[1]
         found = calibrate(readings, self._rate_hz)
-        long_is_due = self._is_current or not self._tries % _RETRIES_PER_LONG_ONE
-        if found is None and long_is_due and self._count > len(readings):
+        is_routine = self._is_current and not misses_swings
+        long_is_due = is_routine or not self._tries % _RETRIES_PER_LONG_ONE
+        if found is None and long_is_due and self._count - self._first > len(readings):
             readings = self.history()[1]
             found = calibrate(readings, self._rate_hz)
         if found is None or not self._is_credible(found, readings):
             return False
+        if misses_swings:
+            self._first = self._count - len(readings)
         if old := self.calibration:
             kept = _RESIDUAL_KEPT * old.residuals * found.live
             found = found._replace(residuals=np.maximum(found.residuals, kept))

@@ -19,6 +19,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 _MIN_RATE_HZ = 8.0
 _ACTIVE_LOAD = 0.15
+_OVERDUE_STRIDES = 2.0
 _REVIEW_EVERY_NS = 500 * NS_PER_MS
 # Others have shown this many heel strikes and toe-offs, and it is still not calibrated.
 _EVENTS_TO_CALIBRATE = 12
@@ -32,7 +33,7 @@ _EVENTS_OF_A_SWING = 2
 
 
 class InsoleSensor(Sensor):
-    """Unknown until it has seen two swings."""
+    """Unknown until it has seen two swings. `Unloading` judges each spell with no load."""
 
     def __init__(self, spec: StreamSpec) -> None:
         super().__init__(spec)
@@ -48,7 +49,7 @@ class InsoleSensor(Sensor):
         self._fault: Fault | None = None
         self._heel_peak = math.nan
         self._anchor_load = 0.0
-        self._fault_review_ns = self._unloaded_ns = 0
+        self._fault_review_ns = self._unloaded_ns = self._spell_ns = 0
 
     def meet(self, others: list[Sensor]) -> None:
         super().meet(others)
@@ -67,8 +68,8 @@ class InsoleSensor(Sensor):
     def observe(self, time_ns: int, row: list[float]) -> Observation:
         name, calibrator = self.spec.name, self._calibrator
         was_calibrated = calibrator.calibration is not None
-        renewed = calibrator.learn(time_ns, row)
-        if (calibration := calibrator.calibration) is None:
+        renewed = calibrator.learn(time_ns, row, self._misses_swings(time_ns))
+        if (calibration := calibrator.calibration) is None or self._too_slow:
             return self._uncalibrated(time_ns)
         past: tuple[tuple[int, bool], ...] = ()
         if renewed:
@@ -91,6 +92,14 @@ class InsoleSensor(Sensor):
         contact = footing is not Footing.AIR
         return Observation(time_ns, name, contact, Reason.NONE, fault, None, load, past)
 
+    def _misses_swings(self, time_ns: int) -> bool:
+        strides = self._strides
+        return bool(
+            strides.contact
+            and strides.elapsed_s(time_ns) > _OVERDUE_STRIDES * strides.duration_s
+            and time_ns - (self._active_ns or 0) < _REVIEW_EVERY_NS
+        )
+
     def _uncalibrated(self, time_ns: int) -> Observation:
         if abs(time_ns - self._fault_review_ns) >= _REVIEW_EVERY_NS:
             self._fault_review_ns = time_ns
@@ -112,7 +121,8 @@ class InsoleSensor(Sensor):
         for time_ns, row in zip(times_ns[:-1].tolist(), readings.tolist(), strict=False):
             loaded = self._switch.update(time_ns, self._calibrator.load_of(row, calibration).load)
             if loaded is not None and loaded is not self._strides.contact:
-                self._strides.update(time_ns, loaded)
+                if self._strides.update(time_ns, loaded):
+                    self.timeline.note_event(time_ns)
                 changes.append((time_ns, loaded))
         self._fault = None
         return tuple(changes)
@@ -128,7 +138,7 @@ class InsoleSensor(Sensor):
             self._fault = faults.NO_LOAD if load.load < 0 else self._fault
             return Footing.UNKNOWN
         if loaded:
-            if self._fault:
+            if self._fault and self._fault.dead:
                 strides.interrupt()
             if strides.update(time_ns, True):
                 self.timeline.note_event(time_ns)
@@ -137,7 +147,8 @@ class InsoleSensor(Sensor):
             self._unloading = self._fault = None
             return Footing.PLANTED
         self._unloaded_ns = time_ns
-        stance_s = strides.elapsed_s(time_ns) if strides.heel_strike_ns is not None else math.inf
+        is_timed = strides.contact and strides.heel_strike_ns is not None
+        stance_s = strides.elapsed_s(time_ns) if is_timed else math.inf
         if strides.update(time_ns, False):
             self.timeline.note_event(time_ns)
             if strides.stance_s / 2 < stance_s < math.inf:

@@ -5,6 +5,7 @@ from gait_intent_ros.signals.block import NS_PER_MS
 
 # Loads are fractions of a stance's peak.
 _CONTACT_LOAD = 0.065
+_SATURATING_CONTACT_LOAD = 0.14
 _CONTACT_NOISES = 4.0
 _TOE_OFF_FRACTION = 0.65
 _SURE_LOAD = 0.2
@@ -26,7 +27,8 @@ class ContactSwitch:
 
     def tune(self, calibration: Calibration) -> None:
         noise = _CONTACT_NOISES * calibration.noise
-        self._contact_load = min(max(_CONTACT_LOAD, noise), _SURE_LOAD)
+        lightest = _SATURATING_CONTACT_LOAD if calibration.saturates else _CONTACT_LOAD
+        self._contact_load = min(max(lightest, noise), _SURE_LOAD)
         self._steepest_fall = max(_SURE_LOAD, _COLLAPSE_OVER_USUAL_FALL * calibration.fall)
 
     def reset(self) -> None:
