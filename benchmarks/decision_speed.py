@@ -103,7 +103,7 @@ def _timed(work: Callable[..., Any]) -> tuple[float, Any]:
 def _ours(fitted: _Fitted, hop: int) -> Decider:
     pushes, ends = [], np.array([hop - 1])
     for spec in fitted.layout.streams:
-        (extractor,) = fitted.layout.extractors(spec)
+        extractor = fitted.layout.features_of(spec)
         extractor.push(
             np.zeros((extractor.warm_up_samples, len(spec.channels)), np.float32), ends[:0]
         )

@@ -5,12 +5,14 @@ mode:
   hop_ms: 40                 # a decision this often
   features:
     - kind: history
-      sensors: [insole, imu]
+      sensors: [insole]      # with imu, it reads the raw axes too, and so learns the mounting
       # A mean between each two ages, and statistics over each window.
       bins_ms: [20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150]
       windows_ms: [250, 700, 2000]
-    - kind: history
-      sensors: [emg]
+    - kind: leg_motion       # the same, of each IMU's motion in the leg's frame
+      bins_ms: [20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150]
+      windows_ms: [250, 700, 2000]
+    - kind: muscle_activity  # the same, of sEMG cleared of drift and hum
       bins_ms: [60, 140, 240, 360, 500]
       windows_ms: [250, 600, 1200]
   committee:
@@ -21,5 +23,5 @@ mode:
   smoothing: true
   rejection: true
 slip:
-  method: sliding
+  method: sliding            # tunes the built-in slip and trip detectors to your recordings
   false_alarms_per_min: 0.1  # the most that the training recordings may raise

@@ -6,194 +6,232 @@ from collections.abc import Iterable
 import numpy as np
 
 from gait_intent_ros.estimators.backlog import NEVER_NS, Backlog, Segment
+from gait_intent_ros.estimators.mode_inputs import ModeInputs
 from gait_intent_ros.estimators.states import Features, Reason
 from gait_intent_ros.features.layout import FeatureLayout
-from gait_intent_ros.leg.guard import InputGuard
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
-from gait_intent_ros.signals.streams import StreamSpec, match_channels
+from gait_intent_ros.signals.streams import StreamSpec
+
+# A run that can do without a stream waits this long for it to start, while the others warm up.
+_GRACE_NS = 200 * NS_PER_MS
+_NO_TICK_NS = NEVER_NS + 1
 
 
 class FeatureWindower:
-    """Gives a frame every hop while all the layout's streams run, and one when they stop doing so.
+    """Gives a vector every hop while enough of the layout's streams run, and says when too few do.
 
-    A run begins at the first instant that every stream has reached, which is its first tick. Each
-    stream's window ends at its first sample at or after the tick, and the frame bears the newest of
-    those times. Every step waits until samples still on their way cannot change it, so the frames
-    do not depend on how blocks are cut or in which order the streams deliver them.
+    A run begins at the first instant that its streams have reached, which is its first tick. Each
+    stream's window ends at its first sample at or after the tick, and the vector bears the newest
+    of those times. Every step waits until samples still on their way cannot change it, so the
+    vectors do not depend on how blocks are cut or in which order the streams deliver them.
 
-    `streams` are those of the offered streams that it reads.
+    A layout with spare streams goes on when one stops, and gives NaN for its features. That stream
+    is not waited for: it joins again when its samples come, and counts once it has warmed up.
     """
 
-    def __init__(self, layout: FeatureLayout, offered_streams: Iterable[StreamSpec]) -> None:
-        offered = {spec.name: spec for spec in offered_streams}
-        needed = layout.needed_streams
-        columns = {spec.name: match_channels(spec, offered.values()) for spec in needed}
-        self.streams = tuple(offered[spec.name] for spec in needed)
-        self._columns = {
-            spec.name: np.array(columns[spec.name])
-            for spec in needed
-            if spec.channels != offered[spec.name].channels
-        }
-        self._guard = InputGuard(self.streams)
-        self._backlogs = {spec.name: Backlog(spec) for spec in self.streams}
-        self._extractors = [layout.extractors(spec) for spec in needed]
+    def __init__(
+        self,
+        layout: FeatureLayout,
+        offered_streams: Iterable[StreamSpec],
+        also_observed: Iterable[StreamSpec] = (),
+    ) -> None:
+        self.inputs = ModeInputs(layout, offered_streams, also_observed)
+        self._needed = self.inputs.needed
+        self._layout = layout
+        self._backlogs = {spec.name: Backlog(spec) for spec in self._needed}
+        self._features = {spec.name: layout.features_of(spec) for spec in layout.needed_streams}
+        self._quorum = len(self._needed) - layout.spare_streams
         self._hop_ns = round(layout.hop_ms * NS_PER_MS)
-        # The stretches that make up the run, one for each stream; none between runs.
-        self._run: list[Segment] = []
-        self._samples_until_warm: list[int] = []
+        # The segment of each stream that takes part in the run; none between runs.
+        self._run: dict[str, Segment] = {}
+        self._samples_until_warm: dict[str, int] = {}
         self._tick_ns = 0
-        self._frame_ns = NEVER_NS
+        self._vector_ns = NEVER_NS
         self._index_in_run = 0
 
-    def push(self, *blocks: SampleBlock) -> list[Features]:
-        """Blocks of other streams are ignored. Frames come in time order."""
-        ours = map(self._select_channels, blocks) if self._columns else blocks
+    def push(self, *blocks: SampleBlock, until_ns: int | None = None) -> list[Features]:
+        """In time order. `until_ns` says that all samples up to then are in."""
         overflows = False
-        for piece in self._guard.push(*ours):
+        for piece in self.inputs.push(*blocks, until_ns=until_ns):
             backlog = self._backlogs[piece.stream]
             backlog.add(piece)
             overflows = overflows or backlog.overflows
         if not overflows and self._is_between_ticks():
             return []
-        frames = self._advance()
+        now_ns = NEVER_NS if until_ns is None else until_ns
+        vectors = self._advance(now_ns)
         if overflowing := [each for each in self._backlogs.values() if each.overflows]:
-            for backlog, segment in zip(self._backlogs.values(), self._run, strict=False):
-                if backlog not in overflowing and self._is_awaited(segment):
-                    backlog.give_up()
-            frames += self._advance()
+            for name, segment in self._run.items():
+                if self._backlogs[name] not in overflowing and self._is_awaited(segment):
+                    self._backlogs[name].give_up()
+            vectors += self._advance(now_ns)
             for backlog in overflowing:
                 backlog.trim()
-        return frames
+        return vectors
 
     def expire(self, now_ns: int) -> list[Features]:
-        """Report a stream that has gone stale, given that all samples up to now were pushed."""
-        for interruption in self._guard.expire(now_ns):
-            self._backlogs[interruption.stream].add(interruption)
-        return self._advance(now_ns)
-
-    def _select_channels(self, block: SampleBlock) -> SampleBlock:
-        columns = self._columns.get(block.stream)
-        if columns is None:
-            return block
-        return SampleBlock(block.stream, block.times_ns, block.values.take(columns, axis=1))
+        """Stop waiting for a stream that is stale, given that all samples up to now were pushed."""
+        return self.push(until_ns=now_ns)
 
     def _is_between_ticks(self) -> bool:
         """Whether the run only waits for samples, as it does after most live blocks."""
         waits = False
-        for segment in self._run:
+        for segment in self._run.values():
             if segment.ending:
                 return False
             waits = waits or segment.last_ns < self._tick_ns
         return waits
 
     def _is_awaited(self, segment: Segment) -> bool:
-        endings_ns = [other.ending.time_ns for other in self._run if other.ending]
+        endings_ns = [other.ending.time_ns for other in self._run.values() if other.ending]
         horizon_ns = max(self._tick_ns, min(endings_ns, default=NEVER_NS))
         return segment.ending is None and segment.last_ns <= horizon_ns
 
-    def _advance(self, now_ns: int = NEVER_NS) -> list[Features]:
-        frames: list[Features] = []
+    def _advance(self, now_ns: int) -> list[Features]:
+        vectors: list[Features] = []
         while self._run or self._begin_run():
-            frames += self._due_frames()
-            if (last_frame := self._end_run(now_ns)) is None:
+            # Until a quorum has reached the tick, all the streams may be about to stop.
+            reached = sum(segment.last_ns >= self._tick_ns for segment in self._run.values())
+            if reached >= self._quorum and self._tick_ns != _NO_TICK_NS:
+                self._drop_lost()
+                if due := self._due_vectors(self._admit_returning()):
+                    vectors += due
+                    continue
+            if (last := self._end_run(now_ns)) is None:
                 break
-            frames.append(last_frame)
-        return frames
+            vectors.append(last)
+        return vectors
 
     def _begin_run(self) -> bool:
-        """Look for an instant that the oldest stretch of every stream covers."""
-        backlogs = self._backlogs.values()
+        """Look for an instant that the oldest segments of enough streams cover."""
+        backlogs = self._backlogs
         while True:
-            if any(backlog.segments[0].follows_jump_back for backlog in backlogs):
-                for backlog in backlogs:
+            if any(backlog.segments[0].follows_jump_back for backlog in backlogs.values()):
+                for backlog in backlogs.values():
                     backlog.cross_jump_back()
-            oldest = [backlog.segments[0] for backlog in backlogs]
-            spent = [segment for segment in oldest if segment.ending and not segment.times_ns]
-            if spent and self._frame_ns == NEVER_NS:
+            oldest = {name: backlog.segments[0] for name, backlog in backlogs.items()}
+            spent = [name for name, each in oldest.items() if each.ending and not each.times_ns]
+            if spent and self._vector_ns == NEVER_NS:
                 # A sensor that is faulty from the start gets a run with no tick, to say so.
-                self._run, self._tick_ns = oldest, NEVER_NS + 1
+                self._run, self._tick_ns = oldest, _NO_TICK_NS
                 return True
-            if not spent:
-                if not all(segment.times_ns for segment in oldest):
-                    return False
-                start_ns = max(segment.times_ns[0] for segment in oldest)
-                if all(segment.last_ns >= start_ns for segment in oldest):
-                    self._start(oldest, start_ns)
+            if not spent and (starters := self._starters(oldest)):
+                start_ns = max(segment.times_ns[0] for segment in starters.values())
+                if all(segment.last_ns >= start_ns for segment in starters.values()):
+                    self._tick_ns, self._index_in_run = start_ns, 0
+                    for name, segment in starters.items():
+                        segment.skip_to(start_ns)
+                        self._join(name, segment)
                     return True
-                spent = [segment for segment in oldest if segment.ends_before(start_ns)]
+                spent = [name for name, each in starters.items() if each.ends_before(start_ns)]
             if not spent:
                 return False
-            for backlog in backlogs:
-                if backlog.segments[0] in spent:
-                    backlog.drop_oldest()
+            for name in spent:
+                backlogs[name].drop_oldest()
 
-    def _start(self, run: list[Segment], start_ns: int) -> None:
-        self._run, self._tick_ns, self._index_in_run = run, start_ns, 0
-        self._samples_until_warm = []
-        for segment, extractors in zip(run, self._extractors, strict=True):
-            segment.skip_to(start_ns)
-            segment.follows_jump_back = False
-            for extractor in extractors:
-                extractor.interrupt()
-            self._samples_until_warm.append(max(each.warm_up_samples for each in extractors))
+    def _starters(self, oldest: dict[str, Segment]) -> dict[str, Segment]:
+        """The first to make a quorum and those just after them, once no other can be in time."""
+        firsts_ns = {name: each.times_ns[0] for name, each in oldest.items() if each.times_ns}
+        if len(firsts_ns) < self._quorum:
+            return {}
+        limit_ns = sorted(firsts_ns.values())[self._quorum - 1] + _GRACE_NS
+        starters = {name: oldest[name] for name in firsts_ns if firsts_ns[name] <= limit_ns}
+        is_settled = (
+            len(firsts_ns) == len(oldest)
+            or any(segment.last_ns > limit_ns for segment in starters.values())
+            or all(segment.ending for segment in starters.values())
+        )
+        return starters if is_settled else {}
 
-    def _due_frames(self) -> list[Features]:
-        reached_ns = min([segment.last_ns for segment in self._run])
+    def _join(self, name: str, segment: Segment) -> None:
+        self._run[name] = segment
+        segment.follows_jump_back = False
+        self._features[name].interrupt()
+        self._samples_until_warm[name] = self._features[name].warm_up_samples
+
+    def _drop_lost(self) -> None:
+        for name, segment in list(self._run.items()):
+            if segment.ends_before(self._tick_ns):
+                del self._run[name]
+                self._backlogs[name].drop_oldest()
+
+    def _admit_returning(self) -> int:
+        """Gives the time up to which the run's streams are in, and stay the same."""
+        limits_ns = []
+        for spec in self._needed if len(self._run) < len(self._needed) else ():
+            if spec.name in self._run:
+                continue
+            backlog = self._backlogs[spec.name]
+            while backlog.segments[0].ends_before(self._tick_ns):
+                backlog.drop_oldest()
+            segment = backlog.segments[0]
+            if segment.times_ns and segment.times_ns[0] > self._tick_ns:
+                limits_ns.append(segment.times_ns[0] - 1)
+            elif segment.times_ns and (
+                segment.last_ns >= self._tick_ns - self._hop_ns - spec.timeout_ns
+            ):
+                self._join(spec.name, segment)
+        return min(limits_ns + [segment.last_ns for segment in self._run.values()])
+
+    def _due_vectors(self, reached_ns: int) -> list[Features]:
         if self._tick_ns > reached_ns:
             return []
         times_ns, ends = self._pass_ticks(reached_ns)
-        cold = max(
-            bisect_left(rows, missing - 1)
-            for rows, missing in zip(ends, self._samples_until_warm, strict=True)
-        )
-        parts = []
-        for index, (segment, rows) in enumerate(zip(self._run, ends, strict=True)):
-            values, warm_rows = segment.take(rows[-1] + 1), np.array(rows[cold:], np.intp)
-            self._samples_until_warm[index] -= len(values)
-            parts += [extractor.push(values, warm_rows) for extractor in self._extractors[index]]
-        vectors = np.concatenate(parts, axis=1)
+        vectors = np.full((len(times_ns), self._layout.size), np.nan, np.float32)
+        cold_counts = []
+        for name, rows in ends.items():
+            cold = bisect_left(rows, self._samples_until_warm[name] - 1)
+            values, warm_rows = self._run[name].take(rows[-1] + 1), np.array(rows[cold:], np.intp)
+            self._samples_until_warm[name] -= len(values)
+            vectors[cold:, self._layout.columns[name]] = self._features[name].push(
+                values, warm_rows
+            )
+            cold_counts.append(cold)
+        cold = sorted(cold_counts)[self._quorum - 1]
         first_index = self._index_in_run
         self._index_in_run += len(times_ns)
         return [
             Features(time_ns, None, Reason.WARMING_UP, first_index + row)
             if row < cold
-            else Features(time_ns, vectors[row - cold], Reason.NONE, first_index + row)
+            else Features(time_ns, vectors[row], Reason.NONE, first_index + row)
             for row, time_ns in enumerate(times_ns)
         ]
 
-    def _pass_ticks(self, reached_ns: int) -> tuple[list[int], list[list[int]]]:
-        """The frames' times, and for each stream the rows at which its windows end."""
+    def _pass_ticks(self, reached_ns: int) -> tuple[list[int], dict[str, list[int]]]:
+        """The vectors' times, and for each stream the rows at which its windows end."""
         times_ns: list[int] = []
-        ends: list[list[int]] = [[] for _ in self._run]
+        ends: dict[str, list[int]] = {name: [] for name in self._run}
         while self._tick_ns <= reached_ns:
-            self._frame_ns = self._tick_ns
-            for segment, rows in zip(self._run, ends, strict=True):
+            self._vector_ns = self._tick_ns
+            for segment, rows in zip(self._run.values(), ends.values(), strict=True):
                 rows.append(bisect_left(segment.times_ns, self._tick_ns))
-                self._frame_ns = max(self._frame_ns, segment.times_ns[rows[-1]])
-            times_ns.append(self._frame_ns)
-            # Ticks that a slow stream's sample has already passed would only repeat this frame.
-            self._tick_ns += ((self._frame_ns - self._tick_ns) // self._hop_ns + 1) * self._hop_ns
+                self._vector_ns = max(self._vector_ns, segment.times_ns[rows[-1]])
+            times_ns.append(self._vector_ns)
+            # Ticks that a slow stream's sample has already passed would only repeat this vector.
+            self._tick_ns += ((self._vector_ns - self._tick_ns) // self._hop_ns + 1) * self._hop_ns
         return times_ns, ends
 
     def _end_run(self, now_ns: int) -> Features | None:
-        """The unknown frame, once the next tick is out of reach and the first cause is certain."""
-        endings = [segment.ending for segment in self._run if segment.ending]
-        if not endings or not any(segment.ends_before(self._tick_ns) for segment in self._run):
+        """The unknown vector, once the next tick is out of reach and the first cause is certain."""
+        segments = self._run.values()
+        endings = [segment.ending for segment in segments if segment.ending]
+        left = sum(not segment.ends_before(self._tick_ns) for segment in segments)
+        if left >= self._quorum and self._tick_ns != _NO_TICK_NS:
             return None
         first = min(endings)
         if now_ns < first.time_ns and any(
-            segment.ending is None and segment.last_ns <= first.time_ns for segment in self._run
+            segment.ending is None and segment.last_ns <= first.time_ns for segment in segments
         ):
             return None
-        all_stopped = all(segment.ends_before(first.time_ns + 1) for segment in self._run)
+        all_stopped = all(segment.ends_before(first.time_ns + 1) for segment in segments)
         if all_stopped and first.reported_ns < first.time_ns:
-            self._frame_ns = first.reported_ns
+            self._vector_ns = first.reported_ns
         else:
-            self._frame_ns = max(self._frame_ns, first.time_ns)
-        for backlog, segment in zip(self._backlogs.values(), self._run, strict=True):
+            self._vector_ns = max(self._vector_ns, first.time_ns)
+        for name, segment in self._run.items():
             segment.skip_to(first.time_ns)
             if segment.ending is first:
-                backlog.drop_oldest()
-        self._run = []
+                self._backlogs[name].drop_oldest()
+        self._run = {}
         reason = Reason.STALE_INPUT if first.is_stale else Reason.SENSOR_FAULT
-        return Features(self._frame_ns, None, reason)
+        return Features(self._vector_ns, None, reason)

@@ -64,14 +64,16 @@ class ModeScores(Tally):
         delays_ms = self.transition_delays_ms
         instants = self.confusion.total()
         unknown = sum(n for (_, output), n in self.confusion.items() if output == UNKNOWN_MODE)
+        right = sum(recall.count for recall in recalls)
         steady_s = self.steady_instants * _STEP_NS / NS_PER_S
         known = self.confidences.total()
         gap = sum(n * abs(stated - right) for n, stated, right in self.confidence_bands())
         return {
-            "accuracy": share(sum(recall.count for recall in recalls), instants),
+            "accuracy": share(right, instants),
             "balanced_accuracy": Figure(balanced, "%", len(recalls)),
             "steady_accuracy": share(self.steady_correct, self.steady_instants),
             "unknown": share(unknown, instants),
+            "confidently_wrong": share(instants - right - unknown, instants),
             "false_switches": per_minute(self.false_switches, steady_s),
             "transition_delay": median_ms(delays_ms),
             "transitions_followed": share(sum(map(math.isfinite, delays_ms)), len(delays_ms)),

@@ -5,7 +5,18 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.signals.block import Samples
+
+
+class Conditioner(Protocol):
+    """Turns one stream into the signals that an extractor reads in place of its channels."""
+
+    def push(self, trusted: TrustedBlock) -> Samples:
+        """Give a row for each sample, all NaN where the sample is of no use."""
+
+    def interrupt(self) -> None:
+        """Forget the samples so far."""
 
 
 class Extractor(Protocol):

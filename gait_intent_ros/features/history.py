@@ -1,7 +1,8 @@
-"""The default features: the last stride's shape, finer toward the present, and its statistics."""
+"""The last stride's shape, finer toward the present, and its statistics."""
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.features.extractor import Extractor
-from gait_intent_ros.features.steps import Stepper, is_raw_emg
+from gait_intent_ros.features.steps import Stepper
 from gait_intent_ros.features.windows import require_windows
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import SensorKind, StreamSpec
@@ -42,31 +43,39 @@ class History:
     windows_ms: tuple[float, ...] = (250, 700, 2000)
 
     def __post_init__(self) -> None:
-        require_windows("windows_ms", self.windows_ms)
-        ages_ms = (0.0, *self.bins_ms)
-        rises = all(young < old for young, old in itertools.pairwise(ages_ms))
-        if not rises or len(self.bins_ms) > _MAX_BINS or ages_ms[-1] > max(self.windows_ms):
-            raise InputError(
-                f"bins_ms is {list(self.bins_ms)}. Give at most {_MAX_BINS} rising ages, "
-                "above 0 and within the longest of windows_ms."
-            )
+        require_history(self.bins_ms, self.windows_ms)
 
     def extractor(self, spec: StreamSpec) -> Extractor | None:
-        return _HistoryExtractor(self, spec) if spec.kind in self.sensors else None
+        if spec.kind not in self.sensors:
+            return None
+        return HistoryExtractor(self.bins_ms, self.windows_ms, Stepper(spec))
 
 
-class _HistoryExtractor:
+def require_history(bins_ms: Sequence[float], windows_ms: Sequence[float]) -> None:
+    require_windows("windows_ms", windows_ms)
+    ages_ms = (0.0, *bins_ms)
+    rises = all(young < old for young, old in itertools.pairwise(ages_ms))
+    if not rises or len(bins_ms) > _MAX_BINS or ages_ms[-1] > max(windows_ms):
+        raise InputError(
+            f"bins_ms is {list(bins_ms)}. Give at most {_MAX_BINS} rising ages, "
+            "above 0 and within the longest of windows_ms."
+        )
+
+
+class HistoryExtractor:
     """Windows run from the newest step back. One that is still filling repeats what there is.
 
     Every sum is a product on one window alone, so no bit depends on how the stream was cut.
     """
 
-    def __init__(self, recipe: History, spec: StreamSpec) -> None:
-        self._stepper = stepper = Stepper(spec)
+    def __init__(
+        self, bins_ms: Sequence[float], windows_ms: Sequence[float], stepper: Stepper
+    ) -> None:
+        self._stepper = stepper
         steps_per_ms = stepper.rate_hz / 1000
         self._lag = max(1, round(_PAIR_LAG_S * stepper.rate_hz))
-        self._lengths = sorted(max(1, round(ms * steps_per_ms)) for ms in recipe.windows_ms)
-        edges = np.array([0.0, *recipe.bins_ms]) * steps_per_ms
+        self._lengths = sorted(max(1, round(ms * steps_per_ms)) for ms in windows_ms)
+        edges = np.array([0.0, *bins_ms]) * steps_per_ms
         self._ages = ages = np.arange(max(self._lengths[-1], math.ceil(edges[-1]), self._lag + 1))
         bins = np.minimum(ages + 1, edges[1:, None]) - np.maximum(ages, edges[:-1, None])
         fades = np.minimum(1, 2 - (2 * ages + 1) / np.array(self._lengths)[:, None])
@@ -75,7 +84,7 @@ class _HistoryExtractor:
         self._fades = self._weights[len(bins) :]
         self._change_fades = self._fades[:, :-1].copy()
         self._pair_fade = np.repeat(self._fades[-1, : -self._lag, None], stepper.width, axis=1)
-        self._is_smooth = not is_raw_emg(spec)
+        self._is_smooth = stepper.is_smooth
         self._recent: Samples = np.empty((0, stepper.width), np.float32)
         self.warm_up_samples = stepper.factor * math.ceil(_WARM_UP_S * stepper.rate_hz)
         self.size = self._describe(np.zeros((1, len(ages), stepper.width), np.float32)).shape[1]

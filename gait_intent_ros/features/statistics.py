@@ -7,7 +7,7 @@ import numpy as np
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.features.extractor import Extractor
-from gait_intent_ros.features.low_pass import LowPass
+from gait_intent_ros.features.filters import FirFilter, low_pass_taps
 from gait_intent_ros.features.windows import (
     WindowExtractor,
     averager,
@@ -42,7 +42,7 @@ class Statistics:
             return None
         low_pass = None
         if self.low_pass_hz and self.low_pass_hz < _HIGHEST_CUTOFF_OF_RATE * spec.rate_hz:
-            low_pass = LowPass(self.low_pass_hz, spec.rate_hz)
+            low_pass = FirFilter(low_pass_taps(self.low_pass_hz, spec.rate_hz))
         lengths = in_samples(self.windows_ms, spec.rate_hz)
         return WindowExtractor(lengths, (5, len(spec.channels)), _describe, low_pass)
 

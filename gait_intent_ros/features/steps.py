@@ -28,15 +28,19 @@ class Stepper:
 
     An IMU gives its six channels and the lengths of its two vectors. An insole gives its cells,
     pooled into zones where there are many, and their mean. Raw sEMG gives the log power of each
-    muscle and of its differences, which weigh the higher frequencies.
+    muscle and of its differences, which weigh the higher frequencies. A stream that was conditioned
+    into `signal_count` signals gives their means.
     """
 
-    def __init__(self, spec: StreamSpec) -> None:
+    def __init__(self, spec: StreamSpec, signal_count: int = 0) -> None:
         self.factor = samples_per_step(spec)
         self.rate_hz = spec.rate_hz / self.factor
-        channel_count = len(spec.channels)
+        self.is_smooth = not is_raw_emg(spec)
+        channel_count = signal_count or len(spec.channels)
         self._summarise: Callable[[Samples], Samples]
-        if spec.kind == "imu":
+        if signal_count:
+            self._summarise = _means
+        elif spec.kind == "imu":
             self._summarise = _motion
         elif is_raw_emg(spec):
             self._summarise = _log_powers

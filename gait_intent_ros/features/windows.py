@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.features.low_pass import LowPass
+from gait_intent_ros.features.filters import FirFilter
 from gait_intent_ros.signals.block import Samples
 
 # Keeps a silent channel finite. It is far below any sensor's noise, even in volts squared.
@@ -60,7 +60,7 @@ class WindowExtractor:
         lengths: Sequence[int],
         shape: tuple[int, int],
         describe: Callable[[Samples, Samples], None],
-        low_pass: LowPass | None = None,
+        low_pass: FirFilter | None = None,
     ) -> None:
         self.size = len(lengths) * shape[0] * shape[1]
         self.warm_up_samples = min(lengths)

@@ -19,12 +19,10 @@ class TrustedBlock(NamedTuple):
 
 
 class TrustGuard:
-    """`streams` are those to push: the wanted ones, and those that they are judged by."""
+    """Gives the `wanted` streams, which `model` must observe."""
 
-    def __init__(self, offered: Iterable[StreamSpec], wanted: Iterable[StreamSpec]) -> None:
-        wanted = tuple(wanted)
-        self._model = LegModel(offered, wanted)
-        self.streams = self._model.streams
+    def __init__(self, model: LegModel, wanted: Iterable[StreamSpec]) -> None:
+        self._model = model
         self._is_dead = {spec.name: False for spec in wanted}
         # Those of the last push, of all streams.
         self.observations: list[Observation] = []

@@ -11,7 +11,18 @@ from gait_intent_ros.models.arrays import Floats, require, require_array
 from gait_intent_ros.models.network import Layers, Network, forward
 from gait_intent_ros.models.scaling import Scaling
 
-INPUT_BOUND = 5.0
+_INPUT_BOUND = 5.0
+
+
+def network_inputs(scaling: Scaling, rows: NDArray[np.floating]) -> NDArray[np.float32]:
+    """A lost stream's features, which are NaN, are left out as dropout leaves them out."""
+    inputs = scaling.bounded(rows, _INPUT_BOUND)
+    lost = np.isnan(inputs)
+    if lost.any():
+        inputs[lost] = 0
+        kept = np.maximum(1, np.count_nonzero(~lost, axis=1))
+        inputs *= (inputs.shape[1] / kept).astype(np.float32)[:, None]
+    return inputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +51,7 @@ class Ensemble:
 
     def probabilities(self, rows: NDArray[np.floating]) -> Floats:
         """Takes (rows, features) and gives (rows, classes). No row's bits depend on the others."""
-        inputs = self.scaling.bounded(rows, INPUT_BOUND)[:, None]
+        inputs = network_inputs(self.scaling, rows)[:, None]
         opinions = forward(inputs, *self._stacked, self.members[0].activation)
         return np.add.reduce(opinions)[:, 0] / len(self.members)
 

@@ -30,13 +30,22 @@ class NoveltyDetector:
         return len(self.scaling.offset)
 
     def novelty_score(self, rows: NDArray[np.floating]) -> Samples:
-        """Each row's mean squared distance from its nearest centre, as a share of the limit."""
+        """Each row's mean squared distance from its nearest centre, as a fraction of the limit.
+
+        A lost stream's features, which are NaN, do not count.
+        """
         scaled = self.scaling.bounded(rows, DISTANCE_BOUND)
+        lost, half_squares = np.isnan(scaled), self._half_squares
+        counts = np.full(len(rows), self.input_size, np.float32)
+        if lost.any():
+            scaled[lost] = 0
+            half_squares = half_squares - (lost[:, None] @ np.square(self.centres).T)[:, 0] / 2
+            counts = np.maximum(1, counts - lost.sum(axis=1, dtype=np.float32))
         # A product for each row, so that no row's bits depend on the others.
         products = (scaled[:, None] @ self.centres.T)[:, 0]
-        nearest = np.maximum.reduce(products - self._half_squares, 1)
+        nearest = np.maximum.reduce(products - half_squares, 1)
         squares = np.add.reduce(scaled * scaled, 1)
-        return (squares - 2 * nearest) / (self.input_size * self.limit)
+        return (squares - 2 * nearest) / (counts * self.limit)
 
     @cached_property
     def _half_squares(self) -> Samples:

@@ -10,16 +10,23 @@ class Smoothing:
     """Probabilities are averaged over `memory_ms`, and the held mode's weighted by `hysteresis`.
 
     Raised to the power `inverse_temperature` and normalised, these are the published probabilities.
+    While a stream is lost, that power is multiplied by its entry in `loss_factors`.
+    The hysteresis makes even a guess look confident, so the average itself must have come
+    `min_evidence` of the way from chance to certainty.
     """
 
     memory_ms: float
     hysteresis: float = field(metadata={"key": "loyalty"})
     inverse_temperature: float = field(default=1.0, metadata={"key": "sharpness"})
+    loss_factors: dict[str, float] = field(default_factory=dict)
+    min_evidence: float = 0.0
 
     def __post_init__(self) -> None:
         require(
             0 <= self.memory_ms <= 10_000
             and 1 <= self.hysteresis <= 1000
-            and 0 < self.inverse_temperature <= 4,
+            and 0 < self.inverse_temperature <= 4
+            and 0 <= self.min_evidence < 1
+            and all(0 < factor <= 1 for factor in self.loss_factors.values()),
             "The smoothing is out of range.",
         )

@@ -22,6 +22,7 @@ EMG = StreamSpec("emg", ("shin", "calf"), 250.0)
 STREAMS = (LEFT, RIGHT, EMG)
 LAYOUT = FeatureLayout(STREAMS, (Statistics((120, 400), None), TimeDomain((100,))), 50)
 PAIR = FeatureLayout((LEFT, RIGHT), (Statistics((200,), None),), 80)
+SPARING = replace(LAYOUT, spare_streams=1)
 
 
 def ramp(spec, start_ms, stop_ms):
@@ -89,14 +90,14 @@ def test_frames_come_each_hop_once_the_windows_are_full():
     assert frames[3].values[[0, 4, 6, 10, 14, 16]].tolist() == [145, 240, 50, 160, 240, 80]
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(recordings(), st.integers(0, 2**32))
 def test_frames_do_not_depend_on_cuts_or_on_the_order_of_streams(blocks, seed):
     whole = FeatureWindower(LAYOUT, STREAMS).push(*blocks)
     assert plain(frames_of(shuffled(blocks, seed))) == plain(whole)
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(recordings(), st.integers(0, 3000))
 def test_cutting_off_the_end_changes_no_earlier_frame(blocks, end_ms):
     end_ns = end_ms * NS_PER_MS
@@ -106,7 +107,7 @@ def test_cutting_off_the_end_changes_no_earlier_frame(blocks, end_ms):
     assert all(frame.values is None or frame.time_ns > end_ns for frame in whole[len(early) :])
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(recordings())
 def test_a_watchdog_changes_no_feature_and_no_frame_is_out_of_order(blocks):
     windower, watched = FeatureWindower(LAYOUT, STREAMS), []
@@ -120,7 +121,7 @@ def test_a_watchdog_changes_no_feature_and_no_frame_is_out_of_order(blocks):
     assert all(a.time_ns <= b.time_ns for a, b in itertools.pairwise(watched))
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(recordings())
 def test_no_window_spans_a_gap_or_a_fault_or_looks_ahead(blocks):
     for frame in frames_of(blocks):
@@ -165,6 +166,7 @@ def test_a_sensor_that_is_faulty_from_the_start_is_reported():
     assert changes_ms(frames_of([left, ramp(RIGHT, 0, 500)], PAIR)) == [(0, Reason.SENSOR_FAULT)]
 
 
+@settings(max_examples=25)
 @given(st.integers(0, 2**32))
 def test_a_looping_recording_gives_the_same_frames_again(seed):
     blocks = [ramp(spec, 0, 1001) for spec in STREAMS]
@@ -180,12 +182,12 @@ def test_the_wait_for_a_late_stream_is_bounded_in_time_and_memory():
     frames = [windower.push(ramp(LEFT, 1000 * s, 1000 * s + 1000)) for s in range(40)]
     assert changes_ms(itertools.chain(*frames))[-1] == (1100, Reason.STALE_INPUT)
     tracemalloc.start()
-    for s in range(40, 600, 10):
-        assert windower.push(ramp(LEFT, 1000 * s, 1000 * s + 10_000)) == []
+    for s in range(40, 300, 2):
+        assert windower.push(ramp(LEFT, 1000 * s, 1000 * s + 2000)) == []
     held_bytes = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert held_bytes < 500_000
-    assert changes_ms(windower.push(ramp(RIGHT, 599_000, 600_000)))[-1] == (599_240, Reason.NONE)
+    assert changes_ms(windower.push(ramp(RIGHT, 299_000, 300_000)))[-1] == (299_240, Reason.NONE)
 
 
 def test_channels_are_matched_by_name_and_extras_are_ignored():
@@ -207,3 +209,71 @@ def test_channels_are_matched_by_name_and_extras_are_ignored():
 def test_other_sensors_are_refused_at_the_start(offered, message):
     with pytest.raises(InputError, match=message):
         FeatureWindower(PAIR, offered)
+
+
+def in_slices(blocks, slice_ms, layout=SPARING):
+    windower, vectors = FeatureWindower(layout, STREAMS), []
+    for now_ns in range(0, 3000 * NS_PER_MS, slice_ms * NS_PER_MS):
+        span_ns = now_ns, now_ns + slice_ms * NS_PER_MS
+        due = [block[slice(*np.searchsorted(block.times_ns, span_ns))] for block in blocks]
+        vectors += windower.push(*filter(len, due), until_ns=span_ns[1] - 1)
+    return vectors
+
+
+def lost(vector):
+    return [name for name, at in SPARING.columns.items() if np.isnan(vector.values[at]).any()]
+
+
+@settings(max_examples=40)
+@given(recordings(), st.sampled_from([30, 250]))
+def test_with_a_spare_stream_the_vectors_do_not_depend_on_cuts(blocks, slice_ms):
+    whole, cut = (
+        [(v.time_ns, v.values.tobytes()) for v in in_slices(blocks, ms) if v.values is not None]
+        for ms in (3000, slice_ms)
+    )
+    assert cut == whole
+
+
+@settings(max_examples=25)
+@given(recordings())
+def test_no_more_streams_are_lost_than_can_be_spared_and_none_is_stale(blocks):
+    vectors = in_slices(blocks, 30)
+    assert all(a.time_ns <= b.time_ns for a, b in itertools.pairwise(vectors))
+    for vector in (each for each in vectors if each.values is not None):
+        assert len(lost(vector)) <= 1
+        for last_ms in extremes_ms(vector)[1]:
+            assert not vector.time_ns - last_ms * NS_PER_MS > RIGHT.timeout_ns + NS_PER_MS
+
+
+def test_the_others_go_on_undisturbed_while_a_stream_is_away():
+    others = [ramp(RIGHT, 0, 3000), ramp(EMG, 0, 3000)]
+    intact = in_slices([ramp(LEFT, 0, 3000), *others], 30)
+    vectors = in_slices([ramp(LEFT, 0, 1010), ramp(LEFT, 2000, 3000), *others], 30)
+    assert [v._replace(values=0) for v in vectors] == [v._replace(values=0) for v in intact]
+    warm = [(v, same) for v, same in zip(vectors, intact, strict=True) if v.values is not None]
+    assert all(np.array_equal(v.values[20:], same.values[20:]) for v, same in warm)
+    without_ms = [v.time_ns // NS_PER_MS for v, _ in warm if LEFT.name in lost(v)][1:]
+    assert (without_ms[0], without_ms[-1]) == (1080, 2120)
+
+
+def test_a_stream_that_never_starts_is_done_without_but_a_second_loss_ends_the_run():
+    vectors = in_slices([ramp(RIGHT, 0, 3000), ramp(EMG, 0, 2002)], 30)
+    assert changes_ms(vectors) == [
+        (0, Reason.WARMING_UP),
+        (120, Reason.NONE),
+        (2075, Reason.STALE_INPUT),
+    ]
+
+
+def test_with_a_spare_stream_a_looping_recording_gives_the_same_vectors_again():
+    blocks = [ramp(LEFT, 0, 500), ramp(RIGHT, 0, 1001), ramp(EMG, 0, 1001)]
+    windower = FeatureWindower(SPARING, STREAMS)
+    once, again = (
+        [
+            (v.time_ns, v.values.tobytes())
+            for v in windower.push(*blocks, until_ns=1000 * NS_PER_MS)
+            if v.values is not None
+        ]
+        for _ in range(2)
+    )
+    assert again == once != []

@@ -30,7 +30,7 @@ def waves(spans_s, seed=0, scales=None):
     """Each mode of {mode: seconds} in turn. Only the first of three channels tells them apart."""
     starts_s = np.cumsum([0, *spans_s.values()])
     labels = [(start_s, "mode", mode) for start_s, mode in zip(starts_s, spans_s, strict=False)]
-    scales = scales or {"left_insole": 1.0}
+    scales = scales or {"emg": 1.0}
     trial = labelled_trial([(0, starts_s[-1])], labels, tuple(scales), name=f"trial{seed}")
     random, blocks = np.random.default_rng(seed), {}
     for name, block in trial.blocks.items():
@@ -97,7 +97,7 @@ def model():
 
 def test_input_unlike_the_training_data_is_unknown_until_it_is_familiar_again(model):
     trial = waves({"grass": 12}, seed=1)
-    trial.blocks["left_insole"].values[300:600] *= 50
+    trial.blocks["emg"].values[300:600] *= 50
     states = states_of(model, trial)
     assert {s.reason for s in states if ns(3.5) < s.time_ns < ns(6)} == {Reason.UNFAMILIAR_INPUT}
     assert modes_between(states, 2, 2.99) == modes_between(states, 9, 12) == {"grass"}
@@ -108,3 +108,16 @@ def test_a_mode_is_added_and_those_not_recorded_again_are_kept(model):
     states = states_of(added, waves({"grass": 5, "sand": 5, "sit": 5}, seed=2))
     found = [modes_between(states, end_s - 2.5, end_s - 0.1) for end_s in (5, 10, 15)]
     assert found == [{"grass"}, {"sand"}, {"sit"}]
+
+
+def test_a_lost_stream_costs_as_much_confidence_as_it_had_to_tell():
+    scales = {"emg_idle": 1.0, "emg": 1.0}
+    model = fit_mode([waves({"sit": 10, "grass": 10}, 0, scales)], DEFAULT)
+    found = {}
+    for name in scales:
+        trial = waves({"grass": 8}, 1, scales)
+        trial.blocks[name].values[300:] = np.nan
+        found[name] = [state for state in states_of(model, trial) if state.time_ns > ns(5)]
+    assert {state.mode for state in found["emg_idle"]} == {"grass"}
+    assert min(state.confidence for state in found["emg_idle"]) > 0.9
+    assert {state.reason for state in found["emg"]} == {Reason.LOW_CONFIDENCE}

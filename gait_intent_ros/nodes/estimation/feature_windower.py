@@ -24,32 +24,40 @@ class FeatureWindowerNode(SensorNode):
         self._windower = FeatureWindower(model.layout, self.offered_streams())
         self._message = msg.FeatureVector(source=int(self.source))
         self._sign_of_life = msg.FeatureVector(source=int(self.source))
+        self._spare_streams = model.layout.spare_streams
         self._stale = True
-        self.listen(self._windower.streams)
+        self.listen(self._windower.inputs.streams)
         self._publisher = self.create_publisher(msg.FeatureVector, topics.FEATURES, OUTPUT_DEPTH)
         self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
 
     def on_block(self, block: SampleBlock) -> None:
-        frames = self._windower.push(block)
-        if frames:
-            self._check_inputs()
-            if not self._stale:
-                for frame in frames:
-                    self._publish(frame)
+        vectors = self._windower.push(block)
+        self.report_faults(self._windower.inputs.observations)
+        if vectors or self._spare_streams:
+            stale = self._check_inputs()
+            if self._stale:
+                return
+            if stale and self.watches[block.stream].is_fresh(time.monotonic_ns()):
+                vectors += self._windower.expire(int(block.times_ns[-1]))
+            for vector in vectors:
+                self._publish(vector)
 
     def _on_heartbeat(self) -> None:
         self._check_inputs()
         # Without this, the classifier would need a whole hop longer to notice our death.
         self._publisher.publish(self._sign_of_life)
 
-    def _check_inputs(self) -> None:
+    def _check_inputs(self) -> bool:
+        """Whether any stream is stale. Says so once more are than the model can spare."""
         steady_ns = time.monotonic_ns()
-        stale_ns = [w.stale_since_ns for w in self.watches.values() if not w.is_fresh(steady_ns)]
-        if stale_ns and not self._stale:
-            self._publish(Features(min(stale_ns), None, Reason.STALE_INPUT))
-        self._stale = bool(stale_ns)
+        watches = (self.watches[spec.name] for spec in self._windower.inputs.needed)
+        stale_ns = sorted(each.stale_since_ns for each in watches if not each.is_fresh(steady_ns))
+        was_stale, self._stale = self._stale, len(stale_ns) > self._spare_streams
+        if self._stale and not was_stale:
+            self._publish(Features(stale_ns[self._spare_streams], None, Reason.STALE_INPUT))
+        return bool(stale_ns)
 
-    def _publish(self, frame: Features) -> None:
-        fill_features(self._message, frame)
+    def _publish(self, vector: Features) -> None:
+        fill_features(self._message, vector)
         self._publisher.publish(self._message)
         self._heartbeat.reset()

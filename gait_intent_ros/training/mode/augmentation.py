@@ -1,8 +1,11 @@
 """Makes a piece of a recording look as if it came from another wearer or another day."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from gait_intent_ros.features.leg_motion import AXIS_FREE_SIGNALS, SIGNALS
 from gait_intent_ros.features.steps import is_raw_emg, samples_per_step
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
@@ -13,25 +16,80 @@ _TILT_RAD = np.radians(5.0)
 _GAINS = {"insole": 0.1, "emg": 0.15, "imu": 0.15}
 _SHARED_GAIN_FRACTION = 0.7
 _ACCELEROMETER_GAIN = 0.06
+_LENGTH_GAIN = 0.1
+_DRIFT_M_S = 0.02
+# Patients walk far more slowly than those who record the training data.
+_SLOW_FRACTION, _SLOWEST_TEMPO = 0.15, 0.45
+# Of all pieces, and again of each IMU: those that begin before a step has shown the axes.
+_NO_AXES_FRACTION, _ONE_WITHOUT_AXES_FRACTION = 0.08, 0.03
+_LONGEST_WITHOUT_AXES_S = 12.0
+
+# By a signal's unit: the powers of the tempo, and of the gains of angle, acceleration and length.
+_POWERS = {
+    "rad": (0, 1, 0, 0),
+    "rad_s": (1, 1, 0, 0),
+    "m_s2": (1.5, 0, 1, 0),
+    "m": (0, 0, 0, 1),
+    "m_s": (1, 0, 0, 1),
+}
+_SIGNAL_POWERS = np.array([_POWERS[name.partition("_")[2]] for name in SIGNALS])
+_DRIFTING = [SIGNALS.index("upward_m_s"), SIGNALS.index("rise_m")]
+_ANGLE = SIGNALS.index("sagittal_rad")
 
 
-def draw_tempo(random: np.random.Generator) -> float:
-    return float(np.exp(_TEMPO * random.normal()))
+class Variation(NamedTuple):
+    """What all the streams of a piece share. It is played `tempo` times as fast."""
+
+    tempo: float
+    lacks_axes: bool
+
+
+def draw_variation(random: np.random.Generator) -> Variation:
+    tempo = float(np.exp(_TEMPO * random.normal()))
+    if random.random() < _SLOW_FRACTION:
+        tempo *= random.uniform(_SLOWEST_TEMPO, 1)
+    return Variation(tempo, random.random() < _NO_AXES_FRACTION)
 
 
 def distorted(
-    spec: StreamSpec, values: Samples, tempo: float, random: np.random.Generator
+    spec: StreamSpec,
+    signals: Samples,
+    raw_width: int,
+    variation: Variation,
+    random: np.random.Generator,
 ) -> Samples:
-    """Played `tempo` times as fast, with other gains, and an IMU strapped on a little askew."""
-    values = _retimed(spec, values, tempo)
-    if spec.kind == "imu":
-        turn = Rotation.from_rotvec(_TILT_RAD * random.normal(size=3)).as_matrix()
-        mixing = np.zeros((6, 6), np.float32)
-        mixing[:3, :3] = turn * np.exp(_ACCELEROMETER_GAIN * random.normal())
-        mixing[3:, 3:] = turn * tempo * np.exp(_GAINS["imu"] * random.normal())
-        return values @ mixing
-    draws = random.normal(size=values.shape[1]) + _SHARED_GAIN_FRACTION * random.normal()
-    return values * np.exp(_GAINS[spec.kind] * draws).astype(np.float32)
+    """At another tempo, with other gains, and an IMU a little askew. See `StreamFeatures`."""
+    signals = _retimed(spec, signals, variation.tempo)
+    if spec.kind != "imu":
+        draws = random.normal(size=len(spec.channels)) + _SHARED_GAIN_FRACTION * random.normal()
+        by_channel = signals.reshape(len(signals), -1, len(spec.channels))
+        by_channel *= np.exp(_GAINS[spec.kind] * draws).astype(np.float32)
+        return by_channel.reshape(signals.shape)
+    if raw_width:
+        signals[:, :raw_width] = signals[:, :raw_width] @ _remounting(variation.tempo, random)
+    if signals.shape[1] > raw_width:
+        _distort_motion(signals[:, raw_width:], spec.rate_hz, variation, random)
+    return signals
+
+
+def _remounting(tempo: float, random: np.random.Generator) -> Samples:
+    turn = Rotation.from_rotvec(_TILT_RAD * random.normal(size=3)).as_matrix()
+    mixing = np.zeros((6, 6), np.float32)
+    mixing[:3, :3] = turn * np.exp(_ACCELEROMETER_GAIN * random.normal())
+    mixing[3:, 3:] = turn * tempo * np.exp(_GAINS["imu"] * random.normal())
+    return mixing
+
+
+def _distort_motion(
+    motion: Samples, rate_hz: float, variation: Variation, random: np.random.Generator
+) -> None:
+    logs = random.normal(size=3) * (_GAINS["imu"], _ACCELEROMETER_GAIN, _LENGTH_GAIN)
+    motion *= np.exp(_SIGNAL_POWERS @ (np.log(variation.tempo), *logs)).astype(np.float32)
+    motion[:, _DRIFTING] += _DRIFT_M_S * random.normal()
+    motion[:, _ANGLE] += _TILT_RAD * random.normal() * (motion[:, _ANGLE] != 0)
+    if variation.lacks_axes or random.random() < _ONE_WITHOUT_AXES_FRACTION:
+        until = int(random.uniform(0, _LONGEST_WITHOUT_AXES_S) * rate_hz)
+        motion[:until, len(AXIS_FREE_SIGNALS) :] = 0
 
 
 def _retimed(spec: StreamSpec, values: Samples, tempo: float) -> Samples:

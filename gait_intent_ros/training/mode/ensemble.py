@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.models.arrays import Indices
-from gait_intent_ros.models.ensemble import INPUT_BOUND, Ensemble
+from gait_intent_ros.models.ensemble import Ensemble, network_inputs
 from gait_intent_ros.models.network import Network
 from gait_intent_ros.models.scaling import Scaling
 from gait_intent_ros.signals.block import Samples
@@ -27,7 +27,8 @@ _RATE = 2e-3
 # A few minutes should only nudge what many people taught, unless they bring a mode of their own.
 _NEW_WEARER_RATE, _NEW_MODE_RATE = 1e-4, 5e-4
 _DROPPED_FEATURES = 0.2
-_DROPPED_STREAMS = 0.1
+# These rows lose any number of streams that the model can spare, none included.
+_LOSSY_FRACTION = 0.4
 _LABEL_SMOOTHING = 0.02
 _EXEMPLARS_PER_MODE = 200
 _NEW_MODE_BIAS = -3.0
@@ -59,12 +60,12 @@ def fit_ensemble(
 ) -> Ensemble:
     """A member for each fold of the instants, which never sees those that the fold holds out."""
     widths = (examples.layout.size, *recipe.hidden_units, len(examples.modes))
-    descents = [AdamW(random_network(widths, random), _RATE) for _ in folds]
+    optimisers = [AdamW(random_network(widths, random), _RATE) for _ in folds]
     allowed = np.zeros((len(folds), len(examples.classes)), bool)
     for mask, (trained, _) in zip(allowed, folds, strict=True):
         mask[trained] = True
-    exemplars = _train(descents, allowed, examples, scaling, recipe, random, lambda *pair: pair)
-    return Ensemble(scaling, tuple(each.network for each in descents), exemplars)
+    exemplars = _train(optimisers, allowed, examples, scaling, recipe, random, lambda *pair: pair)
+    return Ensemble(scaling, tuple(each.network for each in optimisers), exemplars)
 
 
 def add_to_ensemble(
@@ -74,7 +75,7 @@ def add_to_ensemble(
     recipe: EnsembleRecipe,
     random: np.random.Generator,
 ) -> Ensemble:
-    """Trains on, with half of each batch from the keepsakes, labelled as the base labels them.
+    """Trains on, with half of each batch from the exemplars, labelled as the base labels them.
 
     `places` gives the index of each of the base's classes among the examples' modes.
     """
@@ -88,18 +89,18 @@ def add_to_ensemble(
 
     starts = (_widened(member, places, len(examples.modes)) for member in base.members)
     rate = _NEW_MODE_RATE if len(examples.modes) > len(places) else _NEW_WEARER_RATE
-    descents = [AdamW(start, rate) for start in starts]
-    allowed = np.ones((len(descents), len(examples.classes)), bool)
-    fresh = _train(descents, allowed, examples, base.scaling, recipe, random, rehearse)
-    members = tuple(each.network for each in descents)
-    # The new wearer gets a quarter as many keepsakes as all the earlier ones have.
+    optimisers = [AdamW(start, rate) for start in starts]
+    allowed = np.ones((len(optimisers), len(examples.classes)), bool)
+    fresh = _train(optimisers, allowed, examples, base.scaling, recipe, random, rehearse)
+    members = tuple(each.network for each in optimisers)
+    # The new wearer gets a quarter as many exemplars as all the earlier ones have.
     exemplars = np.vstack((base.exemplars, fresh[::4]))
     classes = members[0].probabilities(exemplars.astype(np.float32)).argmax(axis=1)
     return Ensemble(base.scaling, members, _exemplars(exemplars, classes, len(examples.modes)))
 
 
 def _train(
-    descents: Sequence[AdamW],
+    optimisers: Sequence[AdamW],
     allowed: NDArray[np.bool_],
     examples: ModeExamples,
     scaling: Scaling,
@@ -119,30 +120,34 @@ def _train(
     masks = _dropout_masks(examples, random)
     with Progress("Learning the modes") as progress:
         for done in range(rounds):
-            rows, instants = examples.draw(math.ceil(total / rounds), random)
-            rows = scaling.bounded(rows, INPUT_BOUND)
-            for descent, mask in zip(descents, allowed, strict=True):
+            rows, instants, is_blind = examples.draw(math.ceil(total / rounds), random, faults=True)
+            rows = network_inputs(scaling, rows)
+            wanted = softened[classes[instants]]
+            wanted[is_blind] = 1 / mode_count
+            for optimiser, mask in zip(optimisers, allowed, strict=True):
                 progress.show(f"{100 * done // rounds} %")
                 own = np.flatnonzero(mask[instants])
                 order = np.concatenate([random.permutation(own) for _ in range(_PASSES)])
                 for first in range(0, len(order), batch_rows):
                     batch = order[first : first + batch_rows]
-                    inputs, targets = extend(rows[batch], softened[classes[instants[batch]]])
+                    inputs, targets = extend(rows[batch], wanted[batch])
                     inputs *= masks[random.integers(len(masks) - len(inputs)) :][: len(inputs)]
-                    descent.step(inputs, targets, (done + first / len(order)) / rounds)
+                    optimiser.step(inputs, targets, (done + first / len(order)) / rounds)
     # Neighbouring rows are alike, so they are shuffled before some are kept.
-    order = random.permutation(len(rows))
+    order = random.permutation(np.flatnonzero(~is_blind))
     return _exemplars(rows[order], classes[instants[order]], mode_count)
 
 
 def _dropout_masks(examples: ModeExamples, random: np.random.Generator) -> Samples:
     """Drawn once, as drawing them for each batch would cost as much as the batch."""
     layout, count = examples.layout, 8 * _MAX_BATCH_ROWS
-    sizes = [sum(each.size for each in layout.extractors(spec)) for spec in layout.needed_streams]
+    sizes = [columns.stop - columns.start for columns in layout.columns.values()]
     kept = random.random((count, layout.size), np.float32) >= _DROPPED_FEATURES
-    if len(sizes) > 2:
-        kept &= np.repeat(random.random((count, len(sizes))) >= _DROPPED_STREAMS, sizes, axis=1)
-    return (kept / kept.mean()).astype(np.float32)
+    lost_counts = random.integers(layout.spare_streams + 1, size=count)
+    lost_counts *= random.random(count) < _LOSSY_FRACTION
+    ranks = random.random((count, len(sizes))).argsort(axis=1)
+    kept &= np.repeat(ranks >= lost_counts[:, None], sizes, axis=1)
+    return (kept / np.maximum(kept.mean(axis=1, keepdims=True), 1 / layout.size)).astype(np.float32)
 
 
 def _exemplars(inputs: np.ndarray, classes: Indices, mode_count: int) -> NDArray[np.float16]:

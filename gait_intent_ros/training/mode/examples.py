@@ -1,20 +1,20 @@
 """An endless supply of feature rows, each from a freshly distorted piece of the recordings."""
 
-import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gait_intent_ros.features.layout import FeatureLayout
-from gait_intent_ros.features.statistics import Statistics
 from gait_intent_ros.models.arrays import Indices
-from gait_intent_ros.signals.block import Samples, Times
+from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import match_channels
-from gait_intent_ros.training.mode.augmentation import distorted, draw_tempo
-from gait_intent_ros.training.mode.vectors import frames_of
+from gait_intent_ros.terminal import Progress
+from gait_intent_ros.training.mode.augmentation import distorted, draw_variation
+from gait_intent_ros.training.mode.dead_channels import kill_all, kill_some
+from gait_intent_ros.training.mode.runs import Run, runs_of
 
 _PIECE_MS = 5000.0
 _LEAD_IN_MS = 2500.0
@@ -26,15 +26,15 @@ _SPLICED_FRACTION = 0.1
 _AFTER_A_SPLICE_MS = 400.0
 # A mode with a hundredth of the time is drawn three times as often as its share.
 _BALANCE = 0.25
+_ALL_DEAD_FRACTION = 0.06
 
 
-class _Run(NamedTuple):
-    """A stretch in which all streams run. `samples[s][i]` is stream s's row at instant i."""
+class Drawn(NamedTuple):
+    """Rows, the labelled instant that each stands for, and whether all its sensors are dead."""
 
-    trial: Trial
-    times_ns: Times
-    values: list[Samples]
-    samples: list[Indices]
+    rows: Samples
+    instants: Indices
+    is_blind: NDArray[np.bool_]
 
 
 class ModeExamples:
@@ -48,10 +48,17 @@ class ModeExamples:
         self, trials: Sequence[Trial], layout: FeatureLayout, known_modes: Sequence[str] = ()
     ) -> None:
         self.layout = layout
-        self._extractors = [layout.extractors(spec) for spec in layout.needed_streams]
-        self._warm_up = [max(each.warm_up_samples for each in made) for made in self._extractors]
-        self._runs = [run for trial in trials for run in _runs_of(trial, layout)]
-        lengths = [len(run.times_ns) for run in self._runs]
+        self._features = [layout.features_of(spec) for spec in layout.needed_streams]
+        by_person = len({trial.person for trial in trials}) > 1
+        self._runs: list[Run] = []
+        keys = []
+        with Progress("Following the legs") as progress:
+            for done, trial in enumerate(trials):
+                progress.show(f"{done} of {len(trials)} recordings")
+                runs = runs_of(trial, layout)
+                self._runs += runs
+                keys += [trial.person if by_person else trial.fingerprint] * len(runs)
+        lengths = [len(run.modes) for run in self._runs]
         self._starts = np.cumsum([0, *lengths])
         labels = np.concatenate([np.array([], str), *map(self._labels, self._runs)])
         names, indices = np.unique(labels, return_inverse=True)
@@ -59,8 +66,6 @@ class ModeExamples:
         places = [self.modes.index(name) if name else -1 for name in names]
         self.classes = np.array(places, np.intp)[indices]
         self.labelled = np.flatnonzero(self.classes >= 0)
-        by_person = len({trial.person for trial in trials}) > 1
-        keys = [run.trial.person if by_person else run.trial.fingerprint for run in self._runs]
         self.groups = np.repeat(np.unique(keys, return_inverse=True)[1], lengths)
 
     def classes_ahead(self, lead_ms: float) -> Indices:
@@ -70,20 +75,16 @@ class ModeExamples:
         ahead = self.classes[np.minimum(later, last)]
         return np.where((ahead >= 0) & (self.classes >= 0), ahead, self.classes)
 
-    def draw(self, count: int, random: np.random.Generator) -> tuple[Samples, Indices]:
-        """Distorted rows, and the labelled instant that each stands for."""
+    def draw(self, count: int, random: np.random.Generator, faults: bool = False) -> Drawn:
+        """Distorted rows. With `faults`, cells and muscles die in some."""
         classes = self.classes[self.labelled]
         weights = np.cumsum(np.bincount(classes)[classes] ** -_BALANCE)
-        rows, instants = np.empty((count, self.layout.size), np.float32), np.empty(count, np.intp)
-        done = 0
+        pieces, done = [], 0
         while done < count:
             anchors = self.labelled[np.searchsorted(weights, random.random(2) * weights[-1])]
-            drawn, chosen = self._piece(anchors[0], anchors[1], random)
-            taken = min(len(chosen), count - done)
-            rows[done : done + taken] = drawn[:taken]
-            instants[done : done + taken] = chosen[:taken]
-            done += taken
-        return rows, instants
+            pieces.append(self._piece(anchors[0], anchors[1], random, faults))
+            done += len(pieces[-1].rows)
+        return Drawn(*(np.concatenate(parts)[:count] for parts in zip(*pieces, strict=True)))
 
     def as_recorded(self, max_instants: int) -> Iterator[tuple[Samples, Indices]]:
         """Undistorted rows in order, a piece at a time. Pieces are spread over all the runs."""
@@ -101,16 +102,14 @@ class ModeExamples:
     def _hops(self, duration_ms: float) -> int:
         return round(duration_ms / self.layout.hop_ms)
 
-    def _labels(self, run: _Run) -> np.ndarray:
-        return np.where(self._are_warm(run.samples), run.trial.labels.at("mode", run.times_ns), "")
+    def _labels(self, run: Run) -> np.ndarray:
+        return np.where(self._are_warm(run.samples), run.modes, "")
 
     def _are_warm(self, ends: Sequence[Indices]) -> np.ndarray:
-        pairs = zip(ends, self._warm_up, strict=True)
-        return np.logical_and.reduce([rows >= least - 1 for rows, least in pairs])
+        pairs = zip(ends, self._features, strict=True)
+        return np.logical_and.reduce([rows >= each.warm_up_samples - 1 for rows, each in pairs])
 
-    def _piece(
-        self, anchor: int, other: int, random: np.random.Generator
-    ) -> tuple[Samples, Indices]:
+    def _piece(self, anchor: int, other: int, random: np.random.Generator, faults: bool) -> Drawn:
         run = np.searchsorted(self._starts, anchor, side="right") - 1
         reach = self._hops(_PIECE_MS / 2)
         first = max(anchor - reach, self._starts[run])
@@ -127,19 +126,27 @@ class ModeExamples:
             values = [np.concatenate(pair) for pair in zip(pasts, values, strict=True)]
             ends = [rows + len(past) for rows, past in zip(ends, pasts, strict=True)]
             usable = instants >= first + self._hops(_AFTER_A_SPLICE_MS)
-        tempo = draw_tempo(random)
-        streams = zip(self.layout.needed_streams, values, strict=True)
-        values = [distorted(spec, samples, tempo, random) for spec, samples in streams]
-        ends = [(rows / tempo).astype(np.intp) for rows in ends]
+        variation = draw_variation(random)
+        ends = [(rows / variation.tempo).astype(np.intp) for rows in ends]
         usable &= self._are_warm(ends)
-        return self._describe(values, [rows[usable] for rows in ends]), instants[usable]
+        ends = [rows[usable] for rows in ends]
+        all_die = faults and random.random() < _ALL_DEAD_FRACTION
+        is_blind = np.full(usable.sum(), all_die)
+        for at, spec in enumerate(self.layout.needed_streams):
+            raw_width = self._features[at].raw_width
+            values[at] = distorted(spec, values[at], raw_width, variation, random)
+            if all_die:
+                is_blind &= ends[at] >= kill_all(spec, values[at], random)
+            elif faults:
+                kill_some(spec, values[at], random)
+        return Drawn(self._describe(values, ends), instants[usable], is_blind)
 
     def _cut(self, first: int, instants: Indices) -> tuple[list[Samples], list[Indices]]:
         """Each stream from `first`, or from its run's start, and its rows at the instants."""
         index = np.searchsorted(self._starts, instants[0], side="right") - 1
         run, start = self._runs[index], self._starts[index]
         values, ends = [], []
-        for whole, samples in zip(run.values, run.samples, strict=True):
+        for whole, samples in zip(run.signals, run.samples, strict=True):
             first_row, rows = samples[max(first - start, 0)], samples[instants - start]
             values.append(whole[first_row : rows[-1] + 1])
             ends.append(rows - first_row)
@@ -147,30 +154,7 @@ class ModeExamples:
 
     def _describe(self, values: Sequence[Samples], ends: Sequence[Indices]) -> Samples:
         parts = []
-        for extractors, samples, rows in zip(self._extractors, values, ends, strict=True):
-            for extractor in extractors:
-                extractor.interrupt()
-                parts.append(extractor.push(samples, rows))
+        for features, signals, rows in zip(self._features, values, ends, strict=True):
+            features.interrupt()
+            parts.append(features.push(signals, rows))
         return np.concatenate(parts, axis=1)
-
-
-def _runs_of(trial: Trial, layout: FeatureLayout) -> Iterator[_Run]:
-    """The live windower says where runs lie, so that no window spans a gap or a fault."""
-    cheapest = Statistics((1.0,), None, ("insole", "imu", "emg"))
-    probe = dataclasses.replace(layout, streams=layout.needed_streams, sets=(cheapest,))
-    frames = frames_of(trial, probe)
-    whole = [
-        trial.blocks[spec.name].values.take(match_channels(spec, trial.streams), axis=1)
-        for spec in probe.streams
-    ]
-    starts = [row for row, frame in enumerate(frames) if frame.index_in_run == 0]
-    for start, stop in itertools.pairwise([*starts, len(frames)]):
-        if frames[stop - 1].values is None:
-            continue
-        times_ns = np.array([frame.time_ns for frame in frames[start:stop]])
-        values, samples = [], []
-        for spec, channels in zip(probe.streams, whole, strict=True):
-            rows = np.searchsorted(trial.blocks[spec.name].times_ns, times_ns, side="right") - 1
-            values.append(channels[rows[0] : rows[-1] + 1])
-            samples.append(rows - rows[0])
-        yield _Run(trial, times_ns, values, samples)

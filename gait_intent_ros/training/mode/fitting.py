@@ -1,7 +1,7 @@
 """Fits the mode part of a model."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,9 +9,13 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.states import UNKNOWN_MODE
 from gait_intent_ros.features.history import History
 from gait_intent_ros.features.layout import FeatureLayout
+from gait_intent_ros.features.leg_motion import LegMotion
+from gait_intent_ros.features.muscle_activity import MuscleActivity
 from gait_intent_ros.features.sets import FeatureSet
-from gait_intent_ros.models.ensemble import INPUT_BOUND, Ensemble
+from gait_intent_ros.models.arrays import Indices
+from gait_intent_ros.models.ensemble import Ensemble, network_inputs
 from gait_intent_ros.models.mode_model import ModeModel
+from gait_intent_ros.models.smoothing import Smoothing
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.training.classifiers.predictor import (
@@ -23,13 +27,19 @@ from gait_intent_ros.training.classifiers.scaling import fit_scaling
 from gait_intent_ros.training.mode.ensemble import EnsembleRecipe, add_to_ensemble, fit_ensemble
 from gait_intent_ros.training.mode.examples import ModeExamples
 from gait_intent_ros.training.mode.novelty import add_to_novelty_detector, fit_novelty_detector
-from gait_intent_ros.training.mode.smoothing import SMOOTHINGS, HeldOut, fit_smoothing
+from gait_intent_ros.training.mode.smoothing import (
+    SMOOTHINGS,
+    HeldOut,
+    fit_loss_factor,
+    fit_smoothing,
+)
 from gait_intent_ros.training.mode.vectors import labelled_vectors
 from gait_intent_ros.training.sampling import Fold, evenly, grouped_folds
 
-_SURVEYED_ROWS = 6000
-_SURVEYED_ROWS_PER_INSTANT = 2
+_SUBSAMPLE_ROWS = 6000
+_SUBSAMPLE_ROWS_PER_INSTANT = 2
 _HELD_OUT_INSTANTS = 50_000
+_HELD_OUT_INSTANTS_FOR_A_LOSS = 10_000
 _MIN_LABELLED_S = 1.0
 
 
@@ -41,8 +51,9 @@ class ModeRecipe:
     """
 
     features: tuple[FeatureSet, ...] = (
-        History(),
-        History(("emg",), (60.0, 140.0, 240.0, 360.0, 500.0), (250.0, 600.0, 1200.0)),
+        History(("insole",)),
+        LegMotion(),
+        MuscleActivity(),
     )
     hop_ms: float = 40.0
     ensemble: EnsembleRecipe = field(default_factory=EnsembleRecipe, metadata={"key": "committee"})
@@ -52,7 +63,10 @@ class ModeRecipe:
 
 
 def layout_for(trials: Sequence[Trial], recipe: ModeRecipe) -> FeatureLayout:
-    return FeatureLayout(trials[0].streams, recipe.features, recipe.hop_ms)
+    """Only the ensemble learns to do without streams: up to half of them."""
+    layout = FeatureLayout(trials[0].streams, recipe.features, recipe.hop_ms)
+    spare_streams = 0 if recipe.predictor else len(layout.needed_streams) // 2
+    return replace(layout, spare_streams=spare_streams)
 
 
 def fit_mode(
@@ -70,16 +84,15 @@ def fit_mode(
     if recipe.predictor:
         return _fit_as_published(trials, recipe, recipe.predictor, jobs)
     examples = ModeExamples(trials, layout_for(trials, recipe))
-    survey = _survey(examples, random)
-    scaling = fit_scaling(survey)
+    subsample = _subsample(examples, random)
+    scaling = fit_scaling(subsample)
     labelled = examples.labelled
     classes, groups = examples.classes[labelled], examples.groups[labelled]
     folds = _folds(classes, groups, recipe.ensemble.members)
     folds = [(labelled[trained], labelled[held]) for trained, held in folds]
     ensemble = fit_ensemble(examples, folds, scaling, recipe.ensemble, random)
-    held_out = list(_held_out(ensemble, examples, folds))
-    smoothing = fit_smoothing(held_out, recipe.hop_ms, recipe.smoothing)
-    novelty_detector = fit_novelty_detector(survey, scaling) if recipe.rejection else None
+    smoothing = _calibrated(ensemble, examples, folds, recipe.smoothing)
+    novelty_detector = fit_novelty_detector(subsample, scaling) if recipe.rejection else None
     return ModeModel(examples.layout, examples.modes, ensemble, smoothing, novelty_detector)
 
 
@@ -89,30 +102,51 @@ def _folds(classes: np.ndarray, groups: np.ndarray, count: int) -> list[Fold]:
     return grouped_folds(classes, groups if enough else np.zeros_like(groups), count)
 
 
-def _survey(examples: ModeExamples, random: np.random.Generator) -> Samples:
+def _subsample(examples: ModeExamples, random: np.random.Generator) -> Samples:
     """Distorted rows from all over the recordings, once these are known to be fit to learn from."""
     if len(examples.labelled) * examples.layout.hop_ms < 1000 * _MIN_LABELLED_S:
         raise InputError(
             f"Less than {_MIN_LABELLED_S:g} s has both a 'mode' label and sound samples from "
-            "every sensor. Record for longer, and look for gaps and stuck sensors."
+            "every sensor. Record for longer, and look for gaps and faulty sensors: "
+            "'gait-intent predict' names them."
         )
-    recorded = np.concatenate([rows for rows, _ in examples.as_recorded(_SURVEYED_ROWS)])
+    recorded = np.concatenate([rows for rows, _ in examples.as_recorded(_SUBSAMPLE_ROWS)])
     require_learnable(recorded, len(examples.modes))
-    count = min(_SURVEYED_ROWS, _SURVEYED_ROWS_PER_INSTANT * len(examples.labelled))
-    return examples.draw(count, random)[0]
+    count = min(_SUBSAMPLE_ROWS, _SUBSAMPLE_ROWS_PER_INSTANT * len(examples.labelled))
+    return examples.draw(count, random).rows
 
 
-def _held_out(
-    ensemble: Ensemble, examples: ModeExamples, folds: Sequence[Fold]
-) -> Iterator[HeldOut]:
-    """Each instant as judged by the member that was not trained on it."""
-    judges = np.zeros(len(examples.classes), np.intp)
+def _calibrated(
+    ensemble: Ensemble, examples: ModeExamples, folds: Sequence[Fold], smooths: bool
+) -> Smoothing:
+    """On each instant as judged by the member that was not trained on it."""
+    layout, judges = examples.layout, np.zeros(len(examples.classes), np.intp)
     for index, (_, held) in enumerate(folds):
         judges[held] = index
-    for rows, instants in examples.as_recorded(_HELD_OUT_INSTANTS):
-        inputs = ensemble.scaling.bounded(rows, INPUT_BOUND)
-        opinions = np.array([member.probabilities(inputs) for member in ensemble.members])
-        yield HeldOut(opinions[judges[instants], np.arange(len(rows))], examples.classes[instants])
+
+    def held_out(rows: Samples, instants: Indices, lost: slice = slice(0)) -> HeldOut:
+        rows = rows.copy()
+        rows[:, lost] = np.nan
+        inputs = network_inputs(ensemble.scaling, rows)
+        opinions = np.empty((len(rows), ensemble.class_count))
+        for index, member in enumerate(ensemble.members):
+            own = judges[instants] == index
+            opinions[own] = member.probabilities(inputs[own])
+        return HeldOut(opinions, examples.classes[instants])
+
+    pieces = [held_out(*piece) for piece in examples.as_recorded(_HELD_OUT_INSTANTS)]
+    smoothing = fit_smoothing(pieces, layout.hop_ms, smooths)
+    if not layout.spare_streams:
+        return smoothing
+    recorded = list(examples.as_recorded(_HELD_OUT_INSTANTS_FOR_A_LOSS))
+    intact = [held_out(*piece) for piece in recorded]
+    factors = {
+        name: fit_loss_factor(
+            intact, [held_out(*piece, lost) for piece in recorded], smoothing, layout.hop_ms
+        )
+        for name, lost in layout.columns.items()
+    }
+    return replace(smoothing, loss_factors=factors)
 
 
 def _add(
@@ -124,11 +158,11 @@ def _add(
             "Leave out --base, and train on all the recordings."
         )
     examples = ModeExamples(trials, base.layout, base.classes)
-    survey = _survey(examples, random)
+    subsample = _subsample(examples, random)
     places = [examples.modes.index(mode) for mode in base.classes]
     ensemble = add_to_ensemble(base.predictor, places, examples, recipe.ensemble, random)
     novelty_detector = (
-        add_to_novelty_detector(base.novelty_detector, survey) if base.novelty_detector else None
+        add_to_novelty_detector(base.novelty_detector, subsample) if base.novelty_detector else None
     )
     return ModeModel(base.layout, examples.modes, ensemble, base.smoothing, novelty_detector)
 
@@ -137,16 +171,16 @@ def _fit_as_published(
     trials: Sequence[Trial], recipe: ModeRecipe, parts: PredictorRecipe, jobs: int
 ) -> ModeModel:
     layout = layout_for(trials, recipe)
-    frames = labelled_vectors(trials, layout)
-    modes, classes = np.unique(frames.modes, return_inverse=True)
+    vectors = labelled_vectors(trials, layout)
+    modes, classes = np.unique(vectors.modes, return_inverse=True)
     people = np.array([trial.person for trial in trials])
-    groups = people[frames.trial_indices] if len(set(people)) > 1 else frames.trial_indices
-    predictor = fit_predictor(frames.rows, classes, groups, parts, jobs)
-    survey = frames.rows[evenly(len(frames.rows), _SURVEYED_ROWS)]
+    groups = people[vectors.trial_indices] if len(set(people)) > 1 else vectors.trial_indices
+    predictor = fit_predictor(vectors.rows, classes, groups, parts, jobs)
+    subsample = vectors.rows[evenly(len(vectors.rows), _SUBSAMPLE_ROWS)]
     return ModeModel(
         layout,
         tuple(modes.tolist()),
         predictor,
         SMOOTHINGS[-1] if recipe.smoothing else None,
-        fit_novelty_detector(survey, fit_scaling(survey)) if recipe.rejection else None,
+        fit_novelty_detector(subsample, fit_scaling(subsample)) if recipe.rejection else None,
     )

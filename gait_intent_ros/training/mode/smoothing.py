@@ -22,8 +22,10 @@ SMOOTHINGS = (
     Smoothing(100.0, 5.0),
     Smoothing(140.0, 7.0),
 )
-# One false switch a minute is as bad as being wrong for this share of the time.
+# One false switch a minute is as bad as being wrong for this fraction of the time.
 _FALSE_SWITCH_COST = 0.007
+# A tie of two modes among four has more.
+_MIN_EVIDENCE = 0.25
 _TRANSITION_MS = 1000.0
 _INVERSE_TEMPERATURE_RANGE = (0.02, 1.2)
 
@@ -48,7 +50,21 @@ def fit_smoothing(pieces: Sequence[HeldOut], hop_ms: float, smooths: bool) -> Sm
         cost = np.mean(modes != truth) + _FALSE_SWITCH_COST * false_switches.sum() / minutes
         results.append((cost, smoothing, published))
     _, best, published = min(results, key=lambda result: result[0])
-    return dataclasses.replace(best, inverse_temperature=fit_inverse_temperature(published, truth))
+    power = fit_inverse_temperature(published, truth)
+    return dataclasses.replace(best, inverse_temperature=power, min_evidence=_MIN_EVIDENCE)
+
+
+def fit_loss_factor(
+    intact: Sequence[HeldOut], lossy: Sequence[HeldOut], smoothing: Smoothing, hop_ms: float
+) -> float:
+    """How much less sure the same decisions deserve to be without a stream. Never more sure."""
+    plain = dataclasses.replace(smoothing, inverse_temperature=1.0)
+    truth = np.concatenate([piece.classes for piece in intact])
+    with_all, without = (
+        fit_inverse_temperature(np.vstack([_run(piece, plain, hop_ms) for piece in pieces]), truth)
+        for pieces in (intact, lossy)
+    )
+    return min(1.0, without / with_all)
 
 
 def fit_inverse_temperature(probabilities: Floats, classes: Indices) -> float:

@@ -1,6 +1,7 @@
-"""The labelled feature frames of trials, from the same windower that runs live."""
+"""The labelled feature vectors of trials, from the same windower that runs live."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from gait_intent_ros.signals.recording import Trial
 
 
 class LabelledVectors(NamedTuple):
-    """One entry for each frame, in the order of the trials and then of time."""
+    """One entry for each vector, in the order of the trials and then of time."""
 
     rows: Samples
     modes: NDArray[np.str_]
@@ -24,18 +25,25 @@ class LabelledVectors(NamedTuple):
     times_ns: Times
 
 
-def frames_of(trial: Trial, layout: FeatureLayout) -> list[Features]:
+@contextmanager
+def naming(trial: Trial) -> Iterator[None]:
+    """Says which recording it is that a layout does not fit."""
     try:
-        windower = FeatureWindower(layout, trial.streams)
+        yield
     except InputError as error:
         raise InputError(
             f"{trial.person}/{trial.name} has other sensors than the first recording, or than the "
             f"base model. Leave it out. ({error})"
         ) from None
+
+
+def _vectors_of(trial: Trial, layout: FeatureLayout) -> list[Features]:
+    with naming(trial):
+        windower = FeatureWindower(layout, trial.streams)
     return [
-        frame
+        vector
         for chunk in trial.chunks()
-        for frame in windower.push(*chunk.blocks) + windower.expire(chunk.end_ns)
+        for vector in windower.push(*chunk.blocks, until_ns=chunk.end_ns)
     ]
 
 
@@ -45,9 +53,9 @@ def labelled_vectors(trials: Sequence[Trial], layout: FeatureLayout) -> Labelled
 
 
 def _labelled(trial: Trial, index: int, layout: FeatureLayout) -> LabelledVectors:
-    frames = [frame for frame in frames_of(trial, layout) if frame.values is not None]
-    rows = np.array([frame.values for frame in frames], np.float32).reshape(-1, layout.size)
-    times_ns = np.array([frame.time_ns for frame in frames], np.int64)
+    vectors = [vector for vector in _vectors_of(trial, layout) if vector.values is not None]
+    rows = np.array([vector.values for vector in vectors], np.float32).reshape(-1, layout.size)
+    times_ns = np.array([vector.time_ns for vector in vectors], np.int64)
     modes = trial.labels.at("mode", times_ns)
     kept = modes != ""
     return LabelledVectors(rows[kept], modes[kept], np.full(kept.sum(), index), times_ns[kept])

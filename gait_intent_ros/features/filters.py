@@ -1,4 +1,4 @@
-"""A causal second-order Butterworth low-pass filter."""
+"""Causal filters."""
 
 import math
 
@@ -10,8 +10,8 @@ from gait_intent_ros.signals.block import Samples
 _FLOAT32_PRECISION = 1e-8
 
 
-def _impulse_response(cutoff_hz: float, rate_hz: float) -> NDArray[np.float64]:
-    """By the bilinear transform, up to where the rest is lost in a sample's rounding."""
+def low_pass_taps(cutoff_hz: float, rate_hz: float) -> NDArray[np.float64]:
+    """A second-order Butterworth's response, up to where the rest is lost in rounding."""
     warped = math.tan(math.pi * cutoff_hz / rate_hz)
     norm = 1 + math.sqrt(2) * warped + warped**2
     first, second = 2 * (warped**2 - 1) / norm, (1 - math.sqrt(2) * warped + warped**2) / norm
@@ -22,14 +22,14 @@ def _impulse_response(cutoff_hz: float, rate_hz: float) -> NDArray[np.float64]:
     return response / response.sum()
 
 
-class LowPass:
-    """Convolves with the impulse response: one product for a block, where a recursion would loop.
+class FirFilter:
+    """Convolves with an impulse response: one product for a block, where a recursion would loop.
 
     It starts as if the first sample had always held, so that an offset causes no transient.
     """
 
-    def __init__(self, cutoff_hz: float, rate_hz: float) -> None:
-        self._taps = _impulse_response(cutoff_hz, rate_hz)[::-1].copy()
+    def __init__(self, taps: NDArray[np.float64]) -> None:
+        self._taps = taps[::-1].copy()
         self._past: NDArray[np.float64] | None = None
 
     def push(self, values: Samples) -> NDArray[np.float64]:
