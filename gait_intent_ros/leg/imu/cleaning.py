@@ -44,7 +44,9 @@ class Cleaner:
         self._impact_kept = 1 - self._period_s / _IMPACT_MEMORY_S
         self._impact_m_s2 = 0.0
         self._rails = [0.0] * 6
-        self._has_wrapped = self._clips = False
+        self._has_wrapped = False
+        # A thigh never turns fast enough to overflow.
+        self._may_wrap = spec.site != "thigh"
         self._clipped_run = 0
         self.reset()
 
@@ -110,7 +112,7 @@ class Cleaner:
         peak = max(*self._rails[3:], *map(abs, raw[3:]))
         rail = next((each for each in _GYRO_RANGES_RAD_S if peak < _RANGE_TOLERANCE * each), 0.0)
         row = raw.copy()
-        if not rail or self._clips or self._overflow_s > _LONGEST_OVERFLOW_S:
+        if not rail or not self._may_wrap or self._overflow_s > _LONGEST_OVERFLOW_S:
             self._turns = [0, 0, 0]
         else:
             for axis in range(3):
@@ -140,7 +142,7 @@ class Cleaner:
                 elif size > _MIN_RAIL_RAD_S:
                     marks |= GYRO_CLIPPED
         self._clipped_run = self._clipped_run + 1 if marks & GYRO_CLIPPED else 0
-        self._clips = self._clips or self._clipped_run >= _RUN_THAT_CLIPS
+        self._may_wrap &= self._clipped_run < _RUN_THAT_CLIPS
         return marks
 
 
