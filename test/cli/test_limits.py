@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tracemalloc
 import zipfile
+import zlib
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from gait_intent_ros import limits
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.settings.rig import Rig
+from support.exports import fscan
 from support.tables import text
 
 HEADER = "time,emg.a\n0,1\n0.01,1\n"
@@ -41,6 +43,19 @@ def deep_index(path):
         archive.writestr("model.json", "[" * 10**6)
 
 
+def workbook(path):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", " " * 2**23)
+
+
+def packed_matrix(path):
+    """A MAT file whose packed variable holds 2 GiB of zeros, of which only the start is there."""
+    matrix = struct.pack("<II4I2I2i", 14, 2**31 + 48, 6, 8, 6, 0, 5, 8, 2**28, 1)
+    packed = zlib.compress(matrix + struct.pack("<HH4sII", 1, 1, b"a", 9, 2**31) + bytes(2**20))
+    header = b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM"
+    path.write_bytes(header + struct.pack("<II", 15, len(packed)) + packed)
+
+
 def columns(names):
     return ",".join(["time", *names]) + "\n"
 
@@ -56,6 +71,9 @@ CASES = {
     "streams": ("", columns(f"emg_{i}.a" for i in range(65)), "limit of 64 streams"),
     "name": ("", columns(["emg." + "x" * 201]), "limit of 200 characters"),
     "no header": ("", ("a," * 4000 + "\n") * 300, "no table of numbers"),
+    "workbook": ("", workbook, "100 times its size"),
+    "matrix": ("", packed_matrix, "limit of 256 MiB"),
+    "grid": ("", fscan().replace("ROWS 3", "ROWS 999999999"), "limit of 4,096"),
     "bag record": ("", LARGE_CHUNK, "limit of 128 MiB"),
     "yaml size": ("--rig", sparse(b"#" * 300, 2**32), "limit of 256 KiB"),
     "yaml nesting": ("--rig", "streams: " + "[" * 10**5, "deeper than the limit of 32"),

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mcap.writer import CompressionType, Writer
-from rclpy.serialization import serialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import Imu
 
 from gait_intent_ros import msg
@@ -153,6 +153,76 @@ def test_the_rig_places_imus_whose_names_do_not(tmp_path):
     rig.write_text("streams: {right_shank: {topic: /imu2}, left_ankle: {topic: imu1}}")
     trial = load(path, rig)
     assert (count_of(trial), count_of(trial, "left_ankle")) == (150, 200)
+
+
+def rewritten(messages, change):
+    """`change` gets each Imu and its index."""
+    changed = []
+    for index, (topic, type_name, time_ns, data) in enumerate(messages):
+        change(imu := deserialize_message(data, Imu), index)
+        changed.append((topic, type_name, time_ns, serialize_message(imu)))
+    return changed
+
+
+def test_the_rigs_scale_applies_and_the_notice_names_it(tmp_path, caplog):
+    def to_other_units(imu, _):
+        imu.linear_acceleration.x /= 8
+        imu.linear_acceleration.z /= 8
+        imu.angular_velocity.y *= 64
+
+    path = write_mcap(tmp_path, rewritten(imu_messages("/right_shank/imu"), to_other_units))
+    load(path)
+    assert "`scale`" in caplog.text and "`table`" not in caplog.text
+    rig = tmp_path / "rig.yaml"
+    rig.write_text("streams: {right_shank: {topic: imu, scale: [8, 8, 8, 1, 0.015625, 1]}}")
+    assert count_of(load(path, rig)) == 200
+
+
+@pytest.mark.parametrize("covariance", [-1.0, 0.01])
+def test_halves_on_two_topics_make_one_imu(tmp_path, covariance):
+    def without_gyro(imu, _):
+        imu.angular_velocity.y, imu.angular_velocity_covariance[0] = 0.0, covariance
+
+    def without_acc(imu, _):
+        imu.linear_acceleration.x = imu.linear_acceleration.z = 0.0
+        imu.linear_acceleration_covariance[0] = covariance
+
+    acc = rewritten(imu_messages("/camera/accel/sample"), without_gyro)
+    gyro = rewritten(imu_messages("/camera/gyro/sample", 199), without_acc)[::2]
+    path = write_mcap(tmp_path, sorted(acc + gyro, key=lambda message: message[2]))
+    (rig := tmp_path / "rig.yaml").write_text("streams: {right_shank: {topic: gyro/sample}}")
+    assert count_of(load(path), "left_foot") == count_of(load(path, rig)) == 199
+
+
+BROKEN_STAMPS = {
+    "stuck": lambda time_ns: (5, time_ns // 10**9),
+    "overflow": lambda time_ns: (time_ns // 10**9, time_ns % 2**32),
+    "no seconds": lambda time_ns: (0, time_ns % 10**9 + 1),
+    "whole seconds": lambda time_ns: (time_ns // 10**9, 0),
+    "microseconds": lambda time_ns: (time_ns // 10**9, time_ns % 10**9 // 1000),
+    "milliseconds for seconds": lambda time_ns: (time_ns // 10**6, 0),
+    "frozen midway": lambda time_ns: divmod(START_NS + min(time_ns, 9 * 10**9), 10**9),
+    "on a clock of its own": lambda time_ns: divmod(time_ns + 60 * 10**9, 10**9),
+}
+
+
+@pytest.mark.parametrize("fault", BROKEN_STAMPS)
+def test_broken_stamps_give_way_to_the_time_of_logging(tmp_path, caplog, fault):
+    def restamp(imu, index):
+        imu.header.stamp.sec, imu.header.stamp.nanosec = BROKEN_STAMPS[fault](index * PERIOD_NS)
+
+    messages = rewritten(imu_messages("/right_shank", 520), restamp) + imu_messages("/left_foot")
+    trial = load(write_mcap(tmp_path, sorted(messages, key=lambda message: message[2])))
+    assert (count_of(trial), count_of(trial, "left_foot")) == (520, 200)
+    assert "time of logging is used" in caplog.text
+
+
+@pytest.mark.parametrize("slowness", [0.001, 0.5, 4])
+def test_valid_stamps_are_kept_at_any_pace_of_logging(tmp_path, caplog, slowness):
+    messages = imu_messages("/right_shank")
+    logged = [(*m[:2], round((m[2] - START_NS) * slowness) + 10**15, m[3]) for m in messages]
+    assert count_of(load(write_mcap(tmp_path, logged))) == 200
+    assert not caplog.text
 
 
 def test_blocks_and_labels_as_ros2_bag_records_them(tmp_path):

@@ -1,5 +1,6 @@
 """What instruments say of their columns above the header, or only in their manuals."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -40,7 +41,10 @@ def annotated(heading: Heading, lines: Sequence[str]) -> tuple[list[Column], str
     notes = list(map(plain_word, above))
     columns = _xsens(_delsys(_ros(heading), notes), notes)
     rates = {_number(found[1]) for note in notes if (found := _RATE.search(note))}
-    if len(rates) == 1:
+    # Vicon Nexus puts the bare rate below the section's title.
+    for title, rate in itertools.pairwise(note.strip(',; "') for note in notes):
+        rates |= {float(rate)} if title == "devices" and rate.isdecimal() else set()
+    if len(rates) == 1 and 1 <= min(rates) <= 100_000:
         columns = [column._replace(rate_hz=column.rate_hz or min(rates)) for column in columns]
     tags = [found[1].strip(',;"\t ') for line in above if (found := _TAG.search(line))]
     tags += [UNSYNCED] * any(map(_UNSYNCED.search, notes))

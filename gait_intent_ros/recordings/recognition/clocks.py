@@ -23,6 +23,7 @@ CLOCK_KEYS = tuple(key.name for key in dataclasses.fields(Clock))
 # Narrow enough that a tick of 0.1 ms, or of a 32 kHz crystal, fits no unit at the usual rates.
 _USUAL_RATES_HZ = {"imu": (19, 1300), "insole": (19, 1300), "emg": (190, 10_500)}
 _POSSIBLE_RATES_HZ = (5, 50_000)
+_RATES_IN_SECONDS_HZ = (12, 50_000)  # steps of 0.1 may be those of sEMG, in ms
 _EPOCH_S = (9e8, 4e9)
 _STEPS_AVERAGED = 20
 _MAX_JUMPS_BACK = 2
@@ -51,15 +52,16 @@ class Clocks:
         self._sensor_columns = sensor_columns
         self._ticks = cache(self._measured)
         self._candidates = sample.columns_of("time")
+        self.is_guessed = False
         if not self._candidates:
-            # Only a time of day, or an unnamed first column, can be a clock without saying so.
+            # Only a time of day, or a first column that rises, is a clock without saying so.
             unnamed = sample.columns_of("")
             self._candidates = [column for column in unnamed if self._is_stamped(column)]
-            if not sample.table.has_header and unnamed[:1] == [0]:
+            if unnamed[:1] == [0] and not self._candidates:
                 self._candidates.append(0)
-        self._candidates.sort()
         self.used: set[int] = {*self._candidates, *sample.columns_of("counter", "nanoseconds")}
         self.used -= {c for c in self._candidates if not self._ticks(c, None)}
+        self.used |= {own for c in self._candidates if (own := self._fraction(c, None))}
 
     def pace(self, column: int, where: Where) -> object:
         """Equal for columns that can be one stream."""
@@ -95,11 +97,14 @@ class Clocks:
                 return {"time_column": name, "nanoseconds_column": (sample.spelling(fraction), "")}
             unit, reason = self._given.get("time_unit") or self._unit(clock, ticks, kind)
             if unit:
+                if sample.meanings[clock].quantity != "time" and not ticks.is_date:
+                    self.is_guessed = True
+                    name = (name[0], "it keeps rising: check that it is the time")
                 return {"time_column": name, "time_unit": (unit, reason)}
             if ticks.is_count:
                 counter = clock
                 note += ". The column rises by 1 a row: if these are ms, put 1000"
-            elif not own.rate_hz:
+            elif not own.rate_hz and sample.meanings[clock].quantity == "time":
                 note = f"s, ms, us, ns, or the seconds in a tick. A row takes {ticks.step:.4g}"
                 return {"time_column": name, "time_unit": (OPEN, note)}
         entries: Entries = {"rate_hz": (own.rate_hz, "") if own.rate_hz else (OPEN, note)}
@@ -164,8 +169,19 @@ class Clocks:
 
     def _fraction(self, clock: int, where: Where) -> int | None:
         """The column of nanoseconds that follows one of whole seconds."""
-        is_next = clock + 1 in self._sample.columns_of("nanoseconds")
-        return clock + 1 if is_next and not (self._sample.numbers(clock, where) % 1).any() else None
+        sample = self._sample
+        if clock + 1 == len(sample.meanings) or (sample.numbers(clock, where) % 1).any():
+            return None
+        is_named = sample.meanings[clock + 1].quantity == "nanoseconds"
+        is_shown = self._carries(clock + 1, where) and sample.numbers(clock + 1, where).max() > 1e8
+        return clock + 1 if is_named or is_shown else None
+
+    def _carries(self, column: int, where: Where) -> bool:
+        """Whether it falls back just where the column before it rises by one."""
+        whole, part = (self._sample.numbers(c, where) for c in (max(column - 1, 0), column))
+        if len(whole) != len(part) or not (rises := np.diff(whole) == 1).any():
+            return False
+        return bool((rises == (np.diff(part) < 0)).all())
 
     def _measured(self, column: int, where: Where) -> _Ticks | None:
         sample = self._sample
@@ -182,7 +198,7 @@ class Clocks:
             fractions_ns = sample.numbers(fraction, where)
             is_paired = len(fractions_ns) == len(values)
             return _ticks_of(values + fractions_ns / NS_PER_S) if is_paired else None
-        ticks = _ticks_of(values)
+        ticks = None if self._carries(column, where) else _ticks_of(values)
         # Whole seconds beside a hundred rows each are no clock.
         return ticks if ticks and (ticks.rise < 1 or ticks.step > ticks.rise / 20) else None
 
@@ -204,7 +220,7 @@ class Clocks:
             if is_epoch and gives(unit, _POSSIBLE_RATES_HZ) and (unit != "ms" or ticks.step < 200):
                 return unit, "by its size, as a date"
         for unit in () if ticks.is_count else TIME_UNITS_NS:
-            if gives(unit, _POSSIBLE_RATES_HZ if unit == "s" else _USUAL_RATES_HZ[kind]):
+            if gives(unit, _RATES_IN_SECONDS_HZ if unit == "s" else _USUAL_RATES_HZ[kind]):
                 return unit, "by the size of its steps"
         return None, ""
 

@@ -58,6 +58,11 @@ SITES = {
     "thigh": _set("thigh femur upperleg"),
 }
 _SIDES = {"left": _set("left l"), "right": _set("right r")}
+_INITIALS = {
+    f"{side[0]}{letter}": f"{side} {site}"
+    for side in _SIDES
+    for letter, site in (("f", "foot"), ("s", "shank"), ("a", "ankle"), ("t", ""))
+}
 _OFF_THE_LEG = _set(
     "pelvis trunk torso chest back lumbar waist sacrum sternum head neck wrist arm forearm hand "
     "shoulder upperarm"
@@ -84,13 +89,18 @@ _TIME = _set(
     "secs seconds sampletimefine zeit temps tiempo tempo"
 )
 _NANOSECONDS = _set("nanosec nsec nsecs nanoseconds")
-_COUNTER = _set("sample samples counter count packet packetcounter frame index idx seq n")
+_COUNTER = _set(
+    "sample samples counter count packet packetcounter frame index idx seq n no nr number"
+)
 _LABEL = _set("label labels activity mode class task")
-_SENSOR_ID = _set("id sensor device imu node side foot leg location position sole address mac")
+_SENSOR_ID = _set("id sensor device imu node side foot leg location position sole address mac name")
+# A name must be made of these words alone.
+_ROLES = {"counter": _COUNTER, "id": _SENSOR_ID, "label": _LABEL | {"id", "name"}}
 _OTHER = _set(
     "mag magn magnetometer magnetic quat quaternion euler roll pitch yaw orientation temp "
     "temperature covariance bias free freeacc user gravity grav baro barometer altitude battery "
-    "rssi status total sum cop angle strike off contact event norm magnitude moment inc"
+    "rssi status total sum cop angle strike off contact event norm magnitude moment inc "
+    "pos position height vel velocity speed distance clearance"
 )
 # They differ between the columns of one sensor, or say nothing.
 _FILLERS = _set(
@@ -105,7 +115,7 @@ _GLUED = [
         (r"\b([lr])(foot|ankle|shank|thigh|heel|toe|insole)\b", r"\1 \2"),
         (r"\b(acc|accl|accel|gyr|gyro|mag|freeacc)([xyz])\b", r"\1 \2"),
         (r"\b([xyz])(acc|accel|gyr|gyro|mag)\b", r"\2 \1"),
-        (r"\b(ang|angular) (vel|velocity|rate|speed)\b|\brotation rate\b", "gyro"),
+        (r"\b(ang|angular) (vel|velocity|rate|speed)\b|\brot(ation)? (rate|vel)\b", "gyro"),
         (r"\bangular (?=[xyz]\b)", "gyro "),
         (r"\ba ?([xyz])\b", r"acc \1"),
         (r"\b[gwω] ?([xyz])\b", r"gyro \1"),
@@ -157,6 +167,12 @@ def place_of(words: tuple[str, ...] | list[str]) -> tuple[str, str]:
     return side, site
 
 
+def hinted_place(words: tuple[str, ...] | list[str]) -> tuple[str, str]:
+    """As `place_of`, but also by initials, such as RF, which may mean something else."""
+    spelt = [_INITIALS.get(word, word) for word in words]
+    return place_of(" ".join(spelt).split())
+
+
 def is_off_the_leg(stem: tuple[str, ...]) -> bool:
     return not place_of(stem)[1] and not _OFF_THE_LEG.isdisjoint(stem)
 
@@ -171,7 +187,11 @@ def meaning_of(column: Column) -> Meaning:
     # Of a path such as trial.imu.time, only the end tells what is not a sensor.
     last = next((w for w in map(words_of, reversed(title.split("."))) if "".join(w).isalpha()), own)
     axes = {word for word in words if word in ("x", "y", "z")}
-    quantity = _quantity(set(words), last, unit_key(unit), bool(axes))
+    roles = (role for role, known in _ROLES.items() if last and known.issuperset(last))
+    is_last = own[-len(last) :] == last
+    quantity = (is_last and next(roles, "")) or _quantity(
+        {*words}, last, unit_key(unit), bool(axes)
+    )
     if not unit and (units := {**IMU_UNITS, "time": TIME_UNITS}.get(quantity)):
         ends = [title[gap.end() :] for gap in re.finditer(r"^|[\s_.-]|(?<=[a-z])(?=[A-Z])", title)]
         unit = next((end for end in ends if unit_key(end) in units), "")
@@ -202,9 +222,6 @@ def _quantity(words: set[str], last: list[str], unit: str, has_axis: bool) -> st
             return quantity
     if has_axis or unit in _OTHER_UNITS:
         return "other"
-    for quantity, own in (("counter", _COUNTER), ("label", _LABEL), ("id", _SENSOR_ID)):
-        if last and own.union(("no", "nr", "number", "name")).issuperset(last):
-            return quantity
     if words & _CELLS:
         return "cell"
     if words & _LOAD_WORDS or unit in _LOADS:

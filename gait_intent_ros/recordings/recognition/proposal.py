@@ -9,7 +9,7 @@ import numpy as np
 
 from gait_intent_ros.recordings.recognition import imu_units
 from gait_intent_ros.recordings.recognition.clocks import CLOCK_KEYS, Clocks, Entries
-from gait_intent_ros.recordings.recognition.names import IMU_UNITS, place_of, words_of
+from gait_intent_ros.recordings.recognition.names import IMU_UNITS, hinted_place, words_of
 from gait_intent_ros.recordings.recognition.sample import Sample
 from gait_intent_ros.recordings.recognition.sensors import (
     Sensor,
@@ -104,7 +104,7 @@ def propose(table: Table, wanted: str | None, given: Clock) -> Proposal:
     proposal = Proposal()
     streams: dict[str, tuple[Entries, str]] = {}
     used: set[int] = set()
-    for name, sensor, comment in _named(table, sensors, wanted):
+    for name, sensor, comment in _named(sample, sensors, wanted):
         streams[name] = (_stream(sample, clocks, sensor), comment)
         used.update(sensor.columns)
         if len(sensor.halves) == 1 and not wanted:
@@ -126,7 +126,7 @@ def propose(table: Table, wanted: str | None, given: Clock) -> Proposal:
     others = sorted([*unknown, *sample.columns_of("acc", "gyro", "label")])
     names = (table.full_names[column] for column in others if column not in used | clocks.used)
     proposal.left_out = [name for name in names if name and name != "mode"]
-    proposal.is_certain &= not proposal.is_open
+    proposal.is_certain &= not (proposal.is_open or clocks.is_guessed)
     return proposal
 
 
@@ -141,7 +141,7 @@ def _split(sensor: Sensor, clocks: Clocks) -> list[Sensor]:
 
 
 def _named(
-    table: Table, sensors: list[Sensor], wanted: str | None
+    sample: Sample, sensors: list[Sensor], wanted: str | None
 ) -> list[tuple[str, Sensor, str]]:
     """Each with a stream's name, and what the user should check about it."""
     if wanted:
@@ -151,17 +151,22 @@ def _named(
         ]
         if len(own := sensors if len(sensors) == 1 else fitting) == 1:
             return [(wanted, own[0], "")]
-    hinted = place_of(words_of(f"{table.tag} {table.path.name}"))
+    of_file = hinted_place(words_of(f"{sample.table.tag} {sample.table.path.name}"))
     named: dict[str, tuple[Sensor, str]] = {}
     # Those that say where they are come first, so that no proposal takes their place.
     for sensor in sorted(sensors, key=lambda own: not (own.side and own.site)):
         if sensor.kind == "emg":
             count = sum(name.startswith("emg") for name in named)
             check = "" if sensor.is_named else "check that these are muscles"
+            check = "check that `where` parts the rows by sensor" if sensor.where else check
             named[f"emg_{count + 1}" if count else "emg"] = (sensor, check)
             continue
+        initials = hinted_place(sample.meanings[sensor.columns[0]].stem)
+        hinted = [own or other for own, other in zip(initials, of_file, strict=True)]
         sides = [sensor.side] if sensor.side else sorted(SIDES, key=lambda x: x != hinted[0])
         sites = sorted(_SITES[sensor.kind], key=lambda site: site != hinted[1])
+        if initials[0]:
+            sides = sides[:1]
         places = (
             f"{side}_{site}"
             for site in [sensor.site] * bool(sensor.site) or sites
@@ -174,6 +179,8 @@ def _named(
             continue
         unsaid = [word for word, said in (("side", sensor.side), ("site", sensor.site)) if not said]
         checks = [f"the file does not give the {' and '.join(unsaid)}: check this"] * bool(unsaid)
+        if sensor.where:
+            checks.append("check that `where` parts the rows by sensor")
         if not sensor.is_named:
             checks.append("check that the cells run from heel to toe")
         named[name] = (sensor, "; ".join(checks))
@@ -242,7 +249,7 @@ def _shared_clock(streams: list[Entries]) -> Entries:
 def _labels(sample: Sample) -> Entries:
     keys = [as_key(name) for name in sample.table.names]
     labels: Entries = {}
-    if "mode" not in keys and (found := sample.columns_of("label")):
+    if "mode" not in keys and (found := list(filter(sample.words, sample.columns_of("label")))):
         words = (("walk", "level_walk"), "your words, and ours")
         labels["mode"] = ({"column": (sample.spelling(found[0]), ""), "words": words}, "")
     if "event" in keys and not set(sample.words(keys.index("event"))) <= set(EVENTS):

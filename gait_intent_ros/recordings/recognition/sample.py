@@ -34,7 +34,7 @@ class Sample:
         self._gather(range(len(table.columns)), _CELLS, self._cells, as_numbers=False)
         ids, imus = self.columns_of("id"), self.columns_of("acc", "gyro")
         self._long: dict[int, NDArray[Any]] = {}
-        if not ids:
+        if all(len(self.words(column)) < 2 for column in ids):
             self._gather(imus, _IMU_CELLS, self._long, as_numbers=True)
 
     def columns_of(self, *quantities: str) -> list[int]:

@@ -76,7 +76,8 @@ def _chosen(
     for table in tables:
         shaped = None if table.on_trial else table
         try:
-            if layout := _known(table, column_map):
+            layout = _known(table, column_map)
+            if layout and (table.is_text or not layout.ignored):
                 return table, layout
         except InputError as error:
             # A title may mention a column, so the search goes on.
@@ -84,8 +85,8 @@ def _chosen(
             is_likely = table.delimiter != " " or not table.on_trial
             if is_likely and (refusal is None or limits.COLUMNS + rank > refusal.rank):
                 refusal = _Unread(limits.COLUMNS + rank, f"{path}{table.place}: {error}")
-    # Only in text do standard names bind: a MAT file's left_foot.acc.1 is a struct's field.
-    if refusal and (column_map.streams or shaped is None or shaped.row_word == "line"):
+    # Only in text do standard names bind. In a MAT file, emg.1 is just a column of a matrix.
+    if refusal and (column_map.streams or shaped is None or shaped.is_text):
         raise refusal
     if shaped is None:
         raise _no_table(path)

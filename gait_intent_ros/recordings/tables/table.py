@@ -55,6 +55,10 @@ class Table:
     above: Sequence[Sequence[str]] = ()
     tag: str = ""  # what the user called the sensor: a hint at where it was worn
 
+    @property
+    def is_text(self) -> bool:
+        return self.row_word == "line"
+
     @cached_property
     def names(self) -> list[str]:
         """In lower case. Where the file has none, the columns' numbers stand in."""
