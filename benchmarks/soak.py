@@ -87,7 +87,7 @@ def _bare_node(rig: Rig, namespace: str) -> Iterator[int]:
 
 
 def report(soak: Soak, growth_mb: dict[str, float]) -> bool:
-    print("\n| fault | times | seen as UNKNOWN, median / worst | recovered, median / worst |")
+    print("\n| fault | times | seen, median / worst | recovered, median / worst |")
     print("|---|---|---|---|")
     late = 0
     for kind in dict.fromkeys(outcome.fault.kind for outcome in soak.outcomes):

@@ -44,7 +44,10 @@ class Fault(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`seen_ms`: until all that depend on the target read as unknown; None if none has to."""
+    """`seen_ms`: until all that depend on the target read as unknown; None if none has to.
+
+    A sensor that is not worn must by then be named on /diagnostics too.
+    """
 
     fault: Fault
     seen_ms: float | None
@@ -82,6 +85,8 @@ class Soak:
         before, start_s = self.pids, time.monotonic()
         with self._lasting(fault):
             delays_s = [self.observer.unknown_after_s(o, start_s) for o in self._hit_by(fault)]
+            if fault.kind in _UNWORN.values():
+                delays_s.append(time.monotonic() - start_s)
         end_s = start_s if fault.kind == "kill" else time.monotonic()
         recovered_s = self.observer.wait_until_known(RECOVERY_LIMIT_S) - end_s
         if others := {name for name, _ in before.items() - self.pids.items()} - {fault.target}:
@@ -160,9 +165,11 @@ class Soak:
         if len(left) == len(specs):
             job = {"gait_phase": "phase", "slip_detector": "alarm"}.get(fault.target, "mode")
             return [name for name in OUTPUTS if name.endswith(job)]
-        # A leg's phase does with either kind of sensor.
+        # A leg's phase does with either kind of sensor, and the mode with half of the streams.
         needs = {"phase": ("insole", "imu"), "alarm": ("imu",)}
         served = {f"{s.side} {job}" for s in left for job in needs if s.kind in needs[job]}
+        if 2 * len(left) >= len(specs):
+            served.add("mode")
         return [name for name in OUTPUTS if name not in served]
 
 

@@ -102,7 +102,10 @@ def test_a_stream_that_stops_turns_only_its_outputs_unknown(graph):
     assert (phase.left.phase, phase.left.reason) == (LegPhase.UNKNOWN, Reason.STALE_INPUT)
     assert phase.left.contact == msg.Contact.UNKNOWN and np.isnan(phase.left.percent)
     assert nanoseconds(phase.left.stamp) == graph.sensors.last_ns["left_insole"] + 75 * NS_PER_MS
-    assert graph.outsider.wait_for("locomotion_mode").reason == Reason.STALE_INPUT
+    stopped_ns = graph.sensors.last_ns["left_insole"] + 200 * NS_PER_MS
+    graph.outsider.wait_for(
+        "locomotion_mode", lambda mode: mode.mode and nanoseconds(mode.header.stamp) > stopped_ns
+    )
     graph.outsider.wait_for("perturbation_alarm", lambda alarm: alarm.left.state == LegAlarm.CLEAR)
 
 
@@ -136,7 +139,9 @@ def with_field(name, value):
     ids=["nan", "old stamps", "future stamps", "a replay on the topic", "malformed"],
 )
 def test_unsound_input_never_passes_as_a_state(graph, fault, reason):
-    graph.sensors.faults["right_ankle"] = fault
+    # More streams than the mode can spare.
+    for stream in ("right_ankle", "right_insole", "emg"):
+        graph.sensors.faults[stream] = fault
     time.sleep(0.3)
     alarm = graph.outsider.wait_for(
         "perturbation_alarm", lambda alarm: alarm.right.reason == reason

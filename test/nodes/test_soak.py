@@ -10,7 +10,7 @@ from support.ros import fresh_namespace
 from support.simulated import simulated_model
 
 FAULTS = (
-    Fault("unplug", "insoles"),
+    Fault("unplug", "right_imu"),
     Fault("dead insole", "left_insole"),
     Fault("fallen IMU", "right_ankle"),
     Fault("failed restart", "slip_detector"),
@@ -19,7 +19,7 @@ FAULTS = (
 )
 
 
-def test_every_fault_is_seen_as_unknown_and_mends_itself_with_no_alarm():
+def test_every_fault_is_seen_and_mends_itself_with_no_alarm():
     rig = load_rig(share_directory() / "config" / "rigs" / "demo.yaml")
     with soaking(rig, simulated_model(), fresh_namespace()) as soak:
         before = soak.supervisor.pids
