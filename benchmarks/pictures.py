@@ -150,14 +150,18 @@ def stride() -> Figure:
     def percent(times_ns: np.ndarray) -> np.ndarray:
         return 100 * (times_ns - start_ns) / (end_ns - start_ns)
 
-    figure = Figure((6.8, 4.4))
-    phases, loads, rates = figure.subplots(3, sharex=True, gridspec_kw={"height_ratios": [1, 3, 3]})
+    figure = Figure((6.8, 4.8))
+    phases, loads, rates = figure.subplots(
+        3, sharex=True, gridspec_kw={"height_ratios": [1.9, 3, 3]}
+    )
     edges = percent(np.array([state.time_ns for state in changes[first : last + 1]]))
     for state, left, right in zip(changes[first:last], edges, edges[1:], strict=False):
         colour = SKIN if state.phase == Phase.SWING else LABEL_BAND
         phases.axvspan(left, right, facecolor=colour, edgecolor="white")
-        name = state.phase.name.replace("_", "\n")
-        write(phases, complex((left + right) / 2, 0.5), name, ha="center", size=7)
+        is_narrow = right - left < 8
+        name = state.phase.name.replace("_", " " if is_narrow else "\n")
+        middle = complex((left + right) / 2, 0.5)
+        write(phases, middle, name, ha="center", size=7, rotation=90 * is_narrow)
         for axes in (loads, rates):
             axes.axvline(left, color=SKIN, linewidth=0.8)
     phases.set_axis_off()
@@ -200,7 +204,7 @@ def alarms() -> Figure:
             axes.axvline(delay_ms, color=RED)
         rates.set_title(f"{kind.name}, {delay_ms:.0f} ms after the onset", color=RED, size=9.5)
         scores.set_xlabel(f"ms from the onset of a simulated {name}")
-    labels = (RATE_LABEL, "forward\naccelerometer (m/s²)", "score\n(threshold 1)")
+    labels = (RATE_LABEL, "forward acc.\n(m/s²)", "score\n(threshold 1)")
     for axes, label in zip(grid[:, 0], labels, strict=True):
         axes.set_ylabel(label)
     return figure

@@ -7,7 +7,7 @@ from gait_intent_ros.leg.imu.frame import SegmentFrame
 from gait_intent_ros.simulation.wearer import Activity, simulate
 
 
-@pytest.mark.parametrize("name", ["sensors", "axes", "stride"])
+@pytest.mark.parametrize("name", PICTURES)
 def test_a_picture_is_drawn_and_is_small(name):
     with report_style():
         svg = Plot(name, "", PICTURES[name]()).svg()

@@ -42,9 +42,9 @@ def examine_emg(spec: StreamSpec, readings: Readings) -> Findings:
         if (humming := ratios > _MAX_HUM_RATIO).any():
             findings.warnings.append(
                 f"{name_channels(spec, humming)}: mains hum at {mains_hz} Hz, up to "
-                f"{ratios.max():.1f} times the muscle's RMS. Newly trained mode models filter it "
-                "out, but older ones do not. To lessen it, refit the electrode and its reference, "
-                "and keep the leads away from mains cables."
+                f"{ratios.max():.1f} times the muscle's RMS. A mode model newly trained with the "
+                "default recipe filters it out, but others may not. To lessen it, refit the "
+                "electrode and its reference, and keep the leads away from mains cables."
             )
     return findings
 
