@@ -282,6 +282,21 @@ def xsens_refusal_is_named(folder):
 
 
 @trial
+def xsens_refusal_that_comes_late_is_named(folder):
+    with (
+        emulated(imu("xsens"), folder, refusal=33) as (emulator, sensor),
+        contextlib.closing(Driver(emulator.rig, "it")) as driver,
+    ):
+        with emulator.device("it"):
+            driver.poll(0)
+        wait_until(lambda: not sensor.is_measuring, "the configuration state")
+        with emulator.device("it"):
+            driver.poll(1.15)
+        wait_until(lambda: driver.poll(0.02), "samples")
+        assert "refused its settings with Xsens error 33" in (driver.status().problem or "")
+
+
+@trial
 def xsens_error_among_the_data_is_named_for_a_while(folder):
     with (
         emulated(imu("xsens"), folder) as (emulator, sensor),

@@ -17,6 +17,7 @@ from gait_intent_ros.signals.streams import IMU_CHANNELS
 _SYNC = b"\xfa\xff"
 _GO_TO_MEASUREMENT, _GO_TO_CONFIG, _DATA, _SET_OUTPUT = 0x10, 0x30, 0x36, 0xC0
 _RESET, _ERROR = 0x40, 0x42
+_VERDICTS = (_SYNC + bytes([_SET_OUTPUT + 1]), _SYNC + bytes([_ERROR]))
 _SAMPLE_TIME, _ACCELERATION, _RATE_OF_TURN = 0x1060, 0x4020, 0x8020
 _QUANTITY_BITS, _FORMAT_BITS = 0xF8F0, 0x0003
 _WITH_EVERY_SAMPLE = 0xFFFF
@@ -25,7 +26,7 @@ _LARGEST_PAYLOAD = 2048
 _LARGEST_NUMBER = 1e30
 _FRAMES_FOR_A_COMPLAINT = 12
 _FULL_RATE_HZ = 400
-_REPLY_S, _STORING_S = 0.2, 1.0
+_REPLY_S, _STORING_S = 0.2, 5.0
 _SAMPLES_TO_CLEAR_AN_ERROR = 400
 _ERRORS = {
     3: "an invalid period. Choose another rate_hz",
@@ -112,33 +113,34 @@ class Xsens(FramedProtocol):
         rate = round(rate_hz)
         outputs = (_SAMPLE_TIME, _WITH_EVERY_SAMPLE, _ACCELERATION, rate, _RATE_OF_TURN, rate)
         try:
-            reply = yield from self._request(link, _GO_TO_CONFIG, tries=5)
-            if not reply and self.has_answered:
+            obeys = yield from self._order(link, _GO_TO_CONFIG, tries=5)
+            if not obeys and self.has_answered:
                 # Some obey only after a reset, and take about 2 s over it.
                 link.write(message(_RESET))
-                yield from self._request(link, _GO_TO_CONFIG, tries=15)
-            reply = yield from self._request(link, _SET_OUTPUT, struct.pack(">6H", *outputs))
-            self._refusal = self.fault = _explain_reply(reply, rate)
-            yield from self._request(link, _GO_TO_MEASUREMENT, tries=2)
+                obeys = yield from self._order(link, _GO_TO_CONFIG, tries=15)
+            request = message(_SET_OUTPUT, struct.pack(">6H", *outputs))
+            heard = yield from self.ask(link, request, _VERDICTS, _STORING_S if obeys else _REPLY_S)
+            # The verdict of a sensor that was given up on may yet come.
+            yield from self._order(link, _GO_TO_MEASUREMENT, tries=2, heard=heard)
         except GeneratorExit:
             # Else it would stay mute for the next program that only listens.
             with contextlib.suppress(LinkError):
                 link.write(message(_GO_TO_MEASUREMENT))
             raise
+        verdict = next((frame for frame in heard if frame.startswith(_VERDICTS)), b"")
+        self._refusal = self.fault = _explain_reply(verdict, rate)
 
-    def _request(
-        self, link: Link, kind: int, payload: bytes = b"", tries: int = 1
-    ) -> Dialogue[bytes]:
-        """The acknowledgement, or the error that settings meet; empty if neither came."""
-        replies: tuple[bytes, ...] = (_SYNC + bytes([kind + 1]),)
-        if payload:
-            replies += (_SYNC + bytes([_ERROR]),)
+    def _order(
+        self, link: Link, kind: int, tries: int, heard: list[bytes] | None = None
+    ) -> Dialogue[bool]:
+        """Whether it was acknowledged. The frames that come meanwhile are added to `heard`."""
+        acknowledgement = message(kind + 1)[:3]
+        heard = [] if heard is None else heard
         for _ in range(tries):
-            timeout_s = _STORING_S if payload else _REPLY_S
-            heard = yield from self.ask(link, message(kind, payload), replies, timeout_s)
-            if heard and heard[-1].startswith(replies):
-                return heard[-1]
-        return b""
+            heard += yield from self.ask(link, message(kind), (acknowledgement,), _REPLY_S)
+            if heard and heard[-1].startswith(acknowledgement):
+                return True
+        return False
 
     def _note_unused(self, missing: str) -> None:
         self._unused_frames += 1
