@@ -21,7 +21,7 @@ def phase_estimator(
     offered = tuple(streams)
     legs: dict[Side, Leg[PhaseState]] = {}
     for side in SIDES:
-        if own := leg_streams(offered, side, CONTACT_SITES):
+        if own := leg_streams(offered, side, (*CONTACT_SITES, "thigh")):
             divider: StanceDivider | None = None
             if own[0].kind == "insole":
                 divider = SvdQuadrants(own[0]) if method == "gao" else Rollover(own[0])

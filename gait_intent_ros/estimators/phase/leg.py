@@ -1,10 +1,12 @@
 """One leg's phase, from whichever of its sensors can tell contact."""
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
 from gait_intent_ros.estimators.lead import Lead
 from gait_intent_ros.estimators.phase.stride_clock import StrideClock
+from gait_intent_ros.estimators.phase.thigh import ThighPhase
 from gait_intent_ros.estimators.states import Phase, PhaseState
 from gait_intent_ros.leg.insole.calibration import Calibration
 from gait_intent_ros.leg.observation import FootLoad, Observation
@@ -21,7 +23,7 @@ class StanceDivider(Protocol):
 
 
 class LegPhase:
-    """An IMU gives stance, swing and percent. The finer phases need an insole."""
+    """An IMU gives stance, swing and percent, a thigh last of all. Finer phases need an insole."""
 
     def __init__(
         self, side: Side, streams: Sequence[StreamSpec], divider: StanceDivider | None
@@ -32,18 +34,55 @@ class LegPhase:
         self._clock = StrideClock(side)
         self._calibration: Calibration | None = None
         self._phase = Phase.UNKNOWN
+        self._thigh_name = f"{side}_thigh"
+        self._thigh = ThighPhase(side)
+        self._thigh_state = PhaseState(0, side)
+        self._strikes_by_thigh = 0
 
     @property
     def lead(self) -> StreamSpec:
         return self._lead.stream
 
     def update(self, observation: Observation) -> PhaseState | None:
-        clock, previous, contact = self._clock, self._phase, observation.contact
+        contact = observation.contact
+        usable = (
+            self._follow_thigh(observation)
+            if observation.stream == self._thigh_name
+            else contact is not None
+        )
         # Sensors differ a little on when a foot lands, so they change places well into a stance.
-        suits = bool(contact) and previous is not Phase.SWING
-        chosen = self._lead.choose(observation, contact is not None, suits)
+        chosen = self._lead.choose(
+            observation, usable, bool(contact) and self._phase is not Phase.SWING
+        )
         if chosen is None:
             return None
+        state = (
+            self._by_thigh(chosen.time_ns)
+            if chosen.stream == self._thigh_name
+            else self._by_contact(chosen)
+        )
+        if self._strikes_by_thigh:
+            return state._replace(stride_count=state.stride_count + self._strikes_by_thigh)
+        return state
+
+    def _follow_thigh(self, observation: Observation) -> bool:
+        """Whether it can stand in for a lower sensor, as it can only in a steady walk."""
+        motion, count = observation.motion, self._thigh_state.stride_count
+        if motion and not motion.faulty:
+            self._thigh_state = self._thigh.step(motion)
+        else:
+            self._thigh_state = self._thigh.unknown(observation.time_ns, observation.reason)
+        if self._lead.stream.name == self._thigh_name:
+            self._strikes_by_thigh += self._thigh_state.stride_count - count
+        return not math.isnan(self._thigh_state.percent)
+
+    def _by_thigh(self, time_ns: int) -> PhaseState:
+        count = self._clock.unknown(time_ns, self._thigh_state.reason).stride_count
+        self._phase = self._thigh_state.phase
+        return self._thigh_state._replace(time_ns=time_ns, stride_count=count)
+
+    def _by_contact(self, chosen: Observation) -> PhaseState:
+        clock, previous = self._clock, self._phase
         time_ns, load = chosen.time_ns, chosen.load
         if chosen.contact is None:
             self._phase = Phase.UNKNOWN
