@@ -13,11 +13,12 @@ from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.wearer import Activity, simulate
 from gait_intent_ros.storage.rig_file import load_rig
 from support.devices import repeating
-from support.ros import Outsider, fresh_namespace, nanoseconds, started, wait_until
+from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, started, wait_until
 from support.terminal import Terminal
 
 S = 10**9
-RIG = Path(__file__).parents[1] / "config" / "rigs" / "insoles.yaml"
+ROOT = Path(__file__).parents[1]
+RIG = ROOT / "config" / "rigs" / "insoles.yaml"
 LAP = (Activity("level_walk", 5), Activity("stand", 3))
 MODE_KEYS = {"stand": "1", "level_walk": "2"}
 
@@ -70,3 +71,31 @@ def test_check_record_train_run_subscribe(tmp_path):
         assert graph.returncode == 0
     assert swing.source == msg.Source.SIMULATED
     assert (alarm.left.state, alarm.left.reason) == (alarm.left.UNKNOWN, msg.Reason.NO_SENSOR)
+
+
+def test_with_no_model_a_first_walk_gives_all_three_outputs_and_strides(tmp_path):
+    page = (ROOT / "docs" / "getting-started.md").read_text()
+    (tmp_path / "rig.yaml").write_text(page.split("```yaml\n")[1].partition("```")[0])
+    rig, namespace = load_rig(tmp_path / "rig.yaml"), fresh_namespace()
+    trial = simulate([Activity("stand", 1), Activity("stair_ascent", 40)], rig.live_streams())
+    with (
+        RigEmulator(rig, trial, tmp_path / "ports") as wearer,
+        Outsider(namespace, {**OUTPUTS, "strides": msg.Stride}) as controller,
+        started("run", "--rig", wearer.rig_path, "--namespace", namespace),
+    ):
+        wearer.play(loop=True)
+        mode = controller.wait_for("locomotion_mode", lambda it: it.mode == it.STAIR_ASCENT)
+        controller.wait_for("gait_phase", lambda it: it.left.percent >= 0)
+        controller.wait_for("perturbation_alarm", lambda it: it.left.state == it.left.CLEAR)
+        stride = controller.wait_for("strides", lambda it: 0.4 < it.slope < 0.6)
+        wearer.unplug("imu")
+        cut_ns = time.time_ns()
+        controller.wait_for(
+            "locomotion_mode",
+            lambda it: (
+                it.reason == msg.Reason.STALE_INPUT and nanoseconds(it.header.stamp) > cut_ns - S
+            ),
+        )
+    assert mode.confidence == mode.probabilities[mode.class_names.index("stair_ascent")] > 0.5
+    assert (stride.side, stride.source) == ("left", msg.Source.SIMULATED)
+    assert 0.4 < stride.speed < 0.7 and 0.7 < stride.stance_duration < stride.duration < 1.5

@@ -51,16 +51,18 @@ class Pipeline:
             if "alarm" in jobs
             else None
         )
-        self._mode = mode_model and (
-            FeatureWindower(mode_model.layout, streams),
-            ModeClassifier(mode_model),
-        )
         self._strides = StrideMeter(streams) if self._phase else None
         is_kinematic = "mode" in jobs and not mode_model and mode_method == "kinematic"
         self._kinematic = KinematicMode(streams) if is_kinematic else None
         estimators = (self._phase, self._slip, self._kinematic)
         followed = [spec for each in estimators if each for spec in each.followed]
-        self._legs = LegModel(streams if followed else (), followed)
+        self._mode = mode_model and (
+            FeatureWindower(mode_model.layout, streams, followed),
+            ModeClassifier(mode_model),
+        )
+        # The windower's leg model serves all, unless it sees only some channels of a stream.
+        is_shared = self._mode and self._mode[0].inputs.sees_all_channels
+        self._legs = None if is_shared else LegModel(streams if followed else (), followed)
         self.faults = FaultLog()
         self._reports_mode = "mode" in jobs
         self._started = False
@@ -68,19 +70,19 @@ class Pipeline:
     def push(self, chunk: Chunk) -> States:
         """The states that this slice of time gives, each list in time order."""
         first, self._started = not self._started, True
-        observations = self._legs.push(*chunk.blocks, until_ns=chunk.end_ns)
-        self.faults.update(observations)
         modes = []
         if first and self._reports_mode:
-            reason = Reason.WARMING_UP if self._mode else Reason.NO_MODEL
-            if self._kinematic:
-                reason = Reason.WARMING_UP if self._kinematic.followed else Reason.NO_SENSOR
-            modes.append(ModeState(chunk.start_ns, reason=reason))
-        if self._kinematic:
-            modes += self._kinematic.follow(observations)
+            modes.append(ModeState(chunk.start_ns, reason=self._opening_reason()))
+        observations: list[Observation] = []
         if self._mode:
             windower, classifier = self._mode
-            modes += classifier.push(windower.push(*chunk.blocks) + windower.expire(chunk.end_ns))
+            modes += classifier.push(windower.push(*chunk.blocks, until_ns=chunk.end_ns))
+            observations = windower.inputs.observations
+        if self._legs:
+            observations = self._legs.push(*chunk.blocks, until_ns=chunk.end_ns)
+        self.faults.update(observations)
+        if self._kinematic:
+            modes += self._kinematic.follow(observations)
         phases = _leg_states(self._phase, PhaseState, observations, chunk, first)
         return States(
             phases,
@@ -98,6 +100,11 @@ class Pipeline:
             states.alarm.extend(new.alarm)
             strides.extend(new.strides)
         return states
+
+    def _opening_reason(self) -> Reason:
+        if self._kinematic:
+            return Reason.WARMING_UP if self._kinematic.followed else Reason.NO_SENSOR
+        return Reason.WARMING_UP if self._mode else Reason.NO_MODEL
 
 
 def _leg_states(

@@ -96,12 +96,10 @@ def test_cutting_off_the_end_changes_no_earlier_state(gappy, end_ms):
 def test_one_sensor_stops_and_only_what_depends_on_it_turns_unknown(walk):
     states = run(kept(walk, lambda t: (t <= 8) | (t >= 13), ["left_insole"]))
     assert reasons(states.phase, 7, 20, "left") == {Reason.NONE}, "the ankle takes over"
-    assert Reason.STALE_INPUT in reasons(states.mode, 8, 8.1)
-    assert reasons(states.mode, 8.1, 12.99) <= {Reason.STALE_INPUT}
+    assert reasons(states.mode, 7, 20) == {Reason.NONE}, "the other streams go on"
     assert reasons(states.phase, 7, 20, "right") == reasons(states.alarm, 7, 20) == {Reason.NONE}
     two_strides_s = 13 + 2 * np.diff(heel_strikes_s(states))[-1]
     assert reasons(states.phase, two_strides_s, 20) == {Reason.NONE}
-    assert reasons(states.mode, two_strides_s, 20) == {Reason.NONE}
 
 
 def test_nan_is_a_sensor_fault_at_once_and_raises_no_alarm(walk):
@@ -110,7 +108,7 @@ def test_nan_is_a_sensor_fault_at_once_and_raises_no_alarm(walk):
     values[1600:1800, 2] = np.nan
     states = run(replace(walk, blocks={**walk.blocks, block.stream: replace(block, values=values)}))
     assert reasons(states.alarm, 8, 8.99, "right") == {Reason.SENSOR_FAULT}
-    assert Reason.SENSOR_FAULT in reasons(states.mode, 8, 8.1)
+    assert reasons(states.mode, 7, 20) == {Reason.NONE}, "the other streams go on"
     assert reasons(states.alarm, 7, 20, "left") == reasons(states.alarm, 12, 20) == {Reason.NONE}
     assert Alarm.SLIP not in {state.state for state in states.alarm}
 

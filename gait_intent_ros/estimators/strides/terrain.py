@@ -35,7 +35,9 @@ _NEW_FRACTION = 0.25
 
 _FIRST_GRADE_SPREAD_RAD = math.radians(3.0)
 _GRADE_CHANGE_RAD = math.radians(1.2)
-# Plus the error of one swing's grade, some 1.2° on a good sensor: about 1 in 18 in all.
+# In standard deviations. A swing further from the grade so far is on other ground.
+_NEW_GRADE_FROM = 3.0
+# Plus the error of one swing's grade, some 1.5° on a good sensor: about 1 in 16 in all.
 _RAMP_FROM_RAD = math.radians(2.0)
 _RAMP_UNTIL_FRACTION = 0.7
 _SHORTEST_GRADED_M = 0.05
@@ -97,8 +99,11 @@ class Terrain:
 
     def _follow_grade(self, grade_rad: float, error_rad: float) -> None:
         variance = self._grade_variance + _GRADE_CHANGE_RAD**2
+        surprise_rad = grade_rad - self._grade_rad
+        if surprise_rad**2 > _NEW_GRADE_FROM**2 * (variance + error_rad**2):
+            variance += surprise_rad**2
         gain = variance / (variance + error_rad**2)
-        self._grade_rad += gain * (grade_rad - self._grade_rad)
+        self._grade_rad += gain * surprise_rad
         self._grade_variance = variance * (1 - gain)
 
         def beyond(grade_rad: float, held: float) -> float:
