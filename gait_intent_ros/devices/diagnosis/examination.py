@@ -34,7 +34,8 @@ def diagnose(
     for spec in streams:
         found = findings[spec.name]
         # A thigh shows no contact of its own, but steps with the rest of the leg.
-        found.stepping |= spec.name in swinging or (spec.site == "thigh" and bool(swinging))
+        is_thigh = spec.site == "thigh" and spec.name in blocks
+        found.stepping |= spec.name in swinging or (is_thigh and bool(swinging))
         dead = [fault for fault in (IDLE, FROZEN) if fault in seen[spec.name]]
         if spec.side and dead and found.level and not found.faults:
             found.unjudged.clear()

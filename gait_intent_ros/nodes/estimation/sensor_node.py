@@ -72,6 +72,6 @@ def _checked_block(spec: StreamSpec, message: msg.SampleBlock) -> SampleBlock:
         raise InputError(
             f"{spec.name}: ignoring {', '.join(message.channels)} at {message.rate:g} Hz, since "
             f"the rig says {', '.join(spec.channels)} at {spec.rate_hz:g} Hz. "
-            "Give the driver and this node the same rig."
+            "Correct the rig or the device, and give the driver and this node the same rig."
         )
     return block_from_message(message, spec.name)
