@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.results.faults import dead, with_fault
+from benchmarks.results.faults import dead_cells, with_fault
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Samples
 from gait_intent_ros.signals.recording import Trial
 
@@ -49,9 +49,7 @@ def with_dead_muscles(trial: Trial, count: int) -> Trial:
 
 
 def with_dead_cells(trial: Trial, cells: range) -> Trial:
-    return _each_stream(
-        trial, lambda values: np.where(np.isin(range(values.shape[1]), cells), dead(values), values)
-    )
+    return _each_stream(trial, dead_cells(*cells))
 
 
 def with_one_lost(trial: Trial) -> Trial:

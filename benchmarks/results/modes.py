@@ -1,18 +1,22 @@
 """Trained modes, on each set."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from benchmarks.results.columns import (
-    Findings,
-    Studies,
-    column_of,
-    validated,
-)
+from benchmarks.results.columns import Findings, Studies, column_of, rescored, validated
 from benchmarks.results.data import Data
+from benchmarks.results.faults import only, slowed
+from benchmarks.results.mode_alterations import (
+    resampled,
+    twisted,
+    with_dead_cells,
+    with_dead_muscles,
+    with_hum,
+    with_one_lost,
+)
 from benchmarks.results.tables import filled, listing, set_table
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer
@@ -24,17 +28,56 @@ from gait_intent_ros.training.train import train
 
 ADDED_S_A_MODE = 45
 
+ALTERATIONS: dict[str, dict[str, Callable[[Trial], Trial]]] = {
+    "imu_modes": {"one IMU lost": with_one_lost},
+    "imu_incline": {},
+    "shank_modes": {
+        **{f"twisted {angle}°": partial(twisted, degrees=angle) for angle in (30, 90, 180)},
+        "slowed 2 times": partial(slowed, factor=2),
+    },
+    "leg_ramps": {},
+    "insole_modes": {
+        "two rear cells dead": partial(with_dead_cells, cells=range(2)),
+        "toe cell dead": partial(with_dead_cells, cells=range(7, 8)),
+        "all cells dead": partial(with_dead_cells, cells=range(8)),
+    },
+    "emg_modes": {
+        **{f"{hz} Hz hum": partial(with_hum, hum_hz=hz) for hz in (50, 60)},
+        "one muscle dead": partial(with_dead_muscles, count=1),
+    },
+}
+
+_ADDED_TO = ("imu_modes", "imu_incline")
+_LDA_SETS = ("shank_modes", "leg_ramps", "insole_modes", "emg_modes")
 _STEP_NS = 100 * NS_PER_MS
 
 
-def modes_of_one_wearer(name: str, data: Data) -> Findings:
-    return {"default": column_of(validated(name, data.folds(name), load_recipe(), "mode"))}
+def modes_of(name: str, data: Data) -> Findings:
+    """The models of the folds, trained on the recordings as they are, also meet altered ones."""
+    results = validated(name, data.folds(name), load_recipe(), "mode")
+    findings = {"default": column_of(results)}
+    for heading, alter in ALTERATIONS[name].items():
+        findings[heading] = column_of(rescored(results, alter, ["mode"]))
+    return findings | (_with_each_wearer_added(results) if name in _ADDED_TO else {})
 
 
-def modes_of_new_people(name: str, data: Data) -> Findings:
-    """Each person is then added to the model of the others, and scored on their other trials."""
+def modes_in_another_lab(data: Data) -> Findings:
+    scored = data.trials("shank_modes")
+    (spec,) = scored[0].streams
+    trials = [resampled(only(each, spec.name), spec.rate_hz) for each in data.trials("imu_modes")]
+    return {"default": column_of(Scorer().score(scored, train(trials, load_recipe()), ["mode"]))}
+
+
+def lda_of(data: Data) -> Findings:
+    return {
+        name: column_of(validated(name, data.folds(name), load_recipe("lda"), "mode"))
+        for name in _LDA_SETS
+    }
+
+
+def _with_each_wearer_added(results: Sequence[Result]) -> Findings:
+    """Each person is added to the model of the others, and scored on their other trials."""
     recipe = load_recipe()
-    results = validated(name, data.folds(name), recipe, "mode")
     scored: dict[str, list[Result]] = {"others alone": [], "wearer alone": [], "wearer added": []}
     for _, group in itertools.groupby(results, lambda result: result.trial.person):
         own = list(group)
@@ -44,7 +87,7 @@ def modes_of_new_people(name: str, data: Data) -> Findings:
             for heading, base in (("wearer alone", None), ("wearer added", own[0].model)):
                 model = train(few_minutes, recipe, base=base)
                 scored[heading] += Scorer().score(fold.held_out, model, ["mode"])
-    return {"default": column_of(results)} | {key: column_of(scored[key]) for key in scored}
+    return {key: column_of(scored[key]) for key in scored}
 
 
 def first_of_each_mode(trials: Sequence[Trial], duration_s: float) -> Iterator[Trial]:
@@ -65,32 +108,42 @@ def first_of_each_mode(trials: Sequence[Trial], duration_s: float) -> Iterator[T
 
 
 STUDIES = {
-    "imu_modes": partial(modes_of_new_people, "imu_modes"),
-    "imu_incline": partial(modes_of_new_people, "imu_incline"),
-    "insole_modes": partial(modes_of_one_wearer, "insole_modes"),
-    "emg_modes": partial(modes_of_one_wearer, "emg_modes"),
+    **{name: partial(modes_of, name) for name in ALTERATIONS},
+    "another_lab": modes_in_another_lab,
+    "lda": lda_of,
 }
 
 
 def section(studies: Studies) -> str:
-    keys = (
-        "mode.accuracy",
-        "mode.balanced_accuracy",
-        "mode.steady_accuracy",
-        "mode.worst_person",
-        "mode.false_switches",
-        "mode.unknown",
-        "mode.transition_delay",
-    )
-    tables = {
-        name: set_table(name, {"default": studies[name]["default"]}, keys) for name in STUDIES
-    }
+    keys = [
+        f"mode.{name}"
+        for name in (
+            "accuracy",
+            "balanced_accuracy",
+            "steady_accuracy",
+            "worst_person",
+            "unknown",
+            "confidently_wrong",
+            "false_switches",
+            "transition_delay",
+            "calibration_error",
+        )
+    ]
+    tables = {}
+    for name, altered in ALTERATIONS.items():
+        columns = {heading: studies[name][heading] for heading in ("default", *altered)}
+        baseline = {"`lda`": studies["lda"][name]} if name in _LDA_SETS else {}
+        tables[name] = set_table(name, columns | baseline, keys)
     wearers = {
         f"{name}: {heading}": studies[name][heading]
-        for name in ("imu_modes", "imu_incline")
+        for name in _ADDED_TO
         for heading in ("others alone", "wearer alone", "wearer added")
     }
     keys_of_wearers = ("mode.accuracy", "mode.worst_person", "mode.false_switches")
     return filled(
-        __file__, added_s=ADDED_S_A_MODE, wearers=listing(wearers, keys_of_wearers), **tables
+        __file__,
+        added_s=ADDED_S_A_MODE,
+        wearers=listing(wearers, keys_of_wearers),
+        another_lab=set_table("Another lab", studies["another_lab"], keys),
+        **tables,
     )

@@ -28,7 +28,7 @@ _RATE = 2e-3
 _NEW_WEARER_RATE, _NEW_MODE_RATE = 1e-4, 5e-4
 _DROPPED_FEATURES = 0.2
 # These rows lose any number of streams that the model can spare, none included.
-_LOSSY_FRACTION = 0.4
+_LOSSY_FRACTION = 0.3
 _LABEL_SMOOTHING = 0.02
 _EXEMPLARS_PER_MODE = 200
 _NEW_MODE_BIAS = -3.0

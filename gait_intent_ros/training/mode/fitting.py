@@ -30,7 +30,7 @@ from gait_intent_ros.training.mode.novelty import add_to_novelty_detector, fit_n
 from gait_intent_ros.training.mode.smoothing import (
     SMOOTHINGS,
     HeldOut,
-    fit_loss_factor,
+    deserved_power,
     fit_smoothing,
 )
 from gait_intent_ros.training.mode.vectors import labelled_vectors
@@ -139,12 +139,13 @@ def _calibrated(
     if not layout.spare_streams:
         return smoothing
     recorded = list(examples.as_recorded(_HELD_OUT_INSTANTS_FOR_A_LOSS))
-    intact = [held_out(*piece) for piece in recorded]
+    with_all, *without = (
+        deserved_power([held_out(*piece, lost) for piece in recorded], smoothing, layout.hop_ms)
+        for lost in (slice(0), *layout.columns.values())
+    )
     factors = {
-        name: fit_loss_factor(
-            intact, [held_out(*piece, lost) for piece in recorded], smoothing, layout.hop_ms
-        )
-        for name, lost in layout.columns.items()
+        name: min(1.0, power / with_all)
+        for name, power in zip(layout.columns, without, strict=True)
     }
     return replace(smoothing, loss_factors=factors)
 

@@ -54,17 +54,11 @@ def fit_smoothing(pieces: Sequence[HeldOut], hop_ms: float, smooths: bool) -> Sm
     return dataclasses.replace(best, inverse_temperature=power, min_evidence=_MIN_EVIDENCE)
 
 
-def fit_loss_factor(
-    intact: Sequence[HeldOut], lossy: Sequence[HeldOut], smoothing: Smoothing, hop_ms: float
-) -> float:
-    """How much less sure the same decisions deserve to be without a stream. Never more sure."""
+def deserved_power(pieces: Sequence[HeldOut], smoothing: Smoothing, hop_ms: float) -> float:
+    """The inverse temperature that suits these decisions, under this smoothing."""
     plain = dataclasses.replace(smoothing, inverse_temperature=1.0)
-    truth = np.concatenate([piece.classes for piece in intact])
-    with_all, without = (
-        fit_inverse_temperature(np.vstack([_run(piece, plain, hop_ms) for piece in pieces]), truth)
-        for pieces in (intact, lossy)
-    )
-    return min(1.0, without / with_all)
+    published = np.vstack([_run(piece, plain, hop_ms) for piece in pieces])
+    return fit_inverse_temperature(published, np.concatenate([piece.classes for piece in pieces]))
 
 
 def fit_inverse_temperature(probabilities: Floats, classes: Indices) -> float:
