@@ -8,9 +8,16 @@ import pytest
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import Pipeline
 from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.evaluation.mode_scores import score_mode
+from gait_intent_ros.features.history import History
+from gait_intent_ros.features.leg_motion import LegMotion
 from gait_intent_ros.features.statistics import Statistics
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec
+from gait_intent_ros.simulation.steps import Activity
+from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
+from gait_intent_ros.storage.model_file import load_model, save_model
 from gait_intent_ros.training.classifiers.predictor import PredictorRecipe
 from gait_intent_ros.training.classifiers.reduction import KernelPcaRecipe
 from gait_intent_ros.training.mode.ensemble import EnsembleRecipe
@@ -121,3 +128,25 @@ def test_a_lost_stream_costs_as_much_confidence_as_it_had_to_tell():
     assert {state.mode for state in found["emg_idle"]} == {"grass"}
     assert min(state.confidence for state in found["emg_idle"]) > 0.9
     assert {state.reason for state in found["emg"]} == {Reason.LOW_CONFIDENCE}
+
+
+def test_raw_and_leg_frame_features_train_together_and_survive_a_file(tmp_path):
+    ankle = (StreamSpec("left_ankle", IMU_CHANNELS, 100.0),)
+    script = (Activity("stand", 4), Activity("level_walk", 8), Activity("stand", 4))
+    recipe = dataclasses.replace(DEFAULT, features=(History(), LegMotion()))
+    save_model(Model(fit_mode([simulate(script, ankle, 1)], recipe)), tmp_path / "model.gait")
+    trial = simulate(script, ankle, 2)
+    states = states_of(load_model(tmp_path / "model.gait").mode, trial)
+    assert score_mode(trial, states).figures()["steady_accuracy"].value == 100
+
+
+def test_dead_cells_are_done_without_and_a_dead_insole_is_unknown():
+    insole = DEMO_STREAMS[:1]
+    script = (Activity("stand", 6), Activity("level_walk", 10), Activity("stair_ascent", 10))
+    model, trial = (
+        fit_mode([simulate(script, insole, 1)], ModeRecipe()),
+        simulate(script, insole, 2),
+    )
+    for dead, figure in ((2, "steady_accuracy"), (7, "unknown")):
+        trial.blocks[insole[0].name].values[:, :dead] = 0
+        assert score_mode(trial, states_of(model, trial)).figures()[figure].value > 95
