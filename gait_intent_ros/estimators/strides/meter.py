@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
-from gait_intent_ros.estimators.states import PhaseState
+from gait_intent_ros.estimators.states import PhaseState, Reason
 from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.estimators.strides.swings import Swing, SwingMeter
 from gait_intent_ros.leg.observation import Observation
@@ -66,8 +66,8 @@ class StrideMeter:
             waited_s = (state.time_ns - stride.time_ns) / NS_PER_S
             if has_changed or not 0 <= waited_s < _LONGEST_WAIT * stride.duration_s:
                 del self._waiting[side]
-                # After a jump of the clock, it has no time to be given at.
-                if waited_s >= 0:
+                # Live, a gap is only seen here once it is over, and the stride would be old news.
+                if waited_s >= 0 and state.reason is not Reason.STALE_INPUT:
                     strides.append(stride._replace(time_ns=state.time_ns))
         if has_changed and (stride := _ended(last, state)):
             if side in self._measured_sides:

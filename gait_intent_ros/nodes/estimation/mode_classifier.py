@@ -95,9 +95,11 @@ class ModeClassifierNode(SensorNode):
 
     def _publish(self) -> None:
         steady_ns = time.monotonic_ns()
+        # The windower says for itself when its reasons end, and sends no features meanwhile.
+        can_go_stale = self._state.probabilities or topics.FEATURES not in self.watches
         if not self._inputs:
             self._state = self._state._replace(time_ns=self.now_ns())
-        elif self._state.reason is not Reason.STALE_INPUT and (
+        elif can_go_stale and (
             steady_ns - self._heard_steady_ns > self._longest_silence_ns
             or not any(watch.is_fresh(steady_ns) for watch in self._inputs)
         ):
