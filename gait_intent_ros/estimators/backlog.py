@@ -18,9 +18,9 @@ _LONGEST_WAIT_S = 30
 
 
 class Ending(NamedTuple):
-    """How a stretch ended. Endings sort by time, and at one time a fault comes first.
+    """How a segment ended. Endings sort by time, and at one time a fault comes first.
 
-    `time_ns` is on the stretch's clock. `reported_ns` differs only if that clock then jumped back.
+    `time_ns` is on the segment's clock. `reported_ns` differs only if that clock then jumped back.
     """
 
     time_ns: int
@@ -59,7 +59,7 @@ class Segment:
 
 
 class Backlog:
-    """A queue of stretches, oldest first. The newest is always open."""
+    """A queue of segments, oldest first. The newest is always open."""
 
     def __init__(self, spec: StreamSpec) -> None:
         self.segments = deque([Segment()])
@@ -109,7 +109,7 @@ class Backlog:
 
     @property
     def _size(self) -> int:
-        # A stretch with no samples takes room too.
+        # A segment with no samples takes room too.
         size = len(self.segments)
         for segment in self.segments:
             size += len(segment.times_ns)

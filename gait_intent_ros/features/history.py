@@ -19,7 +19,7 @@ from gait_intent_ros.signals.streams import SensorKind, StreamSpec
 _MAX_BINS = 32
 _WARM_UP_S = 0.28
 _PAIR_LAG_S = 0.08
-# A spread below this share of the largest signal is noise, and is not blown up into a correlation.
+# A spread below this fraction of the largest signal is noise, not to be made a correlation.
 _NOISE_FRACTION = np.float32(0.005)
 _TINY = np.float32(1e-30)
 # Enough to spread numpy's cost per call, and few enough to stay in the cache.

@@ -14,7 +14,8 @@ from gait_intent_ros.models.model import Model
 from gait_intent_ros.settings.schema import structure, unstructure
 from gait_intent_ros.storage.atomic import atomic_path
 
-MODEL_FORMAT_VERSION = 1
+# Version 2 adds kinds and keys, whose defaults give what version 1 gave.
+MODEL_FORMAT_VERSION = 2
 
 _FORMAT = "gait_intent_ros model"
 _INDEX = "model.json"

@@ -7,7 +7,7 @@ from gait_intent_ros.models.arrays import Indices
 # The rows to train on, and the rows held out.
 Fold = tuple[Indices, Indices]
 
-# Of a held-out block's length, this share on either side is not trained on, as its windows overlap.
+# This fraction of a held-out block is not trained on at either side, as its windows overlap.
 _MARGIN_FRACTION = 0.1
 
 

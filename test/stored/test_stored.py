@@ -44,7 +44,7 @@ def contents(trial):
 
 def results(model_path):
     """Probabilities and not modes, as another processor's rounding may move a change by a frame."""
-    trial, model = trial_in(model_path.parent / "bag_mcap"), load_model(model_path)
+    trial, model = trial_in(HERE / "v1" / "bag_mcap"), load_model(model_path)
     states = Pipeline(trial.streams, model).run(trial.chunks())
     return {
         "classes": list(model.mode.classes),
@@ -82,5 +82,6 @@ def test_a_bag_holds_the_same_samples_and_labels(path):
 def test_a_model_gives_the_same_results(path):
     found, wanted = results(path), expected(path)
     assert found["classes"] == wanted["classes"]
-    assert found["alarms_ns"] == wanted["alarms_ns"] != []
+    if load_model(path).slip or "alarms_ns" in wanted:
+        assert found["alarms_ns"] == wanted["alarms_ns"] != []
     np.testing.assert_allclose(found["probabilities"], wanted["probabilities"], atol=2e-3)

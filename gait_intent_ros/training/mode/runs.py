@@ -1,4 +1,4 @@
-"""The stretches of a trial in which every stream gives sound signals."""
+"""The spans of a trial in which every stream gives valid signals."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
