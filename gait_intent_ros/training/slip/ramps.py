@@ -38,7 +38,7 @@ def examples(
     walk: Floats, rate_hz: float, site: str, random: Random
 ) -> Iterator[tuple[Floats32, bool]]:
     """Network inputs, and whether each is a slip. `walk` has the rows of a `StrideMemory`."""
-    stances = _stances(walk[:, SAGITTAL_RAD_S], rate_hz)
+    stances = stances_of(walk[:, SAGITTAL_RAD_S], rate_hz)
     walk = _on_another_leg(walk, rate_hz, site, stances, random)
     slowing = random.uniform(1.1, 3.3) if random.random() < 1 / 3 else random.uniform(0.7, 1.1)
     new_hz = float(random.choice(_RATES_HZ))
@@ -64,7 +64,7 @@ def examples(
                 yield network_inputs(departure, site), is_slip
 
 
-def _stances(rates_rad_s: Floats, rate_hz: float) -> list[tuple[int, int]]:
+def stances_of(rates_rad_s: Floats, rate_hz: float) -> list[tuple[int, int]]:
     """From where a swing's rate of turn crosses zero to the trough before the next swing."""
     height = 0.45 * np.percentile(rates_rad_s, 98)
     swings, _ = find_peaks(rates_rad_s, height, distance=0.6 * rate_hz)
