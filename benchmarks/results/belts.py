@@ -16,7 +16,7 @@ _SPEED_M_S = 0.9
 _LEG_M = 0.9
 _PIVOT = {"foot": 0.0, "ankle": 0.6, "shank": 0.6}
 _HEIGHT_M = {"foot": 0.0, "ankle": 0.1, "shank": 0.25}
-_WALK_S, _AFTER_S = 12.0, 0.6
+_WALK_S, _AFTER_S = 8.0, 0.6
 _MIN_STRIDES = 4
 
 # The fraction of the speed reached by each time, and the fraction of the stance at the onset.
@@ -30,9 +30,12 @@ BELTS: dict[str, tuple[Callable[[Floats], Floats], float]] = {
 
 
 def with_belts(trial: Trial, spec: StreamSpec) -> Iterator[tuple[str, Trial]]:
-    """The start of one IMU's walk, with each belt forward and backward, if it has the strides."""
+    """One IMU's liveliest stretch, with each belt forward and backward, if it has the strides."""
     block, frame = trial.blocks[spec.name], SegmentFrame(spec)
-    block = block[: round(_WALK_S * spec.rate_hz)]
+    length = min(round(_WALK_S * spec.rate_hz), len(block) - 1)
+    turned = np.cumsum(np.linalg.norm(block.values[:, 3:], axis=1))
+    start = int(np.argmax(turned[length:] - turned[:-length]))
+    block = block[start : start + length]
     motions = frame.push(block)
     stances = stances_of(np.array([motion.sagittal_rad_s for motion in motions]), spec.rate_hz)
     if len(stances) < _MIN_STRIDES or len(motions) != len(block):

@@ -25,6 +25,8 @@ _TINY = 1e-12
 # departure must be this large in a brisk walk, and follow motion this like the usual.
 _MIN_UNMATCHED_M_S = 0.38
 _MAX_CONTEXT_DISTANCE = 1.2
+# Slow steps are smoother, but a shuffle is not smoother still.
+_MIN_TEMPO = 0.6
 # A sensor at the end of its range has lost part of an impact.
 _CLIPPED_DISCOUNT = 1.3
 _CLIPPED_NS = 150_000_000
@@ -118,7 +120,7 @@ class DepartureDetector:
         log_odds = math.log((slip + _TINY) / (ordinary + _TINY))
         score = min(
             math.exp((log_odds - _THRESHOLD_LOG_ODDS) / _LOG_ODDS_PER_E),
-            departure.unmatched_m_s / (_MIN_UNMATCHED_M_S * motion.tempo),
+            departure.unmatched_m_s / (_MIN_UNMATCHED_M_S * max(motion.tempo, _MIN_TEMPO)),
             departure.spreads,
             _MAX_CONTEXT_DISTANCE / (departure.context_distance + _TINY),
         )
