@@ -3,7 +3,7 @@
 format_version: 1
 
 slip:
-  method: network  # or sliding, the default's rule
+  method: network  # or sliding, which tunes the default detectors
   inputs: 18       # fewer prunes the inputs whose weights change least; the paper tries 15 and 11
   network:
     hidden_units: 20
