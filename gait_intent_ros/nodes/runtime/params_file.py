@@ -75,7 +75,8 @@ def _values_for(name: str, namespace: str, path: Path, context: Context) -> dict
         found = re.search(r"Error: (.*?), at ", str(error), re.DOTALL)
         raise InputError(
             f"{path}: {' '.join((found[1] if found else str(error)).split())}. A parameter file "
-            "has a node's name or /**, under it ros__parameters, and under that the values."
+            "has a node's name or /**, under it ros__parameters, and under that the values, "
+            "indented with spaces."
         ) from None
     # Declaring them would mix in rclpy's own defaults, which must not replace the plan's values.
     values = {key: each.value for key, each in node._parameter_overrides.items()}
