@@ -24,7 +24,7 @@ from support.exports import (
 from support.tables import read
 
 
-def c3d(folder):
+def c3d(folder, repeats=1):
     pytest.importorskip("c3d")
     file = pytest.importorskip("ezc3d").c3d()
     point, analog = file["parameters"]["POINT"], file["parameters"]["ANALOG"]
@@ -32,8 +32,8 @@ def c3d(folder):
     analog["RATE"]["value"] = [100]
     analog["LABELS"]["value"] = [f"right_shank.{axis}" for axis in AXES] + ["Force.Fz1"]
     analog["UNITS"]["value"] = [*"ggg", *["deg/s"] * 3, "N"]
-    file["data"]["points"] = np.ones((4, 1, 150))
-    file["data"]["analogs"] = np.column_stack([G_DEG, CELLS[:, 0]]).T[None]
+    file["data"]["points"] = np.ones((4, 1, 150 * repeats))
+    file["data"]["analogs"] = np.tile(np.column_stack([G_DEG, CELLS[:, 0]]).T[None], repeats)
     file.write(str(folder / "made.c3d"))
     return (folder / "made.c3d").read_bytes()
 
@@ -122,6 +122,11 @@ def test_an_absent_library_is_named_with_its_install(tmp_path, monkeypatch, writ
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(InputError, match=f"pip install {package}"):
         read(tmp_path, data)
+
+
+def test_a_c3d_of_more_frames_than_its_header_can_count_is_read_whole(tmp_path):
+    trial = read(tmp_path, c3d(tmp_path, 440))
+    assert_samples(trial, "right_shank", np.tile(SI, (440, 1)), np.arange(132_000) / 100)
 
 
 def test_xdf_keeps_each_streams_clock_and_its_markers_up_to_a_cut(tmp_path, caplog):

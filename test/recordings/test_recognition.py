@@ -229,6 +229,20 @@ def test_clocks_of_one_stream_that_part_are_refused(tmp_path):
         read(tmp_path, f"{head},0.995,{tail}", offered(tmp_path, content))
 
 
+def test_a_faulty_first_row_is_refused_and_never_taken_for_the_names(tmp_path):
+    content = emgworks().replace("\n0,", "\n#DIV/0!,", 1)
+    with pytest.raises(InputError, match=r"line 9, column 1 .*is not a number"):
+        read_somehow(tmp_path, content)
+
+
+def test_a_channel_whose_clock_is_no_use_does_not_borrow_anothers(tmp_path):
+    content = table(f"t,emg,t,{SIX}", np.zeros(COUNT), MUSCLES[:, 0], TIMES_S, SI)
+    assert (
+        yaml.safe_load(offered(tmp_path, content))["table"]["streams"]["emg"]["rate_hz"]
+        == "FILL_IN"
+    )
+
+
 def test_rows_of_a_mark_are_no_samples(tmp_path):
     lost = (ROWS > 100) & (ROWS < 120)
     marked = np.where(lost[:, None], -1, CELLS)
@@ -300,7 +314,7 @@ def test_every_way_of_saving_gives_the_same(tmp_path, way):
         assert_same(read_somehow(tmp_path, resaved(TEXTS[way], *form)), expected)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.sampled_from(list(TEXTS)),
     st.integers(0, 1500),

@@ -78,8 +78,12 @@ def tables(library: Library, path: Path) -> Iterator[Table]:
             yield Page(own, np.arange(rows.start, rows.stop) + 1)
 
     weakref.finalize(pages, spool.close)
-    if columns:
-        yield Table(path, columns, pages, row_word="sample")
+    if not columns:
+        raise InputError(
+            f"{path} holds no arrays of samples. Check that this is the right file. "
+            "Objects, such as MATLAB's tables, cannot be read: save them as matrices, or as CSV."
+        )
+    yield Table(path, columns, pages, row_word="sample")
 
 
 def _read(spool: BinaryIO, array: dict[str, Any], rows: range) -> NDArray[Any]:

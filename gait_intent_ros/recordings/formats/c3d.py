@@ -1,9 +1,11 @@
 """C3D, through the c3d library: the analog channels. Markers and events are not read."""
 
 import itertools
+import math
+import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import c3d
 import numpy as np
@@ -13,12 +15,24 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.formats.arrays import Array
 from gait_intent_ros.recordings.tables.table import Column
 
+_MOST_FRAMES_COUNTED = 2**16 - 1
+_BLOCK_BYTES = 512
+
+
+class _Reader(c3d.Reader):
+    further_frames = 0
+
+    @property
+    def last_frame(self) -> int:
+        return int(super().last_frame) + self.further_frames
+
 
 def arrays(path: Path) -> Iterator[Array]:
     with path.open("rb") as file:
-        reader = c3d.Reader(file)
+        reader = _Reader(file)
         if not (count := int(reader.analog_used)):
             raise InputError("has no analog channels. Export the sensors with the markers.")
+        reader.further_frames = _uncounted_frames(reader, file)
         # The rate is a float32, whose shortest digits are those that were meant.
         rate_hz = float(str(np.float32(reader.analog_rate)))
         labels, units = (_words(reader, key, count) for key in ("LABELS", "UNITS"))
@@ -27,6 +41,20 @@ def arrays(path: Path) -> Iterator[Array]:
             for label, unit in zip(labels, units, strict=True)
         ]
         yield Array(columns, _blocks(reader))
+
+
+def _uncounted_frames(reader: Any, file: BinaryIO) -> int:
+    """The header counts in 16 bits, and some writers put a longer count nowhere else."""
+    if reader.last_frame != _MOST_FRAMES_COUNTED:
+        return 0
+    if (rotations := reader.get("ROTATION:USED")) is not None and rotations.int16_value:
+        raise InputError("does not say how many frames it has. Export it without rotations.")
+    words = 4 * int(reader.point_used) + int(reader.analog_used) * int(reader.analog_per_frame)
+    frame_bytes = words * (4 if reader.point_scale < 0 else 2)
+    # Zeros fill up the last block.
+    end = file.seek(-_BLOCK_BYTES, os.SEEK_END) + len(file.read().rstrip(b"\0"))
+    data_bytes = end - (int(reader.header.data_block) - 1) * _BLOCK_BYTES
+    return max(math.ceil(data_bytes / frame_bytes) - int(reader.frame_count), 0)
 
 
 def _words(reader: Any, key: str, count: int) -> list[str]:

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.recordings.bags.files import first_bytes
 from gait_intent_ros.recordings.formats import arrays, delimited, fscan, xlsx, xsensor
 from gait_intent_ros.recordings.formats.arrays import Library
 from gait_intent_ros.recordings.tables.table import Table
@@ -37,6 +39,8 @@ def sheets(path: Path) -> dict[str, Iterator[Table]]:
 def _format(path: Path, start: bytes) -> Format:
     for magic, library in _BINARY.items():
         if re.match(magic, start):
+            if library.module != "xdf" and not start.startswith(first_bytes(path)):
+                raise InputError(f"{path} is a packed {library.kind}. Unpack it first.")
             return partial(arrays.tables, library)
     text = "".join(itertools.islice(read_text(path), 1))[:_START_CHARACTERS]
     return next((own for mark, own in _TEXT.items() if mark.search(text)), delimited.tables)

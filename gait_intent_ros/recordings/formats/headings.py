@@ -76,10 +76,22 @@ def find_heading(lines: Sequence[str], delimiters: str) -> Heading | None:
     first = next((i for i in starts if any(map(is_data, rows[i + 1 : i + 3] or rows[i:]))), None)
     if first is None:
         return None
+    # A row with a faulty cell must be refused as such, and not pass for the names.
+    while first and 2 * len(rows[first - 1]) > width and _is_faulty_row(rows[first - 1]):
+        first -= 1
     above = list(zip(numbers[:first], rows[:first], strict=True))[-_MAX_HEADINGS:]
     if named := _named_columns(above, width, len(_filled(rows[first]))):
         return Heading(named[0], delimiter, named[1], True, rows[first])
     return Heading(numbers[first] - 1, delimiter, [Column("")] * width, False, rows[first])
+
+
+def _is_faulty_row(row: Sequence[str]) -> bool:
+    """Mostly numbers, and not a header's 1, 2, 3."""
+    values = [cell for cell in row if _is_value(cell)]
+    counts = [int(cell) for cell in values if cell.isdecimal()]
+    rises = sum(later == earlier + 1 for earlier, later in itertools.pairwise(counts))
+    is_counting = len(counts) == len(values) and 2 * rises >= len(counts)
+    return 2 * len(values) > max(len(_filled(row)), 2) and not is_counting
 
 
 def _delimiter(lines: Sequence[str], delimiters: str) -> str | None:

@@ -60,11 +60,12 @@ def _ros(heading: Heading) -> list[Column]:
     columns, row = heading.columns, heading.sample
     if (
         not heading.has_names
-        and len(row) == len(columns) == len(_ROS_IMU)
-        and all(cell.isdecimal() and len(cell) <= 10 for cell in row[:2])
-        and not row[2].lstrip("-")[:1].isdecimal()
+        and len(row) >= len(_ROS_IMU)
+        and not any(row[len(_ROS_IMU) :])
+        and all(re.fullmatch(r"\d{1,10}([.,]0*)?", cell) for cell in row[:2])
+        and not re.fullmatch(f"-?{_NUMBER}", row[2])
     ):
-        columns = list(map(Column, _ROS_IMU))
+        columns = [*map(Column, _ROS_IMU), *columns[len(_ROS_IMU) :]]
     for field, unit in _ROS_UNITS.items():
         columns = [c._replace(unit=c.unit or unit) if field in c.title else c for c in columns]
     return columns

@@ -4,9 +4,10 @@ import dataclasses
 import datetime
 import itertools
 import warnings
+import weakref
 import zipfile
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,27 +15,36 @@ from typing import Any
 from gait_intent_ros import limits
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.formats.delimited import text_tables
-from gait_intent_ros.recordings.formats.libraries import damaged, require
+from gait_intent_ros.recordings.formats.libraries import absent, damaged, require
 from gait_intent_ros.recordings.tables.table import Table
 
 _RATIO_JUDGED_FROM_BYTES = 4 * 2**20
 _ROWS_AT_ONCE = 500
+# With the second, openpyxl expands no XML entities.
+_PACKAGES = ("openpyxl", "defusedxml")
 
 
 def sheets(path: Path) -> dict[str, Iterator[Table]]:
     with _failing_plainly(path):
         _check_archive(path)
-    require(path, "xlsx", "openpyxl", "defusedxml")
-    with _workbook(path) as workbook:
-        titles = [sheet.title for sheet in workbook.worksheets]
-    if len(titles) > limits.SHEETS:
+    require(path, "xlsx", *_PACKAGES)
+    file = path.open("rb")
+    with _failing_plainly(path):
+        import openpyxl
+
+        # A formula gives the value that was stored with it, and is never worked out.
+        workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    weakref.finalize(workbook, file.close)
+    if len(workbook.worksheets) > limits.SHEETS:
         raise InputError(f"{path} has more than the limit of {limits.SHEETS} sheets. Split it.")
-    return {title: _tables(path, title) for title in titles}
+    return {sheet.title: _tables(path, sheet) for sheet in workbook.worksheets}
 
 
-def _tables(path: Path, title: str) -> Iterator[Table]:
-    for table in text_tables(path, partial(_lines, path, title), "\t"):
-        yield dataclasses.replace(table, place=f", sheet '{title[:40]}'{table.place}")
+def _tables(path: Path, sheet: Any) -> Iterator[Table]:
+    # Some programs state a wrong size.
+    sheet.reset_dimensions()
+    for table in text_tables(path, partial(_lines, path, sheet), "\t"):
+        yield dataclasses.replace(table, place=f", sheet '{sheet.title[:40]}'{table.place}")
 
 
 def _check_archive(path: Path) -> None:
@@ -68,36 +78,22 @@ def _failing_plainly(path: Path) -> Iterator[None]:
             yield
     except InputError:
         raise
+    except ImportError:
+        raise absent(path, "xlsx", *_PACKAGES) from None
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise.
         raise damaged(path, "xlsx spreadsheet", f"{type(error).__name__}: {error}") from None
 
 
-@contextmanager
-def _workbook(path: Path) -> Iterator[Any]:
-    import openpyxl
-
-    with path.open("rb") as file:
+def _lines(path: Path, sheet: Any) -> Generator[list[str], None, None]:
+    rows, width = sheet.iter_rows(values_only=True), 0
+    for _ in range(limits.WORKBOOK_ROWS // _ROWS_AT_ONCE + 2):
         with _failing_plainly(path):
-            # A formula gives the value that was stored with it, and is never worked out.
-            workbook = openpyxl.load_workbook(file, True, data_only=True, keep_links=False)
-        with closing(workbook):
-            yield workbook
-
-
-def _lines(path: Path, title: str) -> Generator[list[str], None, None]:
-    with _workbook(path) as workbook:
-        sheet = workbook[title]
-        # Some programs state a wrong size.
-        sheet.reset_dimensions()
-        rows, width = sheet.iter_rows(values_only=True), 0
-        for _ in range(limits.WORKBOOK_ROWS // _ROWS_AT_ONCE + 2):
-            with _failing_plainly(path):
-                lines = [_line(path, row) for row in itertools.islice(rows, _ROWS_AT_ONCE)]
-            if not lines:
-                return
-            # A sheet stores no empty cells at the end of a row.
-            width = width or max(line.count("\t") for line in lines)
-            yield [line + "\t" * (width - line.count("\t")) + "\n" for line in lines]
+            lines = [_line(path, row) for row in itertools.islice(rows, _ROWS_AT_ONCE)]
+        if not lines:
+            return
+        # A sheet stores no empty cells at the end of a row.
+        width = width or max(line.count("\t") for line in lines)
+        yield [line + "\t" * (width - line.count("\t")) + "\n" for line in lines]
     raise damaged(path, "xlsx spreadsheet", "it has more rows than a sheet can")
 
 

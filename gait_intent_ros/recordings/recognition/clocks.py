@@ -1,6 +1,8 @@
 """Which column, or which rate, gives a sensor's times."""
 
+import bisect
 import dataclasses
+import itertools
 from functools import cache
 from typing import NamedTuple
 
@@ -49,7 +51,7 @@ class Clocks:
             key: (own, "") for key in CLOCK_KEYS if (own := getattr(given, key))
         }
         self._sample = sample
-        self._sensor_columns = sensor_columns
+        self._sensor_columns = sorted(sensor_columns)
         self._ticks = cache(self._measured)
         self._candidates = sample.columns_of("time")
         self.is_guessed = False
@@ -130,29 +132,16 @@ class Clocks:
         return None
 
     def _clock_column(self, column: int, where: Where) -> int | None:
-        """The best of the clocks that stand together before it, or else after it."""
+        """The best of its own. Where these are no use, another sensor's does not stand in."""
         sample = self._sample
-        usable = [c for c in self._as_long(self._candidates, column) if self._ticks(c, where)]
-        if not usable:
-            return None
-        if sample.table.columns[column].length is not None:
+        clocks = self._as_long(self._candidates, column)
+        if sample.table.columns[column].length is None:
+            near = self._beside(clocks, column)
+        else:
             # As emg.time is to emg.data, and time_left to acc_left.
             own = set(sample.meanings[column].stem)
-            stems = {c: set(sample.meanings[c].stem) for c in usable}
-            shared = {c: len(stem & own) for c, stem in stems.items()}
-            near = [c for c in usable if shared[c] == max(shared.values())]
-        else:
-            runs: list[list[int]] = [[]]
-            for clock in usable:
-                if runs[-1] and not self._sensor_columns.isdisjoint(range(runs[-1][-1], clock)):
-                    runs.append([])
-                runs[-1].append(clock)
-            before = [run for run in runs if run[0] < column]
-            after = [run for run in runs if run[0] > column]
-            is_leading = runs[0][0] < min(self._sensor_columns, default=column)
-            near = before[-1] if before and (is_leading or not after) else (after or runs)[0]
-            if len(runs) == 2 and runs[1][0] > max(self._sensor_columns, default=0) and is_leading:
-                near = usable
+            shared = {c: len(own.intersection(sample.meanings[c].stem)) for c in clocks}
+            near = [c for c in clocks if shared[c] == max(shared.values())]
 
         def rank(clock: int) -> tuple[bool, ...]:
             ticks = self._ticks(clock, where)
@@ -161,7 +150,18 @@ class Clocks:
             # Time since a file's start cannot align it with another.
             return is_unknown, "elapsed" in sample.meanings[clock].stem, ticks.is_date
 
-        return min(near, key=rank)
+        return min((c for c in near if self._ticks(c, where)), key=rank, default=None)
+
+    def _beside(self, clocks: list[int], column: int) -> list[int]:
+        """Where clocks and sensors alternate, those just before the column, or just after it."""
+        sensors = self._sensor_columns
+        runs = [
+            list(run) for _, run in itertools.groupby(clocks, lambda c: bisect.bisect(sensors, c))
+        ]
+        if not sensors or not any(sensors[0] < clock < sensors[-1] for clock in clocks):
+            return clocks
+        before, after = [r for r in runs if r[0] < column], [r for r in runs if r[0] > column]
+        return before[-1] if before and (clocks[0] < sensors[0] or not after) else after[0]
 
     def _is_stamped(self, column: int) -> bool:
         cells = self._sample.cells(column)[:1]

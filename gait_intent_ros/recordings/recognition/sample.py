@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.recordings.recognition.names import meaning_of
 from gait_intent_ros.recordings.tables.cells import BLANKS, word_key
+from gait_intent_ros.recordings.tables.fields import exact
 from gait_intent_ros.recordings.tables.layout import Layout
 from gait_intent_ros.recordings.tables.table import Table
 
@@ -107,6 +108,6 @@ def _floats(cells: NDArray[Any]) -> NDArray[np.float64]:
 
 def _float(cell: str) -> float:
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
-    except ValueError:
+        return float(exact(cell))
+    except (ArithmeticError, ValueError):
         return math.nan

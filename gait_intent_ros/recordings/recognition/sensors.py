@@ -102,7 +102,8 @@ def _marks(stem: tuple[str, ...]) -> tuple[object, ...]:
 def _insoles(sample: Sample) -> Iterator[Sensor]:
     feet: dict[tuple[str, str], list[int]] = {}
     for column in sample.columns_of("cell", "load"):
-        if len(sample.numbers(column)):
+        is_cell = sample.meanings[column].quantity == "cell"
+        if len(sample.numbers(column)) or (is_cell and sample.words(column)):
             own = sample.table.columns[column]
             side = place_of(sample.meanings[column].stem)[0]
             is_sole = "insole" in own.sensor.lower() or own.clock is not None
