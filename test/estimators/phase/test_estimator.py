@@ -87,4 +87,4 @@ def test_each_leg_takes_its_insole_or_else_its_lowest_imu():
 
     offered = ("left_foot", "left_insole", "right_shank", "right_ankle")
     assert chosen(*offered) == ["left_insole", "right_ankle"]
-    assert chosen("left_thigh", "emg") == []
+    assert chosen("left_thigh", "emg") == ["left_thigh"]
