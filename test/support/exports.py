@@ -22,7 +22,11 @@ def table(heading, *columns, delimiter=","):
     """`heading` is written as it is. Each of `columns` is one or more; short ones end in blanks."""
     blocks = [np.asarray(own, dtype=object).reshape(len(own), -1) for own in columns]
     rows = (
-        [_cell(own[row, c]) if row < len(own) else "" for own in blocks for c in range(own.shape[1])]
+        [
+            _cell(own[row, c]) if row < len(own) else ""
+            for own in blocks
+            for c in range(own.shape[1])
+        ]
         for row in range(max(map(len, blocks)))
     )
     return heading + "\n" * bool(heading) + "".join(delimiter.join(row) + "\n" for row in rows)
