@@ -70,3 +70,12 @@ def test_bunched_stamps_are_no_dropouts_but_a_lost_bunch_is():
     block = SampleBlock("left_foot", times_ns, walk(imu()).blocks["left_foot"].values[rows])
     long = [motion.dt_s for motion in SegmentFrame(imu()).push(block) if motion.dt_s > 0.011]
     assert long == pytest.approx([0.05])
+
+
+def test_a_loose_sensor_that_rings_is_not_taken_to_overflow():
+    def ring(values):
+        values[50:52] += [[20, 15, 0, 4.2, 0, 0], [-10, -15, 0, -4.2, 2, 0]]
+        return values
+
+    trial = altered(walk(imu()), ring)
+    assert (cleaned(trial)[0] == trial.blocks["left_foot"].values).all()

@@ -2,6 +2,7 @@
 
 import math
 
+from gait_intent_ros.leg.imu.overflow import LOWEST_RANGE_RAD_S, GyroOverflow
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.decimation import decimation_factor
 from gait_intent_ros.signals.streams import StreamSpec
@@ -20,19 +21,10 @@ _SPIKE_DOMINANCE = 10.0
 _SURE_SPIKE_M_S2 = 170.0
 _SURE_SPIKE_DOMINANCE = 2.5
 
-# The usual full scales, and that of a 16-bit count of 0.01 °/s.
-_GYRO_RANGES_RAD_S = tuple(map(math.radians, (250, 327.68, 500, 1000, 2000)))
-_RANGE_TOLERANCE = 1.01
-# Of the range: how near both rails the first overflow lies, and how far later ones jump.
-_NEAR_THE_RAIL, _REACHED = 0.75, 0.85
-_WRAPPING_JUMP = 1.15
-_LONGEST_OVERFLOW_S = 0.45
-
 # No sensor's range ends lower.
 _MIN_RAIL_M_S2 = 15.0
 _MIN_RAIL_RAD_S = 2.0
-# A gyro that has held its rail for so many samples clips, and so does not overflow.
-_RUN_THAT_CLIPS = 3
+_RAIL_TOLERANCE = 1.01
 
 
 class Cleaner:
@@ -44,17 +36,14 @@ class Cleaner:
         self._impact_kept = 1 - self._period_s / _IMPACT_MEMORY_S
         self._impact_m_s2 = 0.0
         self._rails = [0.0] * 6
-        self._has_wrapped = False
         # A thigh never turns fast enough to overflow.
-        self._may_wrap = spec.site != "thigh"
-        self._clipped_run = 0
+        self._overflow = GyroOverflow(spec.rate_hz, possible=spec.site != "thigh")
         self.reset()
 
     def reset(self) -> None:
         self._raw: list[float] = []
         self._clean: list[float] = []
-        self._turns = [0, 0, 0]
-        self._overflow_s = 0.0
+        self._overflow.reset()
         self._was_spike = False
         self._group: list[list[float]] = []
 
@@ -77,9 +66,9 @@ class Cleaner:
         ax, ay, az, wx, wy, wz = row = raw
         bx, by, bz, vx, vy, vz = last
         turn = math.hypot(wx - vx, wy - vy, wz - vz)
-        if turn > _GYRO_RANGES_RAD_S[0] or self._overflow_s:
-            row = self._unwrapped(raw, last)
-            marks = GYRO_CLIPPED if self._overflow_s else 0
+        if turn > LOWEST_RANGE_RAD_S or self._overflow.is_open:
+            row = self._overflow.unwrapped(raw, last, max(self._rails[3:]))
+            marks = GYRO_CLIPPED if self._overflow.overflows else 0
             turn = math.dist(row[3:], last[3:])
         jump = math.hypot(ax - bx, ay - by, az - bz, _M_S2_PER_RAD_S * turn)
         if jump > _MIN_SPIKE_M_S2 and not self._was_spike:
@@ -107,28 +96,6 @@ class Cleaner:
             limit = max(_SPIKE_DOMINANCE * rest[-1], _SPIKE_OVER_IMPACTS * self._impact_m_s2)
         return channel if jump > limit and abs(row[channel]) > abs(last[channel]) else None
 
-    def _unwrapped(self, raw: list[float], last: list[float]) -> list[float]:
-        """A count that overflows leaps from one rail to the other, and never reads beyond them."""
-        peak = max(*self._rails[3:], *map(abs, raw[3:]))
-        rail = next((each for each in _GYRO_RANGES_RAD_S if peak < _RANGE_TOLERANCE * each), 0.0)
-        row = raw.copy()
-        if not rail or not self._may_wrap or self._overflow_s > _LONGEST_OVERFLOW_S:
-            self._turns = [0, 0, 0]
-        else:
-            for axis in range(3):
-                now, then = raw[3 + axis], last[3 + axis]
-                jump = now + 2 * rail * self._turns[axis] - then
-                if abs(jump) > _WRAPPING_JUMP * rail and (
-                    self._has_wrapped
-                    or self._turns[axis]
-                    or (abs(jump) > 2 * _NEAR_THE_RAIL * rail and peak > _REACHED * rail)
-                ):
-                    self._has_wrapped = self._has_wrapped or bool(self._turns[axis])
-                    self._turns[axis] -= 1 if jump > 0 else -1
-                row[3 + axis] += 2 * rail * self._turns[axis]
-        self._overflow_s = self._overflow_s + self._period_s if any(self._turns) else 0.0
-        return row
-
     def _at_a_rail(self, raw: list[float], before: list[float]) -> int:
         """A channel that holds the highest value that it has ever read is clipped."""
         marks, rails = 0, self._rails
@@ -136,13 +103,11 @@ class Cleaner:
             size = abs(raw[channel])
             if size > rails[channel]:
                 rails[channel] = size
-            elif raw[channel] == before[channel] and size * _RANGE_TOLERANCE > rails[channel]:
+            elif raw[channel] == before[channel] and size * _RAIL_TOLERANCE > rails[channel]:
                 if channel < 3:
                     marks |= CLIPPED if size > _MIN_RAIL_M_S2 else 0
                 elif size > _MIN_RAIL_RAD_S:
                     marks |= GYRO_CLIPPED
-        self._clipped_run = self._clipped_run + 1 if marks & GYRO_CLIPPED else 0
-        self._may_wrap &= self._clipped_run < _RUN_THAT_CLIPS
         return marks
 
 
