@@ -164,6 +164,13 @@ def test_a_fallen_imu_does_not_hold_a_working_insole_in_stance():
     )
 
 
+def test_an_imu_on_the_other_leg_does_not_spoil_a_working_insole():
+    crossed = replace(wearer().blocks["right_ankle"], stream="left_ankle")
+    trial = only(wearer(), "left_insole", "left_ankle")
+    trial = replace(trial, blocks={**trial.blocks, "left_ankle": crossed})
+    assert phases(between(track(trial), 7)) == phases(between(track(only(trial, "left_insole")), 7))
+
+
 def test_the_alarm_falls_back_on_the_legs_next_imu():
     script = [Activity("level_walk", 12), Activity("level_walk", 4, slip="left")]
     trial = with_fault(simulate(script, [imu("ankle"), imu("shank")]), "left_ankle", None, 4)

@@ -8,17 +8,19 @@ from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.insole.calibration import Calibration
 from gait_intent_ros.leg.insole.coverage import Coverage
 from gait_intent_ros.leg.insole.load import LoadCalibrator
+from gait_intent_ros.leg.insole.reference import ImuReference
 from gait_intent_ros.leg.insole.switch import ContactSwitch
 from gait_intent_ros.leg.insole.unloading import Unloading
 from gait_intent_ros.leg.observation import FootLoad, Observation
 from gait_intent_ros.leg.recent_strides import RecentStrides
 from gait_intent_ros.leg.sensor import Sensor
-from gait_intent_ros.leg.timeline import LAG_NS, UNHEARD, Change, Footing, Timeline
+from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MIN_RATE_HZ = 8.0
 _ACTIVE_LOAD = 0.15
+_ORDINARY_SPREAD = 0.35
 _OVERDUE_STRIDES = 2.0
 _REVIEW_EVERY_NS = 500 * NS_PER_MS
 # Others have shown this many heel strikes and toe-offs, and it is still not calibrated.
@@ -43,7 +45,7 @@ class InsoleSensor(Sensor):
         self._switch = ContactSwitch(round(NS_PER_S / rate_hz))
         self._coverage = Coverage(spec)
         self._strides = RecentStrides()
-        self._imus: list[Timeline] = []
+        self._imu = ImuReference()
         self._other_insole: Timeline | None = None
         self._unloading: Unloading | None = None
         self._fault: Fault | None = None
@@ -57,7 +59,7 @@ class InsoleSensor(Sensor):
             if other.spec.kind == "insole":
                 self._other_insole = other.timeline
             elif other.spec.side == self.spec.side:
-                self._imus.append(other.timeline)
+                self._imu.timelines.append(other.timeline)
 
     def interrupt(self, interruption: Interruption) -> Observation:
         self._switch.reset()
@@ -130,6 +132,7 @@ class InsoleSensor(Sensor):
     def _footing(self, time_ns: int, load: FootLoad) -> Footing:
         strides = self._strides
         loaded = self._switch.update(time_ns, load.load)
+        imu = self._imu.heard(time_ns, load.load, bool(loaded))
         if loaded and self._fault and (time_ns - self._unloaded_ns) / NS_PER_S < _RETURN_S:
             return Footing.UNKNOWN
         if loaded is None:
@@ -140,6 +143,11 @@ class InsoleSensor(Sensor):
         if loaded:
             if self._fault and self._fault.dead:
                 strides.interrupt()
+            if not strides.contact:
+                swings = strides.elapsed_s(time_ns) / strides.swing_s
+                self._imu.end_stride(
+                    strides.contact is False and abs(swings - 1) < _ORDINARY_SPREAD
+                )
             if strides.update(time_ns, True):
                 self.timeline.note_event(time_ns)
                 self._heel_peak = load.heel_load
@@ -161,17 +169,11 @@ class InsoleSensor(Sensor):
         other = self._other_insole.seen_at(time_ns).footing if self._other_insole else None
         elapsed_s = abs(time_ns - self._spell_ns) / NS_PER_S
         footing = self._unloading.footing(
-            time_ns - LAG_NS, elapsed_s, self._own_imu(time_ns), other or Footing.UNKNOWN
+            time_ns - LAG_NS, elapsed_s, imu, other or Footing.UNKNOWN
         )
         if footing is Footing.UNKNOWN and self._fault is not faults.NO_LOAD:
             self._name_fault(time_ns, elapsed_s)
         return footing
-
-    def _own_imu(self, time_ns: int) -> Change:
-        for timeline in self._imus:
-            if (change := timeline.seen_at(time_ns)).footing is not Footing.UNKNOWN:
-                return change
-        return UNHEARD
 
     def _name_fault(self, time_ns: int, elapsed_s: float) -> None:
         if self._switch.collapsed and elapsed_s > _COLLAPSED_S:
