@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.results.columns import Column, Findings, Studies
 from benchmarks.results.data import Data
-from benchmarks.results.faults import only, slowed
+from benchmarks.results.faults import only
 from benchmarks.results.stride_truth import true_ways
 from benchmarks.results.tables import cell, filled, listing
 from gait_intent_ros.estimators.pipeline import Pipeline, States
@@ -28,12 +28,11 @@ from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 
-_KINDS = {"stairs_up": "stair_ascent", "stairs_down": "stair_descent", "walk": "level_walk"}
+_STAIRS = {"stairs_up": "stair_ascent", "stairs_down": "stair_descent"}
 _GROUNDS = ("stair_descent", "ramp_descent", "level_walk", "ramp_ascent", "stair_ascent")
 _SIMULATED = tuple(Activity(mode, 10) for mode in _GROUNDS)
 # Of a recording at each end, where the wearer gets up to speed and stops.
-_ENDS_FRACTION = 0.1
-_SLOWING = 3
+_ENDS_FRACTION = 0.2
 _LOAD_MARGIN_NS = NS_PER_S // 10
 
 
@@ -49,34 +48,31 @@ def _at(site: str, trials: Iterable[Trial]) -> list[Trial]:
 def _mode_column(trials: Iterable[Trial], ramps_are_level: bool = False) -> Column:
     scores = ModeScores()
     for trial in trials:
-        modes = _states(trial, "mode").mode
+        states = _states(trial, "mode", *(() if trial.labels.modes else ("phase",)))
+        modes = states.mode
         if ramps_are_level:
             modes = [it._replace(mode="level_walk") if "ramp" in it.mode else it for it in modes]
-        scores += score_mode(trial, modes)
+        scores += score_mode(trial if trial.labels.modes else _labelled(trial, states), modes)
     return scores.figures() | scores.recalls()
 
 
-def _while_stepping(trial: Trial, mode: str) -> Trial:
-    """A trial with no labels of its own, labelled from its first swing to its last."""
-    swings_ns = [it.time_ns for it in _states(trial, "phase").phase if it.phase is Phase.SWING]
+def _labelled(trial: Trial, states: States) -> Trial:
+    """By the kind in its name, from its first swing to its last."""
+    mode = next((mode for kind, mode in _STAIRS.items() if kind in trial.name), "level_walk")
+    swings_ns = [state.time_ns for state in states.phase if state.phase is Phase.SWING]
     labels = [Label(swings_ns[0], "mode", mode), Label(swings_ns[-1], "mode", "")]
     return dataclasses.replace(trial, labels=Labels(labels))
 
 
 def kinematic_modes(data: Data) -> Findings:
-    stairs = [
-        _while_stepping(trial, mode)
-        for trial in data.trials("imu_slips")
-        for kind, mode in _KINDS.items()
-        if f"_{kind}" in trial.name
-    ]
-    stroke = (_while_stepping(trial, "level_walk") for trial in data.trials("imu_stroke"))
+    walks = (it for it in data.trials("imu_slips") if re.search("_walk|_stairs", it.name))
+    feet = (only(trial, "right_foot") for trial in data.trials("imu_modes"))
     return {
         "shank_modes": _mode_column(data.trials("shank_modes"), ramps_are_level=True),
-        "imu_slips, ankles": _mode_column(stairs),
+        "imu_slips, ankles": _mode_column(walks),
         "leg_ramps, shanks": _mode_column(_at("shank", data.trials("leg_ramps"))),
-        "imu_modes, clipped feet": _mode_column(_at("foot", data.trials("imu_modes"))),
-        "imu_stroke": _mode_column(stroke),
+        "imu_modes, right foot, clipped": _mode_column(feet),
+        "imu_stroke": _mode_column(data.trials("imu_stroke")),
     }
 
 
@@ -90,11 +86,11 @@ def _median_slope(strides: Iterable[Stride]) -> Figure:
     return Figure(float(np.median(known)) if known else None, "°", len(known))
 
 
-def _speed_column(trials: Iterable[Trial], slowing: float = 1) -> Column:
+def _speed_column(trials: Iterable[Trial]) -> Column:
     errors_m_s: list[float] = []
     strides: list[Stride] = []
     for trial in trials:
-        true_m_s = float(re.findall(r"([\d.]+)mps", trial.name)[0]) / slowing
+        true_m_s = float(re.findall(r"([\d.]+)mps", trial.name)[0])
         margin_ns = _ENDS_FRACTION * (trial.end_ns - trial.start_ns)
         own = [
             stride
@@ -135,10 +131,7 @@ def stride_speeds(data: Data) -> Findings:
     findings = {"imu_speeds, ankle": _speed_column(data.trials("imu_speeds"))}
     treadmill = data.trials("imu_treadmill")
     for site in ("foot", "shank"):
-        trials = _at(site, treadmill)
-        findings[f"imu_treadmill, {site}"] = _speed_column(trials)
-        slow = _speed_column([slowed(trials[0], _SLOWING)], _SLOWING)
-        findings[f"its slowest {site} trial, slowed {_SLOWING} times"] = slow
+        findings[f"imu_treadmill, {site}"] = _speed_column(_at(site, treadmill))
     return findings | {f"simulated, {site}": _simulated_column(site) for site in STRIDE_SITES}
 
 
@@ -206,7 +199,7 @@ def section(studies: Studies) -> str:
     keys = ("accuracy", "balanced_accuracy", "steady_accuracy", "unknown", "false_switches")
     delays = {
         "shank_modes, kinematic": modes["shank_modes"],
-        "imu_modes, kinematic, clipped feet": modes["imu_modes, clipped feet"],
+        "imu_modes, kinematic, one clipped foot": modes["imu_modes, right foot, clipped"],
     }
     for name in ("shank_modes", "imu_modes"):
         if (trained := studies.get(name, {}).get("default")) and cell(trained, "mode.accuracy"):

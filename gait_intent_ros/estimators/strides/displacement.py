@@ -19,7 +19,7 @@ Array = NDArray[np.float64]
 # The lever's usual length, from a pivot a little under the sole.
 _LEVERS_M = {"foot": 0.05, "ankle": 0.15, "shank": 0.22}
 # Standard deviations of the priors, along the vertical and across it.
-_LEVER_ALONG_FRACTION, _LEVER_ACROSS_M = 0.35, 0.04
+_LEVER_ALONG_FRACTION, _LEVER_ACROSS_M = 0.35, 0.06
 _GRAVITY_ALONG_M_S2, _GRAVITY_ACROSS_M_S2 = 0.15, 0.7
 _DRIFT_M_S = 0.3
 

@@ -14,8 +14,8 @@ from gait_intent_ros.signals.streams import Side, StreamSpec
 _STRIDE_RANGE_S = (0.45, 7.0)
 # Of a stride: how far apart two sensors may put one heel strike, and the wait for its swing.
 _SAME_STRIKE, _LONGEST_WAIT = 0.25, 0.6
-# An integration that drifted more than this says little.
-_MAX_DRIFT_M_S = 0.8
+# An integration says little if its drift, kept up for the stride, would go further than this.
+_MAX_DRIFT_M = 0.8
 # A centimetre's error in the rise of a shorter stride is several degrees.
 _SHORTEST_SLOPED_M = 0.2
 
@@ -51,7 +51,7 @@ class StrideMeter:
         if abs(apart_s) > _SAME_STRIKE * stride.duration_s:
             return
         rise_m, run_m, drift_m_s = swing.way
-        if not swing.clipped and drift_m_s < _MAX_DRIFT_M_S:
+        if not swing.clipped and drift_m_s * stride.duration_s < _MAX_DRIFT_M:
             length_m = math.hypot(rise_m, run_m)
             slope_rad = math.atan2(rise_m, run_m) if length_m > _SHORTEST_SLOPED_M else math.nan
             stride = stride._replace(length_m=length_m, slope_rad=slope_rad)

@@ -13,10 +13,10 @@ Belief = tuple[float, float, float]
 
 # Even ground, stairs up and stairs down: at the start of a walk, and from one swing to the next.
 _FIRST_BELIEF = (0.7, 0.15, 0.15)
-_TRANSITIONS = ((0.84, 0.08, 0.08), (0.19, 0.8, 0.01), (0.19, 0.01, 0.8))
+_TRANSITIONS = ((0.82, 0.09, 0.09), (0.19, 0.8, 0.01), (0.19, 0.01, 0.8))
 
 # Mean and spread of a swing over two steps of a stair. One over a single step lies in the tails.
-_STAIR_RISE_M = (0.28, 0.07)
+_STAIR_RISE_M = (0.26, 0.08)
 _ASCENT_RUN_M, _DESCENT_RUN_M = (0.55, 0.17), (0.63, 0.17)
 # On even ground, the run is near this wearer's usual one, or else anything up to 1.8 m.
 _USUAL_RUN_FRACTION, _USUAL_RUN_SPREAD_M, _LONGEST_RUN_M = 0.6, 0.2, 1.8
