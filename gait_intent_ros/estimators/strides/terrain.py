@@ -69,7 +69,7 @@ class Terrain:
         pairs = zip(self._newest, _next(self._newest), strict=True)
         even, up, down = ((now + then) / 2 for now, then in pairs)
         uphill, downhill = self._ramps
-        return even * (1 - uphill - downhill), up, down, even * uphill, even * downhill
+        return even * max(1 - uphill - downhill, 0.0), up, down, even * uphill, even * downhill
 
     def update(self, swing: Swing) -> None:
         """A first guess holds until the same swing's final measure replaces it."""
