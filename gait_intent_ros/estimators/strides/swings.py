@@ -21,6 +21,7 @@ _FLAT_FROM, _FLAT_UNTIL, _MEASURED_AT = 0.22, 0.75, 0.6
 # In swings. Of a longer stance only the end is used, and the next is taken to be of usual length.
 _LONGEST_STANCE, _USUAL_STANCE = 3.0, 2.0
 _MIN_STANCE_SAMPLES = 4
+_FIRST_SWING_S = 0.5
 # The slowest stride and half of the next, at the fastest rate that the leg model gives.
 _SAMPLES_KEPT = 2200
 # A gyro that is clipped for longer has lost several degrees.
@@ -52,6 +53,7 @@ class _ImuSwings:
         self._guesses = guesses
         self._motions: deque[SegmentMotion] = deque(maxlen=_SAMPLES_KEPT)
         self._number = self._stance_from = self._swing_from = 0
+        self._left_rest = False
         # The first samples of a stance, its swing and the next stance, and the one to measure at.
         self._landed: tuple[int, int, int] | None = None
         self._due = 0
@@ -62,6 +64,7 @@ class _ImuSwings:
         number, before, self.contact = self._number, self.contact, contact
         if motion is None or motion.faulty:
             self._stance_from, self._landed, self.contact = number + 1, None, None
+            self._left_rest = False
             return None
         self._motions.append(motion)
         if contact is None:
@@ -69,10 +72,13 @@ class _ImuSwings:
             self._landed = None
             if before is False:
                 self._stance_from = number
+            if before is not None:
+                self._left_rest = before
         elif contact and before is False:
             return self._land(idle)
         elif not contact and before is not False:
             self._swing_from = self._due = number
+            self._left_rest = self._left_rest and before is None
         if self._landed and number >= self._due:
             landed, self._landed = self._landed, None
             return None if idle else self._measure(*landed, final=True)
@@ -81,6 +87,9 @@ class _ImuSwings:
     def _land(self, idle: bool) -> Swing | None:
         number, swing_from = self._number, self._swing_from
         swing = number - swing_from
+        if self._left_rest:
+            # Only its end was known as a swing, and the rest before it lies further back.
+            swing = max(swing, round(_FIRST_SWING_S / self._motions[-1].dt_s))
         stance = min(swing_from - self._stance_from, round(_LONGEST_STANCE * swing))
         self._stance_from = number
         if stance < _MIN_STANCE_SAMPLES:
