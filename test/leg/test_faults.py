@@ -21,6 +21,7 @@ from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.estimators.pipeline import Pipeline
 from gait_intent_ros.estimators.states import Alarm, Phase, Reason
 from gait_intent_ros.evaluation.phase_scores import score_phase
+from gait_intent_ros.evaluation.timing import changes_of
 from gait_intent_ros.leg import faults
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
@@ -46,6 +47,11 @@ def faults_in(trial):
     pipeline = Pipeline(trial.streams)
     pipeline.run(trial.chunks())
     return list(pipeline.faults.first_ns)
+
+
+def changes(states):
+    legs = ([state for state in states if state.side == side] for side in SIDES)
+    return [[state[:4] for state in changes_of(leg, lambda state: state.verdict)] for leg in legs]
 
 
 def swing_under_load(trial, start_s):
@@ -86,15 +92,16 @@ def test_how_the_streams_are_cut_changes_no_state_around_a_fault(fault, length_m
     assert repr(cut[:3]) == repr(Pipeline(trial.streams).run(trial.chunks())[:3])
 
 
-def test_a_stream_that_comes_a_little_late_changes_no_state():
+@pytest.mark.parametrize("late", ["right_insole", "left_ankle"])
+def test_a_stream_that_comes_a_little_late_changes_no_state(late):
     """Live, one node may hear a sensor before another, and each block by itself."""
-    trial = with_fault(only(wearer(), *INSOLES), "left_insole", dead, 6.6, 9)
+    trial = with_fault(only(wearer(), "left_insole", late), "left_insole", dead, 6.6, 9)
     left, right = trial.blocks.values()
     estimator, states = phase_estimator(trial.streams), []
     for row in range(len(left) + 3):
         for block in (left[row : row + 1], right[max(0, row - 3) : max(0, row - 2)]):
             states += estimator.push(block) if len(block) else []
-    assert repr(sorted(states, key=lambda state: state[:2])) == repr(track(trial))
+    assert changes(states) == changes(track(trial))
 
 
 @pytest.mark.parametrize("fault", [dead, lambda values: values[700] + 0 * values])

@@ -50,10 +50,8 @@ class LegPhase:
             if observation.stream == self._thigh_name
             else contact is not None
         )
-        # Sensors differ a little on when a foot lands, so they change places well into a stance.
-        chosen = self._lead.choose(
-            observation, usable, bool(contact) and self._phase is not Phase.SWING
-        )
+        # Sensors differ a little on when a foot lands, so they change places in stance.
+        chosen = self._lead.choose(observation, usable, suits=contact is not False)
         if chosen is None:
             return None
         state = (
