@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.results.leakage import both_splits
+from benchmarks.results.mode_alterations import twisted, with_hum
 from benchmarks.results.modes import first_of_each_mode
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.features.statistics import Statistics
@@ -33,3 +34,17 @@ def test_a_random_split_claims_to_read_labels_from_noise():
     recipe = ModeRecipe(features=(Statistics((1000.0,), None),), hop_ms=40.0)
     found = both_splits(splits.by_trial([noise(0), noise(1)], 2), recipe)
     assert found["honest_split"].value < 65 < 85 < found["random_split"].value
+
+
+def test_a_twist_turns_an_imu_about_its_mean_acceleration():
+    trial = labelled_trial([(0, 1)], streams=("right_shank",))
+    values = trial.blocks["right_shank"].values
+    values[:] = 0, 0, 9.81, 1, 0, 2
+    turned = twisted(trial, 90).blocks["right_shank"].values
+    np.testing.assert_allclose(np.abs(turned[0]), [0, 0, 9.81, 0, 1, 2], atol=1e-5)
+
+
+def test_hum_has_half_a_muscle_s_rms():
+    trial = labelled_trial([(0, 10)], streams=("emg",), signal=np.sin)
+    before, after = (each.blocks["emg"].values for each in (trial, with_hum(trial, 60)))
+    np.testing.assert_allclose((after - before).std(axis=0), before.std(axis=0) / 2, rtol=0.01)
