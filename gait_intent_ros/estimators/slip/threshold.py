@@ -1,6 +1,7 @@
 """Scales a detector's measure by a threshold that stays clear of this wearer's ordinary steps."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from gait_intent_ros.estimators.slip.tracker import Detector
 from gait_intent_ros.estimators.states import Reason
@@ -15,6 +16,12 @@ _LONGEST_PEAK_NS = 1_000_000_000
 # A repeated sample stands for an acceleration that was never measured, so speeds are rougher.
 _RISE_IF_ALL_BRIDGED = 1.0
 _BRIDGED_MEMORY_S = 1.0
+
+
+def clear_of(peaks: Sequence[float]) -> float:
+    """A level well above the usual of these peaks, which come oldest first."""
+    recent = sorted(list(peaks)[-_PEAKS_KEPT:], reverse=True)
+    return _HEADROOM * recent[len(recent) // 3] if recent else 0.0
 
 
 class AdaptiveThreshold:
@@ -61,5 +68,4 @@ class AdaptiveThreshold:
     def _end_peak(self) -> None:
         self._peaks.append(self._peak)
         self._peak = 0.0
-        usual = sorted(self._peaks, reverse=True)[len(self._peaks) // 3]
-        self._threshold = min(_HEADROOM * usual, _MAX_RISE * self._least)
+        self._threshold = min(clear_of(self._peaks), _MAX_RISE * self._least)

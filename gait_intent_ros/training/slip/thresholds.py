@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gait_intent_ros.estimators.slip.detectors import default_detectors
+from gait_intent_ros.estimators.slip.threshold import clear_of
 from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.models.slip_model import (
     HIGHEST_THRESHOLDS,
@@ -50,21 +51,17 @@ def fit_thresholds(legs: Sequence[TrainingLeg], false_alarms_per_min: float) -> 
             pooled.events += own.events
     minutes = sum({leg.trial: leg.duration_s for leg in legs}.values()) / 60
     defaults = default_thresholds(legs[0].stream.site)
-    # The detectors share the allowance: the steps that come furthest past their defaults use it.
+    floors = [_floor(at, own.events, defaults[at]) for at, own in enumerate(peaks)]
+    # The detectors share the allowance: the steps that come furthest past their floors use it.
     ranked = sorted(
-        ((peak / defaults[at], at) for at, own in enumerate(peaks) for peak in own.ordinary),
+        ((peak / floors[at], at) for at, own in enumerate(peaks) for peak in own.ordinary),
         reverse=True,
     )
     excused = [at for _, at in ranked[: int(false_alarms_per_min * minutes)]]
     fitted = []
     for at, own in enumerate(peaks):
         quiet = _MARGIN * sorted([0.0, *own.ordinary], reverse=True)[excused.count(at)]
-        seen = [peak for peak in own.events if peak > max(quiet, LOWEST_THRESHOLDS[at])]
-        floor = defaults[at]
-        if len(seen) > np.count_nonzero(own.events) / 2:
-            weak = float(np.percentile(seen, _WEAK_PERCENTILE))
-            floor = min(_FRACTION_OF_WEAK_EVENT[at] * weak, _SAFE[at])
-        fitted.append(min(max(quiet, floor, LOWEST_THRESHOLDS[at]), HIGHEST_THRESHOLDS[at]))
+        fitted.append(min(max(quiet, floors[at]), HIGHEST_THRESHOLDS[at]))
     found = np.any([np.array(own.events) >= fitted[at] for at, own in enumerate(peaks)], axis=0)
     if not found.all():
         logging.getLogger("gait_intent_ros").warning(
@@ -73,6 +70,14 @@ def fit_thresholds(legs: Sequence[TrainingLeg], false_alarms_per_min: float) -> 
             "kinds, and that no event went unlabelled."
         )
     return Thresholds(*fitted)
+
+
+def _floor(at: int, events: Sequence[float], default: float) -> float:
+    seen = [peak for peak in events if peak > default]
+    if len(seen) <= np.count_nonzero(events) / 2:
+        return default
+    weak = float(np.percentile(seen, _WEAK_PERCENTILE))
+    return max(min(_FRACTION_OF_WEAK_EVENT[at] * weak, _SAFE[at]), LOWEST_THRESHOLDS[at])
 
 
 def _peaks(leg: TrainingLeg) -> list[_Peaks]:
@@ -85,7 +90,8 @@ def _peaks(leg: TrainingLeg) -> list[_Peaks]:
                 detector.reset()
             elif (measure := detector.weigh(motion)) and not isinstance(measure, Reason):
                 measures.append((motion.time_ns, measure))
-    for own, kind, measures in zip(peaks, ("slip", "slip", "trip"), measured, strict=True):
+    kinds, defaults = ("slip", "slip", "trip"), default_thresholds(leg.stream.site)
+    for own, kind, default, measures in zip(peaks, kinds, defaults, measured, strict=True):
         times_ns = np.array([time_ns for time_ns, _ in measures], dtype=np.int64)
         values = np.array([measure for _, measure in measures])
         for event in leg.events:
@@ -96,5 +102,7 @@ def _peaks(leg: TrainingLeg) -> list[_Peaks]:
         times_ns = times_ns[ordinary]
         cuts = (np.diff(times_ns) > _BETWEEN_PEAKS_NS) | (np.diff(times_ns // _LONGEST_PEAK_NS) > 0)
         parts = np.split(values[ordinary], np.flatnonzero(cuts) + 1)
-        own.ordinary += [float(part.max(initial=0)) for part in parts]
+        tops = [float(part.max(initial=0)) for part in parts]
+        # The threshold adapts to a wearer whose every step is hard, so those need not raise it.
+        own.ordinary = [top for n, top in enumerate(tops) if top > min(default, clear_of(tops[:n]))]
     return peaks
