@@ -76,7 +76,7 @@ def scored(job: str, evaluations: Sequence[Evaluation]) -> list[Evaluation]:
 def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
     """The evaluations side by side."""
     columns = [getattr(evaluation.pooled, job).figures() for evaluation in evaluations]
-    rows = [(spelled(name), [column[name] for column in columns]) for name in columns[0]]
+    rows = [(spelled(name), [column[name] for column in columns]) for name in _shown(columns[0])]
     if job in ("slip", "strides"):
         rows = [row for row in rows if any(figure.value is not None for figure in row[1])]
     return Table(JOB_TITLES[job], [subject(job, each) for each in evaluations], rows)
@@ -95,9 +95,16 @@ def recordings_table(job: str, evaluation: Evaluation) -> Table:
     return _table_of(f"{JOB_TITLES[job]}: {subject(job, evaluation)}", rows)
 
 
+def _shown(figures: Mapping[str, Figure]) -> list[str]:
+    """The phases can only step forward, so their order is no accuracy. The JSON keeps its key."""
+    return [name for name in figures if name != "five_in_order"]
+
+
 def _table_of(title: str, rows: Sequence[tuple[str, Mapping[str, Figure]]]) -> Table:
     """Columns that are undefined in every row are left out."""
-    names = [name for name in rows[0][1] if any(row[name].value is not None for _, row in rows)]
+    names = [
+        name for name in _shown(rows[0][1]) if any(row[name].value is not None for _, row in rows)
+    ]
     cells = [(label, [row[name] for name in names]) for label, row in rows]
     return Table(title, [spelled(name) for name in names], cells)
 

@@ -43,4 +43,5 @@ def test_worker_processes_give_the_scores_of_one_process(monkeypatch):
     monkeypatch.setattr(scoring, "_WORTH_WORKERS_NS", 0)
     trials = [walk(seed, WITH_A_SLIP, (INSOLE, ANKLE)) for seed in range(3)]
     alone, shared = ([r.scores for r in Scorer(workers=n).score(trials)] for n in (1, 2))
-    assert alone == shared and alone[0] != alone[1]
+    # As text, since NaN differs from itself.
+    assert repr(alone) == repr(shared) and repr(alone[0]) != repr(alone[1])

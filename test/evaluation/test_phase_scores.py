@@ -45,8 +45,18 @@ def test_a_late_copy_of_the_labels_errs_by_its_delay_across_the_wrap():
             "five_in_order": 100,
             "percent_error": 3,
             "percent_known": 100,
-        }
+            "swing_under_load": 0,
+            "swing_seen": 100 * 37 / 40,
+            "known": 100,
+        },
+        abs=0.2,
     )
+
+
+def test_swing_under_load_leaves_out_a_tenth_of_a_second_at_each_end_of_a_stance():
+    assert score_phase(WALK, walker(late=10)).swing_under_load == 0
+    assert score_phase(WALK, walker(late=15)).swing_under_load == 6 * 5
+    assert score_phase(WALK, walker(late=15), margin_ns=0).swing_under_load == 6 * 15
 
 
 @pytest.mark.parametrize(("late", "f1"), [(10, 100), (-10, 100), (11, 0)])
