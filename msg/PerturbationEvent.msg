@@ -10,6 +10,6 @@ std_msgs/Header header  # stamp: when the alarm was raised; equals that leg's `o
 uint8 source            # a constant of Source
 string side             # "left" or "right"
 uint8 kind
-int8 direction
+int8 direction          # 0 if the detector cannot tell
 float32 size            # m/s: the foot's unexpected change of speed up to the alarm; NaN if unknown
 uint32 event_count      # as in that leg's LegAlarm

@@ -46,10 +46,10 @@ def test_a_late_copy_of_the_labels_errs_by_its_delay_across_the_wrap():
             "percent_error": 3,
             "percent_known": 100,
             "swing_under_load": 0,
-            "swing_seen": 100 * 37 / 40,
+            # Five whole swings and 31 samples of the last, each seen 3 samples late.
+            "swing_seen": 100 * (231 - 18) / 231,
             "known": 100,
         },
-        abs=0.2,
     )
 
 
