@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.estimation.block_decoder import Arrival
+from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
 from gait_intent_ros.nodes.main import main
 
 
@@ -16,16 +18,41 @@ def cause_of(message: Any) -> str:
     return f"{message.header.frame_id} {message.first_index + len(message.offsets)}"
 
 
-def subscribe_traced(node: Any, kind: Any, topic: str, callback: Callable, *rest: Any) -> Any:
+def subscribe_traced(
+    node: Any, kind: Any, topic: str, callback: Callable, *rest: Any, raw: bool = False
+) -> Any:
     def traced(message: Any) -> None:
         node._message.header.frame_id = cause_of(message)
         callback(message)
         node._message.header.frame_id = ""
 
-    return super(GaitNode, node).create_subscription(kind, topic, traced, *rest)
+    return super(GaitNode, node).create_subscription(
+        kind, topic, callback if raw else traced, *rest, raw=raw
+    )
+
+
+def trace_batches() -> None:
+    """A batch is charged to its oldest packet of a stream that the node was waiting for."""
+    on_arrival, on_messages_taken = SensorNode._on_arrival, SensorNode.on_messages_taken
+
+    def note(node: Any, arrival: Arrival) -> None:
+        name = arrival.block.stream
+        causes = node.__dict__.setdefault("causes", {})
+        is_awaited = node._sensors[name] not in node.unhurried
+        causes.setdefault(is_awaited, f"{name} {arrival.first_index + len(arrival.block)}")
+        on_arrival(node, arrival)
+
+    def taken(node: Any) -> None:
+        causes = node.__dict__.pop("causes", {})
+        node._message.header.frame_id = causes.get(True) or causes.get(False, "")
+        on_messages_taken(node)
+        node._message.header.frame_id = ""
+
+    SensorNode._on_arrival, SensorNode.on_messages_taken = note, taken
 
 
 if __name__ == "__main__":
     assert os.environ["OPENBLAS_NUM_THREADS"] == "1", "numpy is imported before main can set it"
     GaitNode.create_subscription = subscribe_traced
+    trace_batches()
     sys.exit(main(sys.argv[1:]))

@@ -73,6 +73,11 @@ class FeatureWindower:
         """Stop waiting for a stream that is stale, given that all samples up to now were pushed."""
         return self.push(until_ns=now_ns)
 
+    def awaited(self) -> list[StreamSpec]:
+        """The streams that have yet to reach the next vector's time."""
+        run = self._run
+        return [s for s in self._needed if s.name in run and run[s.name].last_ns < self._tick_ns]
+
     def _is_between_ticks(self) -> bool:
         """Whether the run only waits for samples, as it does after most live blocks."""
         waits = False

@@ -8,6 +8,7 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
 from gait_intent_ros.terminal import printable
@@ -23,6 +24,12 @@ class GaitNode(Node):
         self.finished = False
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._quiet_until_s = 0.0
+        # Set by an executor that calls `on_messages_taken`, and lets `unhurried` wait.
+        self.takes_in_batches = False
+        self.unhurried: set[Subscription] = set()
+
+    def on_messages_taken(self) -> None:
+        """The callbacks have had every message that was waiting."""
 
     def setting(self, name: str, default: Any, description: str) -> Any:
         """Declare a parameter that is read once, and give its value."""

@@ -98,15 +98,21 @@ def test_warming_up_is_not_counted_as_loss(graph):
 def test_a_stream_that_stops_turns_only_its_outputs_unknown(graph):
     graph.sensors.faults["left_insole"] = lambda message: None
     time.sleep(0.3)
+    phase = graph.outsider.wait_for("gait_phase", lambda phase: phase.left.phase == LegPhase.STANCE)
+    assert nanoseconds(phase.left.stamp) > graph.sensors.last_ns["left_insole"], "by the ankle"
+    graph.outsider.wait_for("perturbation_alarm", lambda alarm: alarm.left.state == LegAlarm.CLEAR)
+
+    graph.sensors.faults["left_ankle"] = lambda message: None
+    time.sleep(0.3)
     phase = graph.outsider.wait_for("gait_phase", lambda phase: not phase.right.reason)
     assert (phase.left.phase, phase.left.reason) == (LegPhase.UNKNOWN, Reason.STALE_INPUT)
     assert phase.left.contact == msg.Contact.UNKNOWN and np.isnan(phase.left.percent)
-    assert nanoseconds(phase.left.stamp) == graph.sensors.last_ns["left_insole"] + 75 * NS_PER_MS
+    assert nanoseconds(phase.left.stamp) == graph.sensors.last_ns["left_ankle"] + 75 * NS_PER_MS
     stopped_ns = graph.sensors.last_ns["left_insole"] + 200 * NS_PER_MS
     graph.outsider.wait_for(
         "locomotion_mode", lambda mode: mode.mode and nanoseconds(mode.header.stamp) > stopped_ns
     )
-    graph.outsider.wait_for("perturbation_alarm", lambda alarm: alarm.left.state == LegAlarm.CLEAR)
+    graph.outsider.wait_for("perturbation_alarm", lambda alarm: alarm.right.state == LegAlarm.CLEAR)
 
 
 def with_nan(message):

@@ -1,6 +1,7 @@
 """The model's streams in, `features` out."""
 
 import time
+from operator import attrgetter
 from typing import Any
 
 from gait_intent_ros import msg, topics
@@ -30,17 +31,20 @@ class FeatureWindowerNode(SensorNode):
         self._publisher = self.create_publisher(msg.FeatureVector, topics.FEATURES, OUTPUT_DEPTH)
         self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
 
-    def on_block(self, block: SampleBlock) -> None:
-        vectors = self._windower.push(block)
-        self.report_faults(self._windower.inputs.observations)
+    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
+        vectors = self._windower.push(*blocks)
+        observations = self._windower.inputs.observations
         if vectors or self._spare_streams:
             stale = self._check_inputs()
-            if self._stale:
-                return
-            if stale and self.watches[block.stream].is_fresh(time.monotonic_ns()):
-                vectors += self._windower.expire(int(block.times_ns[-1]))
-            for vector in vectors:
+            if stale and not self._stale and fresh_from_ns:
+                ends_ns = (int(b.times_ns[-1]) for b in blocks if b.stream in fresh_from_ns)
+                vectors += self._windower.expire(max(ends_ns))
+            for vector in () if self._stale else vectors:
                 self._publish(vector)
+        self.report_faults(observations)
+        # No vector can come before the slowest awaited stream does.
+        awaited = sorted(self._windower.awaited(), key=attrgetter("rate_hz"))
+        self.wake_for([spec.name for spec in awaited[:1]])
 
     def _on_heartbeat(self) -> None:
         self._check_inputs()

@@ -40,26 +40,43 @@ class LegsNode(SensorNode, Generic[LegState]):
         self._publisher = self.create_publisher(type(message), topic, OUTPUT_DEPTH)
         self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
 
-    def on_block(self, block: SampleBlock) -> None:
-        observations = self._estimator.model.push(block)
+    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
+        observations = self._estimator.model.push(*blocks)
         states = self._estimator.follow(observations)
         steady_ns = time.monotonic_ns()
         self._expire(steady_ns)
         due = False
-        if self.watches[block.stream].is_fresh(steady_ns):
-            for state in states:
-                changed = state.verdict != self._shown[state.side].verdict
-                self._shown[state.side] = state
-                if changed:
-                    self._publish()
-                    self.on_change(state)
-                due = (
-                    not changed
-                    and time.monotonic_ns() - self._published_steady_ns >= self._min_repeat_ns
-                )
+        legs = self._estimator.legs
+        for state in states:
+            leg = legs[state.side]
+            # A stand-in's state comes with a sample of the sensor that it replaces.
+            starts_ns = [fresh_from_ns[s.name] for s in leg.streams if s.name in fresh_from_ns]
+            if not (
+                starts_ns
+                and state.time_ns >= min(starts_ns)
+                and self.watches[leg.lead.name].is_fresh(steady_ns)
+            ):
+                continue
+            changed = state.verdict != self._shown[state.side].verdict
+            self._shown[state.side] = state
+            if changed:
+                self._publish()
+                self.on_change(state)
+            due = (
+                not changed
+                and time.monotonic_ns() - self._published_steady_ns >= self._min_repeat_ns
+            )
         if due:
             self._publish()
         self.after_block(observations, states)
+        # While a leg is unknown, any of its sensors may be the one to end that.
+        self.wake_for(
+            [
+                spec.name
+                for side, leg in legs.items()
+                for spec in (leg.streams if self._shown[side].reason else (leg.lead,))
+            ]
+        )
 
     def on_change(self, state: LegState) -> None:
         """Called for each change of a leg's verdict, once that has been published."""

@@ -61,15 +61,16 @@ class ModeClassifierNode(SensorNode):
             self._legs = LegModel(offered, followed)
             self._longest_silence_ns = max(spec.timeout_ns for spec in followed)
             self.listen(self._legs.streams)
+            # A stride tells the mode, so the heartbeat is soon enough.
+            self.wake_for(())
             self._inputs = [self.watches[spec.name] for spec in followed]
 
-    def on_block(self, block: SampleBlock) -> None:
-        """A change goes out at once, and the rest with the heartbeat."""
-        states = self._kinematic.follow(self._legs.push(block))
-        steady_ns = time.monotonic_ns()
-        if self.watches[block.stream].is_fresh(steady_ns):
-            self._heard_steady_ns = steady_ns
-            for state in states:
+    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
+        """A change goes out by itself, and the rest with the heartbeat."""
+        states = self._kinematic.follow(self._legs.push(*blocks))
+        if fresh_from_ns:
+            self._heard_steady_ns, start_ns = time.monotonic_ns(), min(fresh_from_ns.values())
+            for state in (each for each in states if each.time_ns >= start_ns):
                 shown, self._state = self._state, state
                 if (state.mode, state.reason) != (shown.mode, shown.reason):
                     self._publish()

@@ -2,8 +2,11 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
+from typing import Any
+
+from rclpy.subscription import Subscription
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
@@ -11,34 +14,44 @@ from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.leg.fault_log import FaultLog
 from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.observation import Observation
-from gait_intent_ros.nodes.conversions import block_from_message
+from gait_intent_ros.nodes.estimation.block_decoder import Arrival, BlockDecoder
 from gait_intent_ros.nodes.estimation.estimator_node import EstimatorNode
 from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.nodes.runtime.graph import graph_streams
-from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.streams import StreamSpec, rates_agree
+from gait_intent_ros.signals.block import SampleBlock, join_blocks
+from gait_intent_ros.signals.streams import StreamSpec
 
 _LOG_INTERVAL_S = 10.0
 
 
 class SensorNode(EstimatorNode):
+    def __init__(self, node_name: str, **options: Any) -> None:
+        super().__init__(node_name, **options)
+        self._waiting: dict[str, list[SampleBlock]] = {}
+        self._fresh_from_ns: dict[str, int] = {}
+
     def offered_streams(self) -> tuple[StreamSpec, ...]:
         return graph_streams(self.rig, self.recording_path)
 
     def listen(self, streams: Iterable[StreamSpec]) -> None:
         self._next_indices: dict[str, int] = {}
+        self._sensors: dict[str, Subscription] = {}
         self._fault_log = FaultLog()
         self._logged_s: dict[tuple[str, Fault], float] = {}
         for spec in streams:
             self.watches[spec.name] = Freshness(spec.timeout_ns)
-            self.create_subscription(
+            self._sensors[spec.name] = self.create_subscription(
                 msg.SampleBlock,
                 topics.sensor_topic(spec.name),
-                partial(self._on_message, spec),
+                partial(self._on_message, BlockDecoder(spec)),
                 SENSOR_DEPTH,
+                raw=True,
             )
 
-    def on_block(self, block: SampleBlock) -> None:
+    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
+        """All that has come, a block a stream. A state may be published only if it is from the
+        stream's time in `fresh_from_ns` or later: what lies before that came too late.
+        """
         raise NotImplementedError
 
     def report_faults(self, observations: Iterable[Observation]) -> None:
@@ -52,26 +65,35 @@ class SensorNode(EstimatorNode):
                 self._logged_s[stream, fault] = now_s
                 self.get_logger().warning(self.faults[stream])
 
-    def _on_message(self, spec: StreamSpec, message: msg.SampleBlock) -> None:
-        if not self.accepts(message.source):
-            return
+    def on_messages_taken(self) -> None:
+        if self._waiting:
+            blocks = [join_blocks(parts) for parts in self._waiting.values()]
+            fresh_from_ns, self._waiting, self._fresh_from_ns = self._fresh_from_ns, {}, {}
+            self.on_blocks(blocks, fresh_from_ns)
+
+    def wake_for(self, streams: Collection[str]) -> None:
+        """The others wait for the next of these, or for a timer. Each waking costs far more than
+        a few samples do."""
+        self.unhurried = {each for name, each in self._sensors.items() if name not in streams}
+
+    def _on_message(self, decoder: BlockDecoder, data: bytes) -> None:
         try:
-            block = _checked_block(spec, message)
+            self._on_arrival(decoder.decode(data))
         except InputError as error:
             self.warn_throttled(str(error))
+        if not self.takes_in_batches:
+            self.on_messages_taken()
+
+    def _on_arrival(self, arrival: Arrival) -> None:
+        source, first_index, block = arrival
+        if not self.accepts(source):
             return
-        first_index = message.first_index
-        self.lost += max(0, first_index - self._next_indices.get(spec.name, first_index))
-        self._next_indices[spec.name] = first_index + len(block)
-        if self.is_usable(spec.name, int(block.times_ns[-1]), len(block)):
-            self.on_block(block)
-
-
-def _checked_block(spec: StreamSpec, message: msg.SampleBlock) -> SampleBlock:
-    if tuple(message.channels) != spec.channels or not rates_agree(message.rate, spec.rate_hz):
-        raise InputError(
-            f"{spec.name}: ignoring {', '.join(message.channels)} at {message.rate:g} Hz, since "
-            f"the rig says {', '.join(spec.channels)} at {spec.rate_hz:g} Hz. "
-            "Correct the rig or the device, and give the driver and this node the same rig."
-        )
-    return block_from_message(message, spec.name)
+        name, count = block.stream, len(block)
+        self.lost += max(0, first_index - self._next_indices.get(name, first_index))
+        self._next_indices[name] = first_index + count
+        if self.is_usable(name, int(block.times_ns[-1]), count):
+            self._waiting.setdefault(name, []).append(block)
+            if not self.watches[name].is_fresh(time.monotonic_ns()):
+                self._fresh_from_ns.pop(name, None)
+            elif name not in self._fresh_from_ns:
+                self._fresh_from_ns[name] = int(block.times_ns[0])

@@ -6,6 +6,11 @@ from typing import Any
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
 
+from gait_intent_ros.nodes.base import GaitNode
+
+# So that a flood on one topic cannot keep the timers waiting.
+_MAX_BATCH = 256
+
 _Work = Iterator[tuple[Callable[..., object], Sequence[Any]]]
 
 
@@ -13,6 +18,7 @@ class LeanExecutor:
     """rclpy's executor builds a wait set of every service and QoS event twice for each message,
     which costs more than all our arithmetic. This one keeps a wait set of subscriptions and timers,
     on the calls that `rclpy.wait_for_message` uses, and leaves the rest to `serve_the_rest`.
+    A node that wakes takes all its messages at once, so each costs less when it is behind.
 
     Those calls are not public. Where a release has changed them, rclpy's executor takes over.
     """
@@ -48,6 +54,8 @@ class LeanExecutor:
             yield from work
         except (AttributeError, ImportError, TypeError) as error:
             self.is_lean = False
+            for node in self._nodes:
+                node.takes_in_batches = False
             self._nodes[0].get_logger().warning(
                 f"This rclpy differs from those that we know ({error}). "
                 "Its own executor takes over, which needs more CPU."
@@ -65,23 +73,40 @@ class LeanExecutor:
             )
         wait_set = self._wait_set
         wait_set.clear_entities()
-        for subscription in subscriptions:
-            wait_set.add_subscription(subscription.handle)
+        owners = []
+        for node in self._nodes:
+            unhurried = getattr(node, "unhurried", ())
+            for subscription in node.subscriptions:
+                if subscription not in unhurried:
+                    wait_set.add_subscription(subscription.handle)
+                    owners.append(node)
         for timer in timers:
             wait_set.add_timer(timer.handle)
         wait_set.wait(-1)
-        for index, subscription in enumerate(subscriptions):
-            if wait_set.is_ready("subscription", index):
-                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-                if taken is not None:
-                    # Since Iron, a callback may ask for the message's info too.
-                    kind = getattr(subscription, "_callback_type", None)
-                    wants_info = kind is not None and kind.name == "WithMessageInfo"
-                    yield subscription.callback, taken[: 2 if wants_info else 1]
-        for timer in timers:
-            if timer.handle.is_timer_ready():
-                timer.handle.call_timer()
-                yield timer.callback, ()
+        woken = [node for at, node in enumerate(owners) if wait_set.is_ready("subscription", at)]
+        for node in self._nodes:
+            due = [timer for timer in node.timers if timer.handle.is_timer_ready()]
+            if due or node in woken:
+                yield from self._messages_of(node)
+            for timer in due:
+                # A callback may have reset or cancelled it since.
+                if timer.handle.is_timer_ready():
+                    timer.handle.call_timer()
+                    yield timer.callback, ()
+
+    def _messages_of(self, node: Node) -> _Work:
+        node.takes_in_batches = True
+        for subscription in list(node.subscriptions):
+            take = subscription.handle.take_message
+            for _ in range(_MAX_BATCH):
+                if (taken := take(subscription.msg_type, subscription.raw)) is None:
+                    break
+                # Since Iron, a callback may ask for the message's info too.
+                kind = getattr(subscription, "_callback_type", None)
+                wants_info = kind is not None and kind.name == "WithMessageInfo"
+                yield subscription.callback, taken[: 2 if wants_info else 1]
+        if isinstance(node, GaitNode):
+            yield node.on_messages_taken, ()
 
     def _the_rest(self) -> _Work:
         while True:

@@ -1,0 +1,83 @@
+"""Blocks straight from the wire: a message's Python objects cost more than all the rest."""
+
+import struct
+from typing import NamedTuple
+
+import numpy as np
+from rclpy.serialization import deserialize_message
+
+from gait_intent_ros import msg
+from gait_intent_ros.errors import InputError
+from gait_intent_ros.nodes.conversions import block_from_message
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
+from gait_intent_ros.signals.streams import StreamSpec, rates_agree
+
+_LITTLE_ENDIAN_CDR = b"\0\1"
+_HEAD = struct.Struct("<4xiII")  # the stamp, and the length of frame_id
+_RATE_AND_INDEX = struct.Struct("<dQ")
+_COUNT = struct.Struct("<I")
+
+
+class Arrival(NamedTuple):
+    source: int
+    first_index: int
+    block: SampleBlock
+
+
+class BlockDecoder:
+    """Reads the usual message of one stream by its CDR layout. Any other goes through rclpy."""
+
+    def __init__(self, spec: StreamSpec) -> None:
+        self._spec = spec
+        self._channels = _COUNT.pack(len(spec.channels))
+        # Padding may hold anything, so each name is compared by itself, where the bytes differ.
+        self._names: list[tuple[int, bytes]] = []
+        size = _COUNT.size
+        for name in (f"{channel}\0".encode() for channel in spec.channels):
+            self._names.append((size, _COUNT.pack(len(name)) + name))
+            size += _COUNT.size + len(name) + -len(name) % 4
+        self._channels_size = size
+        self._checked = b""
+
+    def decode(self, data: bytes) -> Arrival:
+        """Raises InputError for a message that does not fit the stream."""
+        try:
+            if arrival := self._usual(data):
+                return arrival
+        except (struct.error, ValueError, IndexError):
+            pass
+        message, spec = deserialize_message(data, msg.SampleBlock), self._spec
+        if tuple(message.channels) != spec.channels or not rates_agree(message.rate, spec.rate_hz):
+            raise InputError(
+                f"{spec.name}: ignoring {', '.join(message.channels)} at {message.rate:g} Hz, "
+                f"since the rig says {', '.join(spec.channels)} at {spec.rate_hz:g} Hz. "
+                "Correct the rig or the device, and give the driver and this node the same rig."
+            )
+        return Arrival(message.source, message.first_index, block_from_message(message, spec.name))
+
+    def _usual(self, data: bytes) -> Arrival | None:
+        seconds, nanoseconds, name_size = _HEAD.unpack_from(data)
+        source_at = _HEAD.size + name_size
+        # Fields are aligned from the end of the first four bytes.
+        at = source_at + 1 + -(source_at - 3) % 8
+        rate_hz, first_index = _RATE_AND_INDEX.unpack_from(data, at)
+        at += _RATE_AND_INDEX.size
+        channels = data[at : at + self._channels_size]
+        if channels != self._checked:
+            if not channels.startswith(self._channels) or not all(
+                channels.startswith(name, start) for start, name in self._names
+            ):
+                return None
+            self._checked = channels
+        at += self._channels_size
+        (size,) = _COUNT.unpack_from(data, at)
+        offsets_at = at + 4 + 4 * size
+        (count,) = _COUNT.unpack_from(data, offsets_at)
+        spec = self._spec
+        is_usual = data[:2] == _LITTLE_ENDIAN_CDR and rates_agree(rate_hz, spec.rate_hz)
+        if not (is_usual and count and size == count * len(spec.channels)):
+            return None
+        values = np.ndarray((count, len(spec.channels)), "<f4", data, at + 4)
+        times_ns = np.frombuffer(data, "<u4", count, offsets_at + 4).astype(np.int64)
+        times_ns += seconds * NS_PER_S + nanoseconds
+        return Arrival(data[source_at], first_index, SampleBlock(spec.name, times_ns, values))
