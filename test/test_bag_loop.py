@@ -17,6 +17,7 @@ import numpy as np
 import pytest
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from gait_intent_ros import msg, nodes
@@ -56,7 +57,7 @@ def running_copy(example, folder, namespace):
 def session(tmp_path_factory):
     folder, rig, namespace = tmp_path_factory.mktemp("loop"), load_rig(RIG), fresh_namespace()
     trial, bag = simulate([Activity("level_walk", 120)], rig.live_streams()), folder / "anna/walk"
-    topics = {**OUTPUTS, "labels": msg.Label, "controller_state": String}
+    topics = {**OUTPUTS, "controller_state": String}
     with (
         RigEmulator(rig, trial, folder / "ports") as wearer,
         Outsider(namespace, topics) as outsider,
@@ -65,6 +66,9 @@ def session(tmp_path_factory):
         running_copy(EXAMPLES[1], folder, namespace) as torque_log,
         Terminal() as terminal,
     ):
+        # Durable, as the key may come before DDS has matched the recorder's publisher.
+        durable = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        outsider.listen("labels", msg.Label, durable)
         wearer.play()
         force_plate = outsider.node.create_publisher(msg.Label, "labels", 100)
         outsider.wait_for("gait_phase", lambda it: it.left.phase == it.left.SWING)

@@ -84,7 +84,9 @@ def test_with_no_model_a_first_walk_gives_all_three_outputs_and_strides(tmp_path
         started("run", "--rig", wearer.rig_path, "--namespace", namespace),
     ):
         wearer.play(loop=True)
-        mode = controller.wait_for("locomotion_mode", lambda it: it.mode == it.STAIR_ASCENT)
+        mode = controller.wait_for(
+            "locomotion_mode", lambda it: it.mode == it.STAIR_ASCENT and it.confidence > 0.5
+        )
         controller.wait_for("gait_phase", lambda it: it.left.percent >= 0)
         controller.wait_for("perturbation_alarm", lambda it: it.left.state == it.left.CLEAR)
         stride = controller.wait_for("strides", lambda it: 0.4 < it.slope < 0.6)
@@ -96,6 +98,6 @@ def test_with_no_model_a_first_walk_gives_all_three_outputs_and_strides(tmp_path
                 it.reason == msg.Reason.STALE_INPUT and nanoseconds(it.header.stamp) > cut_ns - S
             ),
         )
-    assert mode.confidence == mode.probabilities[mode.class_names.index("stair_ascent")] > 0.5
+    assert mode.confidence == mode.probabilities[mode.class_names.index("stair_ascent")]
     assert (stride.side, stride.source) == ("left", msg.Source.SIMULATED)
     assert 0.4 < stride.speed < 0.7 and 0.7 < stride.stance_duration < stride.duration < 1.5
