@@ -1,5 +1,6 @@
 """A single-threaded executor that spends its time on messages and timers alone."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from gait_intent_ros.nodes.base import GaitNode
 
 # So that a flood on one topic cannot keep the timers waiting.
 _MAX_BATCH = 256
+_HELD_UP_S = 0.01
 
 _Work = Iterator[tuple[Callable[..., object], Sequence[Any]]]
 
@@ -96,6 +98,15 @@ class LeanExecutor:
 
     def _messages_of(self, node: Node) -> _Work:
         node.takes_in_batches = True
+        started_s = time.monotonic()
+        yield from self._take_all(node)
+        # Held up between two topics, the node would think that the first had fallen silent.
+        if time.monotonic() - started_s > _HELD_UP_S:
+            yield from self._take_all(node)
+        if isinstance(node, GaitNode):
+            yield node.on_messages_taken, ()
+
+    def _take_all(self, node: Node) -> _Work:
         for subscription in list(node.subscriptions):
             take = subscription.handle.take_message
             for _ in range(_MAX_BATCH):
@@ -105,8 +116,6 @@ class LeanExecutor:
                 kind = getattr(subscription, "_callback_type", None)
                 wants_info = kind is not None and kind.name == "WithMessageInfo"
                 yield subscription.callback, taken[: 2 if wants_info else 1]
-        if isinstance(node, GaitNode):
-            yield node.on_messages_taken, ()
 
     def _the_rest(self) -> _Work:
         while True:

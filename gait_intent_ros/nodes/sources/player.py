@@ -23,6 +23,7 @@ from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.storage.rig_file import load_rig
 
 _TICK_S = 0.01
+_LONGEST_STEP_NS = round(1.5 * _TICK_S * NS_PER_S)
 _LONGEST_WAIT_FOR_GRAPH_S = 30.0
 # Fast DDS may find a running subscriber only by its next announcement, which comes every 3 s.
 _DISCOVERY_S = 4.0
@@ -72,10 +73,14 @@ class PlayerNode(GaitNode):
 
     def _start(self) -> None:
         self._start_steady_ns, self._start_ns = time.monotonic_ns(), time.time_ns()
+        self._elapsed_ns = 0
         self._then(_TICK_S, self._play)
 
     def _play(self) -> None:
         elapsed_ns = time.monotonic_ns() - self._start_steady_ns
+        if self._clock_publisher is not None:
+            # Simulated time waits for a stalled host, so that no stream leaps ahead of another.
+            elapsed_ns = self._elapsed_ns = min(elapsed_ns, self._elapsed_ns + _LONGEST_STEP_NS)
         blocks = self._playback.advance(elapsed_ns)
         shift_ns = 0
         if self._clock_publisher is None:
