@@ -33,6 +33,11 @@ class Fault(NamedTuple):
 
 
 NOT_A_NUMBER = Fault("gives NaN. Check that the device is set to send every channel.", dead=True)
+SILENT = Fault(
+    "stops sending while other sensors go on. Check its power and its link.",
+    Reason.STALE_INPUT,
+    dead=True,
+)
 IDLE = Fault(
     "shows no movement while other sensors show steps. Check that it is worn, and its connector.",
     dead=True,

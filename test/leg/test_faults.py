@@ -111,6 +111,12 @@ def test_an_insole_that_is_dead_or_stuck_from_the_start_says_so(fault):
     assert {state.reason for state in left} == {Reason.SENSOR_FAULT}
 
 
+def test_a_sensor_that_stops_is_named_but_a_pause_of_all_is_not():
+    trial = with_fault(only(wearer(), *INSOLES), "left_insole", None, 6, 9)
+    assert faults_in(trial) == [("left_insole", faults.SILENT)]
+    assert faults_in(with_fault(trial, "right_insole", None, 6, 9)) == []
+
+
 def test_an_insole_that_sticks_under_load_is_a_fault_while_the_other_leg_walks():
     def stuck(values):
         return values[values.sum(axis=1).argmax()] + 0 * values
