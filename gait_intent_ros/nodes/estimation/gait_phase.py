@@ -44,9 +44,9 @@ class GaitPhaseNode(LegsNode[PhaseState]):
 
     def after_block(self, observations: list[Observation], states: list[PhaseState]) -> None:
         super().after_block(observations, states)
-        for state in states[-1:]:
+        for shown in self._shown.values():
             # By a thigh, the heel strike comes with no change of phase.
-            self.on_change(self._shown[state.side])
+            self.on_change(shown)
         for stride in self._strides.follow(observations, states):
             self._strides_publisher.publish(stride_to_message(stride, self.source))
 
