@@ -24,8 +24,8 @@ class Unloading:
         """`stance_s` is the length of the stance that has just ended."""
         self._start_s, self._end_s = coverage.swing_span_s(strides)
         self._is_partial = coverage.misses_heel_strike or coverage.misses_toe_off
-        self._is_premature = stance_s < _PREMATURE * strides.stance_s
-        self._waits_for_imu = coverage.misses_toe_off or self._is_premature
+        is_premature = stance_s < _PREMATURE * strides.stance_s
+        self._waits_for_imu = coverage.misses_toe_off or is_premature
         self._confirm_s = max(_CONFIRM_S, _CONFIRM_SWINGS * strides.swing_s)
         self._usual_s = strides.swing_s
         early_s = max(0.0, strides.stance_s - stance_s)

@@ -1,5 +1,6 @@
 """Publishes both legs' states in one message: the body of the phase and slip nodes."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any, Generic
@@ -47,15 +48,14 @@ class LegsNode(SensorNode, Generic[LegState]):
         self._expire(steady_ns)
         due = False
         legs = self._estimator.legs
+        # A stand-in's state comes with a sample of the sensor that it replaces.
+        starts_ns = {
+            side: min(fresh_from_ns.get(spec.name, math.inf) for spec in leg.streams)
+            for side, leg in legs.items()
+            if self.watches[leg.lead.name].is_fresh(steady_ns)
+        }
         for state in states:
-            leg = legs[state.side]
-            # A stand-in's state comes with a sample of the sensor that it replaces.
-            starts_ns = [fresh_from_ns[s.name] for s in leg.streams if s.name in fresh_from_ns]
-            if not (
-                starts_ns
-                and state.time_ns >= min(starts_ns)
-                and self.watches[leg.lead.name].is_fresh(steady_ns)
-            ):
+            if state.time_ns < starts_ns.get(state.side, math.inf):
                 continue
             changed = state.verdict != self._shown[state.side].verdict
             self._shown[state.side] = state

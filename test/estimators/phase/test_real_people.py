@@ -1,11 +1,11 @@
 """A sample of each real set. The full figures are in the results page."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
+from benchmarks.results.faults import only
 from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
@@ -16,11 +16,6 @@ from support.real_data import real_data
 @cache
 def trials(pattern, every=1):
     return [open_recording(path, Rig()).load() for path in real_data(pattern)[::every]]
-
-
-def only(trial, name):
-    streams = tuple(spec for spec in trial.streams if spec.name == name)
-    return replace(trial, streams=streams, blocks={name: trial.blocks[name]})
 
 
 def strikes_s(states):
