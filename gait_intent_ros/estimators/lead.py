@@ -24,9 +24,13 @@ class Lead:
 
     def __init__(self, streams: Sequence[StreamSpec], patience_ns: int = 0) -> None:
         """`streams` come best first. A lead that fails keeps its place for `patience_ns`."""
-        self.stream = streams[0]
+        self.stream = self._best = streams[0]
         self._streams = {spec.name: spec for spec in streams}
         self._patience_ns = patience_ns
+        self._silences_ns = {
+            spec.name: patience_ns + max(spec.timeout_ns - _BEFORE_STALE_NS, 2 * spec.period_ns)
+            for spec in streams
+        }
         self._heard: dict[str, deque[tuple[Observation, bool, bool]]] = {
             spec.name: deque(maxlen=_OBSERVATIONS_KEPT) for spec in streams
         }
@@ -50,11 +54,10 @@ class Lead:
             self.stream, self._successor = self._successor, None
             self._served_ns = self._sampled_ns = time_ns
         if name != self.stream.name:
-            silence_ns = max(self.stream.timeout_ns - _BEFORE_STALE_NS, 2 * self.stream.period_ns)
-            if not usable or time_ns - self._sampled_ns <= self._patience_ns + silence_ns:
+            if not usable or time_ns - self._sampled_ns <= self._silences_ns[self.stream.name]:
                 return None
             self.stream, self._successor = self._streams[name], None
-        if not observation.is_interruption:
+        if usable or not observation.is_interruption:
             self._sampled_ns = time_ns
         # Live, the old lead's last samples may come after the new one's first.
         if time_ns < self._shown_ns:
@@ -62,7 +65,7 @@ class Lead:
         self._shown_ns = time_ns
         if usable:
             self._served_ns = time_ns
-            if suits and not self._successor:
+            if suits and not self._successor and self.stream is not self._best:
                 self._name_successor(time_ns, only_better=True)
         elif time_ns - self._served_ns >= self._patience_ns and (
             stand_in := self._name_successor(time_ns, only_better=False)

@@ -2,9 +2,8 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterable, Iterator
-
-import numpy as np
 
 from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.features.layout import FeatureLayout
@@ -74,7 +73,7 @@ class ModeInputs:
         stream = trusted.block.stream
         block = SampleBlock(stream, trusted.block.times_ns, self._features[stream].signals(trusted))
         start = 0
-        for is_unusable, rows in itertools.groupby(np.isnan(block.values[:, -1]).tolist()):
+        for is_unusable, rows in itertools.groupby(map(math.isnan, block.values[:, -1].tolist())):
             stop = start + len(list(rows))
             if not is_unusable:
                 self._unusable.discard(stream)

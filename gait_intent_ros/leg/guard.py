@@ -58,7 +58,8 @@ class InputGuard:
             if not 0 <= time_ns - previous_ns <= timeout_ns:
                 return False
             previous_ns = time_ns
-        return bool(np.abs(block.values).max() < _LARGEST_READING)
+        # One call of numpy's, where the largest size takes two. `_cut` looks more closely.
+        return float(np.vdot(block.values, block.values)) < _LARGEST_READING**2
 
     def _cut(self, block: SampleBlock) -> list[SampleBlock | Interruption]:
         stream, timeout_ns = block.stream, self._timeouts_ns[block.stream]

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Sequence
-from itertools import repeat
+from itertools import chain, repeat
 from operator import itemgetter
 from typing import Any
 
@@ -17,6 +17,7 @@ from gait_intent_ros.signals.streams import SensorKind, StreamSpec
 # The sites that can tell contact, best first.
 CONTACT_SITES = ("insole", "foot", "ankle", "shank")
 
+_TIME = itemgetter(0)
 _SENSORS: dict[SensorKind, type[Sensor]] = {"insole": InsoleSensor, "imu": ImuSensor, "emg": Sensor}
 
 
@@ -50,16 +51,23 @@ class LegModel:
 
     def observe(self, pieces: Sequence[SampleBlock | Interruption]) -> list[Observation]:
         queues: dict[str, list[tuple[int, Sensor, Any]]] = {}
+        is_unbroken = True
         for piece in pieces:
             sensor, queue = self._sensors[piece.stream], queues.setdefault(piece.stream, [])
             if isinstance(piece, Interruption):
+                is_unbroken = False
                 sensor.cut()
                 queue.append((piece.time_ns, sensor, piece))
             else:
                 times_ns, rows = sensor.samples(piece)
                 queue += zip(times_ns, repeat(sensor), rows)
         ordered = [queues[name] for name in self._sensors if name in queues]
-        merged = ordered[0] if len(ordered) == 1 else heapq.merge(*ordered, key=itemgetter(0))
+        merged: Iterable[tuple[int, Sensor, Any]]
+        if is_unbroken:
+            merged = sorted(chain(*ordered), key=_TIME)
+        else:
+            # Slower, but it keeps a stream's order where its clock jumps back.
+            merged = heapq.merge(*ordered, key=_TIME)
         return [
             sensor.interrupt(row) if type(row) is Interruption else sensor.observe(time_ns, row)
             for time_ns, sensor, row in merged

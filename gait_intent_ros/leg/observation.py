@@ -40,4 +40,6 @@ class Observation(NamedTuple):
     @property
     def is_interruption(self) -> bool:
         """Whether it stands for a gap or for NaN, and not for a sample."""
-        return self.reason is Reason.STALE_INPUT or self.fault is NOT_A_NUMBER
+        return self.contact is None and (
+            self.reason is Reason.STALE_INPUT or self.fault is NOT_A_NUMBER
+        )

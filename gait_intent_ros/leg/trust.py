@@ -55,7 +55,7 @@ class TrustGuard:
         start, taken = 0, list[Observation]()
         while waiting and waiting[-1].time_ns <= last_ns and not waiting[-1].is_interruption:
             observation = waiting.pop()
-            dead = bool(observation.fault and observation.fault.dead)
+            dead = observation.fault is not None and observation.fault.dead
             if dead != self._is_dead[stream]:
                 self._is_dead[stream] = dead
                 row = int(block.times_ns.searchsorted(observation.time_ns))

@@ -70,13 +70,17 @@ class HipFlexion:
 
     def _vote(self, lengthwise_m_s2: float, dt_s: float, kept: float) -> None:
         rate, angle = self._rate_rad_s, self._angle_rad
-        terms = (1, rate**2, rate**3, angle**2, lengthwise_m_s2**2, angle * lengthwise_m_s2)
-        self._moments = tuple(
-            kept * old + dt_s * new for old, new in zip(self._moments, terms, strict=True)
+        time_s, squares, cubes, angles, accelerations, products = self._moments
+        time_s, squares, cubes, angles, accelerations, products = self._moments = (
+            kept * time_s + dt_s,
+            kept * squares + dt_s * rate**2,
+            kept * cubes + dt_s * rate**3,
+            kept * angles + dt_s * angle**2,
+            kept * accelerations + dt_s * lengthwise_m_s2**2,
+            kept * products + dt_s * (angle * lengthwise_m_s2),
         )
         self._turned_rad += abs(rate) * dt_s
         if self._turned_rad > _ENOUGH_TURNING_RAD:
-            time_s, squares, cubes, angles, accelerations, products = self._moments
             skewness = cubes / squares * math.sqrt(time_s / squares)
             correlation = products / (math.sqrt(angles * accelerations) or 1.0)
             self._sign = math.copysign(1, skewness - _CORRELATION_WEIGHT * correlation)

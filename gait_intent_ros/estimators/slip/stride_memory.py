@@ -49,6 +49,7 @@ _SQUARED_WEIGHTS = np.array([term[2:] for term in _TERMS], dtype=np.float32).T *
 _SIZES = np.array([(2, 2, 6, 0.6, 2)[term[0]] for term in _TERMS], dtype=np.float32)
 _MIN_BANDWIDTH = 0.01
 _MIN_SPREAD = 0.06
+_LEAST_EXPONENT = np.array(-30, np.float32)
 
 # Three strides of the slowest walk. It counts time spent moving, so a rest forgets nothing.
 _MEMORY_S = 12.0
@@ -119,16 +120,18 @@ class StrideMemory:
 
     def compare(self, window: Floats32) -> Departure | None:
         """None if the window hardly departs from the strides in memory."""
-        snippet = self._summary @ window.ravel()
+        snippet = self._summary.dot(window.ravel())
         known = self._snippets[:, : self._stored]
         terms = known[2 : 2 + len(_TERMS)]
         weighted = _SQUARED_WEIGHTS * snippet
         # Squared distances, less the snippet's own squared norm.
         distances = known[0] - 2 * weighted[0] @ terms
-        nearest = distances.min()
-        context = max(0.0, float(nearest + weighted[0] @ snippet))
-        kernel = np.exp(np.maximum((nearest - distances) / (context + _MIN_BANDWIDTH), -30))
-        kernel /= kernel.sum()
+        nearest = distances[distances.argmin()]
+        context = max(0.0, float(nearest + weighted[0].dot(snippet)))
+        kernel = np.subtract(nearest, distances, out=distances)
+        kernel /= context + _MIN_BANDWIDTH
+        np.exp(np.maximum(kernel, _LEAST_EXPONENT, out=kernel), out=kernel)
+        kernel /= np.add.reduce(kernel)
         self.departure_m_s = float(snippet[0] - terms[0] @ kernel)
         if abs(self.departure_m_s) < _MIN_DEPARTURE_M_S:
             return None

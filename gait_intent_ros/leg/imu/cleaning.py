@@ -1,6 +1,8 @@
 """Repairs what cheap IMUs and their links do to samples: spikes, overflow, repeats and clipping."""
 
 import math
+from functools import reduce
+from operator import and_, or_
 
 from gait_intent_ros.leg.imu.overflow import LOWEST_RANGE_RAD_S, GyroOverflow
 from gait_intent_ros.signals.block import SampleBlock
@@ -35,7 +37,7 @@ class Cleaner:
         self._period_s = 1 / spec.rate_hz
         self._impact_kept = 1 - self._period_s / _IMPACT_MEMORY_S
         self._impact_m_s2 = 0.0
-        self._rails = [0.0] * 6
+        self._rails, self._short_of_rails = [0.0] * 6, [0.0] * 6
         # A thigh never turns fast enough to overflow.
         self._overflow = GyroOverflow(spec.rate_hz, possible=spec.site != "thigh")
         self.reset()
@@ -80,7 +82,16 @@ class Cleaner:
         self._was_spike = False
         impact = self._impact_m_s2 * self._impact_kept
         self._impact_m_s2 = jump if jump > impact else impact
-        if math.hypot(wx, wy, wz) > _MIN_RAIL_RAD_S or math.hypot(ax, ay, az) > _MIN_RAIL_M_S2:
+        # Written out, as this runs for every sample.
+        a, b, c, d, e, f = self._short_of_rails
+        if not (
+            -a < ax < a
+            and -b < ay < b
+            and -c < az < c
+            and -d < wx < d
+            and -e < wy < e
+            and -f < wz < f
+        ) and (math.hypot(wx, wy, wz) > _MIN_RAIL_RAD_S or math.hypot(ax, ay, az) > _MIN_RAIL_M_S2):
             marks |= self._at_a_rail(raw, before or last)
         self._clean = row
         return [*row, marks]
@@ -102,7 +113,7 @@ class Cleaner:
         for channel in range(6):
             size = abs(raw[channel])
             if size > rails[channel]:
-                rails[channel] = size
+                rails[channel], self._short_of_rails[channel] = size, size / _RAIL_TOLERANCE**2
             elif raw[channel] == before[channel] and size * _RAIL_TOLERANCE > rails[channel]:
                 if channel < 3:
                     marks |= CLIPPED if size > _MIN_RAIL_M_S2 else 0
@@ -112,10 +123,9 @@ class Cleaner:
 
 
 def _mean(rows: list[list[float]]) -> list[float]:
-    *channels, marks = zip(*rows, strict=True)
-    joined = 0
-    for each in marks:
-        joined |= int(each)
-    if not all(int(each) & REPEATED for each in marks):
-        joined &= ~REPEATED
-    return [*(sum(channel) / len(rows) for channel in channels), joined]
+    count = len(rows)
+    means = [sum(channel) / count for channel in zip(*rows, strict=True)]
+    if means[-1]:
+        marks = [int(row[-1]) for row in rows]
+        means[-1] = reduce(or_, marks) & ~REPEATED | reduce(and_, marks)
+    return means
