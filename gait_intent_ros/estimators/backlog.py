@@ -43,12 +43,17 @@ class Segment:
         self.last_ns = self.times_ns[-1]
         self._values.append(block.values)
 
+    def oldest(self, count: int) -> Samples:
+        if len(self._values) > 1:
+            self._values = [np.concatenate(self._values)]
+        return self._values[0][:count]
+
     def take(self, count: int) -> Samples:
         """Remove and return the oldest samples."""
-        values = self._values[0] if len(self._values) == 1 else np.concatenate(self._values)
-        self._values = [values[count:]] if count < len(values) else []
+        values = self.oldest(count)
         del self.times_ns[:count]
-        return values[:count]
+        self._values = [self._values[0][count:]] if self.times_ns else []
+        return values
 
     def skip_to(self, time_ns: int) -> None:
         if count := bisect_left(self.times_ns, time_ns):

@@ -9,7 +9,7 @@ from gait_intent_ros.estimators.backlog import NEVER_NS, Backlog, Segment
 from gait_intent_ros.estimators.mode_inputs import ModeInputs
 from gait_intent_ros.estimators.states import Features, Reason
 from gait_intent_ros.features.layout import FeatureLayout
-from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
+from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock, Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 # A run that can do without a stream waits this long for it to start, while the others warm up.
@@ -45,6 +45,8 @@ class FeatureWindower:
         # The segment of each stream that takes part in the run; none between runs.
         self._run: dict[str, Segment] = {}
         self._samples_until_warm: dict[str, int] = {}
+        # The next vector's features of the streams that have reached its tick before the others.
+        self._ahead: dict[str, Samples] = {}
         self._tick_ns = 0
         self._vector_ns = NEVER_NS
         self._index_in_run = 0
@@ -57,6 +59,7 @@ class FeatureWindower:
             backlog.add(piece)
             overflows = overflows or backlog.overflows
         if not overflows and self._is_between_ticks():
+            self._work_ahead()
             return []
         now_ns = NEVER_NS if until_ns is None else until_ns
         vectors = self._advance(now_ns)
@@ -73,6 +76,11 @@ class FeatureWindower:
         """Stop waiting for a stream that is stale, given that all samples up to now were pushed."""
         return self.push(until_ns=now_ns)
 
+    @property
+    def tick_ns(self) -> int:
+        """During a run: no vector can come before the samples of this time have."""
+        return self._tick_ns
+
     def awaited(self) -> list[StreamSpec]:
         """The streams that have yet to reach the next vector's time."""
         run = self._run
@@ -86,6 +94,15 @@ class FeatureWindower:
                 return False
             waits = waits or segment.last_ns < self._tick_ns
         return waits
+
+    def _work_ahead(self) -> None:
+        """So that only the last stream's own features lie between its arrival and the vector."""
+        for name, segment in self._run.items():
+            if name not in self._ahead and segment.last_ns >= self._tick_ns:
+                row = bisect_left(segment.times_ns, self._tick_ns)
+                if row >= self._samples_until_warm[name] - 1:
+                    values = segment.oldest(row + 1)
+                    self._ahead[name] = self._features[name].push(values, np.array([row]))
 
     def _is_awaited(self, segment: Segment) -> bool:
         endings_ns = [other.ending.time_ns for other in self._run.values() if other.ending]
@@ -152,6 +169,7 @@ class FeatureWindower:
         self._run[name] = segment
         segment.follows_jump_back = False
         self._features[name].interrupt()
+        self._ahead.pop(name, None)
         self._samples_until_warm[name] = self._features[name].warm_up_samples
 
     def _drop_lost(self) -> None:
@@ -186,12 +204,15 @@ class FeatureWindower:
         cold_counts = []
         for name, rows in ends.items():
             cold = bisect_left(rows, self._samples_until_warm[name] - 1)
-            values, warm_rows = self._run[name].take(rows[-1] + 1), np.array(rows[cold:], np.intp)
-            self._samples_until_warm[name] -= len(values)
-            vectors[cold:, self._layout.columns[name]] = self._features[name].push(
-                values, warm_rows
-            )
             cold_counts.append(cold)
+            values, columns = self._run[name].take(rows[-1] + 1), self._layout.columns[name]
+            self._samples_until_warm[name] -= len(values)
+            first, used = cold, 0
+            if name in self._ahead:
+                vectors[:1, columns], first, used = self._ahead.pop(name), 1, rows[0] + 1
+            if used < len(values):
+                warm_rows = np.array([row - used for row in rows[first:]], np.intp)
+                vectors[first:, columns] = self._features[name].push(values[used:], warm_rows)
         cold = sorted(cold_counts)[self._quorum - 1]
         first_index = self._index_in_run
         self._index_in_run += len(times_ns)
