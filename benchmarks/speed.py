@@ -26,7 +26,8 @@ def table_row(row: Comparison) -> str:
     target = ""
     if row.max_ratio is not None:
         is_met = row.ours <= row.max_ratio * row.baseline
-        bound = f"{'≤' if row.max_ratio >= 1 else '≥'} {_ratio_text(row.max_ratio, row.unit)}"
+        limit = _ratio_text(row.max_ratio, row.unit)
+        bound = f"{'≥' if limit.endswith('faster') else '≤'} {limit}"
         target = f"{bound if row.baseline else 'none'}: {'met' if is_met else '**missed**'}"
     ours, baseline = (f"{_rounded(value)} {row.unit}".strip() for value in row[1:3])
     baseline += f" ({row.baseline_name})"

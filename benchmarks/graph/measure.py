@@ -54,12 +54,12 @@ def measure(rounds: int = _ROUNDS) -> list[Comparison]:
 
 
 def _compare(ours: list[Run], bare: list[Run], prefix: str) -> Iterator[Comparison]:
-    """The targets are set for separate processes."""
+    """One process has no target for latency."""
 
     def row(
         figure: str, values: list[float], unit: str, name: str, most: float | None
     ) -> Comparison:
-        return Comparison(prefix + figure, *values, unit, name, None if prefix else most)
+        return Comparison(prefix + figure, *values, unit, name, most)
 
     for topic in topics.OUTPUTS:
         pooled = [
@@ -68,9 +68,9 @@ def _compare(ours: list[Run], bare: list[Run], prefix: str) -> Iterator[Comparis
         for title, rank, most in (("median", 50, 1.5), ("99th percentile", 99, 2.0)):
             # A graph that is starved of CPU may never give an output in time.
             values = [float(np.percentile(ms, rank)) if len(ms) else math.inf for ms in pooled]
-            yield row(f"port to {topic}, {title}", values, "ms", _BARE, most)
+            yield row(f"port to {topic}, {title}", values, "ms", _BARE, None if prefix else most)
     cores = [statistics.fmean(sum(run.cores.values()) for run in runs) for runs in (ours, bare)]
-    yield row("CPU of the graph", cores, "cores", _BARE, 1.5)
+    yield row("CPU of the graph", cores, "cores", _BARE, 0.8 if prefix else 1.5)
     lost = sum(run.lost for run in ours)
     yield row("samples lost or skipped", [lost, 0], "", "none", 1.0)
     largest_mb = max(max(run.memory_mb.values()) for run in ours)

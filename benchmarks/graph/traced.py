@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.estimation.block_decoder import Arrival
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
 from gait_intent_ros.nodes.main import main
+from gait_intent_ros.nodes.wire import Arrival
 
 
 def cause_of(message: Any) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
+from rclpy.guard_condition import GuardCondition
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
@@ -26,10 +27,10 @@ class GaitNode(Node):
         self._quiet_until_s = 0.0
         # Set by an executor that calls `on_messages_taken`, and lets `unhurried` wait.
         self.takes_in_batches = False
-        self.unhurried: set[Subscription] = set()
+        self.unhurried: set[Subscription | GuardCondition] = set()
 
     def on_messages_taken(self) -> None:
-        """The callbacks have had every message that was waiting."""
+        """The callbacks have had every message that was waiting, but perhaps the `unhurried`."""
 
     def setting(self, name: str, default: Any, description: str) -> Any:
         """Declare a parameter that is read once, and give its value."""

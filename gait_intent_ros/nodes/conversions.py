@@ -20,7 +20,6 @@ from gait_intent_ros.estimators.states import (
 from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
 from gait_intent_ros.signals.labels import STANDARD_MODES
-from gait_intent_ros.signals.streams import StreamSpec
 
 _CONTACTS = {Phase.UNKNOWN: msg.Contact.UNKNOWN, Phase.SWING: msg.Contact.IN_AIR}
 _MODES = {
@@ -34,25 +33,6 @@ def stamp_ns(stamp: Time) -> int:
 
 def set_stamp(stamp: Time, time_ns: int) -> None:
     stamp.sec, stamp.nanosec = divmod(time_ns, NS_PER_S)
-
-
-def new_block_message(spec: StreamSpec, source: Source) -> msg.SampleBlock:
-    """Making a message costs more than filling one, so publishers keep and refill it."""
-    message = msg.SampleBlock(source=int(source), rate=spec.rate_hz, channels=list(spec.channels))
-    message.header.frame_id = spec.name
-    return message
-
-
-def block_to_message(
-    block: SampleBlock, first_index: int, message: msg.SampleBlock
-) -> msg.SampleBlock:
-    """Fill a message from `new_block_message`. The block must span less than four seconds."""
-    first_ns = int(block.times_ns[0])
-    set_stamp(message.header.stamp, first_ns)
-    message.first_index = first_index
-    message.values = array("f", block.values.tobytes())
-    message.offsets = array("I", [time_ns - first_ns for time_ns in block.times_ns.tolist()])
-    return message
 
 
 def block_from_message(message: msg.SampleBlock, stream: str) -> SampleBlock:

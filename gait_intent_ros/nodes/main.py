@@ -32,10 +32,12 @@ def main(words: Sequence[str]) -> int:
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
     has_started = False
     try:
+        from gait_intent_ros.nodes.inlet import connect_by_call
         from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 
         with ros_context():
             nodes = _made(_split(words))
+            connect_by_call(nodes)
             has_started = True
             spin(*nodes)
     except (InputError, OSError) as error:

@@ -4,13 +4,9 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from gait_intent_ros import msg
 from gait_intent_ros.estimators.states import Alarm, ModeState, Phase, Reason
-from gait_intent_ros.nodes.conversions import (
-    block_from_message,
-    block_to_message,
-    fill_mode,
-    new_block_message,
-)
+from gait_intent_ros.nodes.conversions import block_from_message, fill_mode
 from gait_intent_ros.signals.block import Source
+from support.blocks import block_message
 from support.simulated import short_trial
 
 
@@ -29,7 +25,7 @@ def test_the_enums_are_the_messages_constants(enum, message):
 def test_a_block_crosses_the_wire_bit_for_bit():
     spec = short_trial().streams[-1]
     block = short_trial().blocks[spec.name][3:40:3].shifted(1_800_000_000_123_456_789)
-    sent = serialize_message(block_to_message(block, 5, new_block_message(spec, Source.LIVE)))
+    sent = serialize_message(block_message(spec, Source.LIVE, block, 5))
     received = block_from_message(deserialize_message(sent, msg.SampleBlock), spec.name)
     assert np.array_equal(received.times_ns, block.times_ns)
     assert np.array_equal(received.values, block.values)

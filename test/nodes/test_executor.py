@@ -47,3 +47,17 @@ def test_an_error_in_a_callback_is_not_taken_for_a_change(talker):
     with pytest.raises(AttributeError, match="absent"):
         wait_until(executor.spin_once, "the error")
     assert executor.is_lean
+
+
+def test_an_unhurried_topic_wakes_nothing_and_is_read_before_a_timer(talker):
+    (node, executor), order = talker, []
+    (timer,) = node.timers
+    timer.cancel()
+    (publisher,) = (each for each in node.publishers if each.msg_type is String)
+    node.unhurried = {node.create_subscription(String, "words", lambda _: order.append("word"), 9)}
+    wait_until(publisher.get_subscription_count, "the match")
+    executor.spin_once()
+    node.create_steady_timer(0.05, lambda: order.append("timer"))
+    publisher.publish(String())
+    wait_until(lambda: executor.spin_once() or order, "anything")
+    assert order == ["word", "timer"]

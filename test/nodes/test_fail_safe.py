@@ -13,7 +13,6 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from gait_intent_ros import msg
 from gait_intent_ros.msg import LegAlarm, LegPhase, Reason
-from gait_intent_ros.nodes.conversions import block_to_message, new_block_message
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
@@ -23,6 +22,7 @@ from gait_intent_ros.signals.playback import Playback
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
 from gait_intent_ros.storage.model_file import save_model
+from support.blocks import block_message
 from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, wait_until
 from support.simulated import simulated_model
 
@@ -45,8 +45,7 @@ class Sensors(threading.Thread):
             time.sleep(0.01)
             for block in self._playback.advance(time.time_ns() - start_ns):
                 (publisher, spec), name = self._outlets[block.stream], block.stream
-                message = new_block_message(spec, Source.LIVE)
-                block_to_message(block.shifted(start_ns), sent[name], message)
+                message = block_message(spec, Source.LIVE, block.shifted(start_ns), sent[name])
                 sent[name] += len(block)
                 if name not in self.faults:
                     self.last_ns[name] = start_ns + int(block.times_ns[-1])

@@ -6,11 +6,12 @@ import time
 from rosgraph_msgs.msg import Clock
 
 from gait_intent_ros import msg
-from gait_intent_ros.nodes.conversions import block_to_message, new_block_message, set_stamp
+from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.signals.playback import Playback
+from support.blocks import block_message
 from support.ros import OUTPUTS, Outsider, fresh_namespace
 from support.simulated import short_trial
 
@@ -23,7 +24,7 @@ def test_the_outputs_become_known_and_are_marked_as_replayed(recording, model):
     outlets = {
         spec.name: (
             outsider.node.create_publisher(msg.SampleBlock, f"sensors/{spec.name}", 256),
-            new_block_message(spec, Source.LIVE),
+            spec,
         )
         for spec in trial.streams
     }
@@ -43,8 +44,8 @@ def test_the_outputs_become_known_and_are_marked_as_replayed(recording, model):
             set_stamp(tick.clock, playback.position_ns)
             clock.publish(tick)
             for block in blocks:
-                publisher, message = outlets[block.stream]
-                publisher.publish(block_to_message(block, sent[block.stream], message))
+                publisher, spec = outlets[block.stream]
+                publisher.publish(block_message(spec, Source.LIVE, block, sent[block.stream]))
                 sent[block.stream] += len(block)
             time.sleep(0.01)
     assert {m.source for topic in OUTPUTS for m in outsider.messages(topic)} == {Source.REPLAY}

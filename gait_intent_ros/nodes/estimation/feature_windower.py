@@ -1,7 +1,6 @@
 """The model's streams in, `features` out."""
 
 import time
-from operator import attrgetter
 from typing import Any
 
 from gait_intent_ros import msg, topics
@@ -12,8 +11,11 @@ from gait_intent_ros.nodes.conversions import fill_features
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
-from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock
 from gait_intent_ros.storage.model_file import load_model
+
+_HEARTBEAT_NS = round(HEARTBEAT_S * NS_PER_S)
+_NEAR_NS = 3 * NS_PER_MS
 
 
 class FeatureWindowerNode(SensorNode):
@@ -42,14 +44,18 @@ class FeatureWindowerNode(SensorNode):
             for vector in () if self._stale else vectors:
                 self._publish(vector)
         self.report_faults(observations)
-        # No vector can come before the slowest awaited stream does.
-        awaited = sorted(self._windower.awaited(), key=attrgetter("rate_hz"))
-        self.wake_for([spec.name for spec in awaited[:1]])
+        self._plan_waking()
+
+    def _plan_waking(self) -> None:
+        """Until the next vector is near, the heartbeat is often enough to read the sensors."""
+        is_near = self._windower.tick_ns - self.now_ns() <= _NEAR_NS
+        self.wake_for([spec.name for spec in self._windower.awaited()] if is_near else [])
 
     def _on_heartbeat(self) -> None:
         self._check_inputs()
         # Without this, the classifier would need a whole hop longer to notice our death.
-        self._publisher.publish(self._sign_of_life)
+        self._send(self._sign_of_life)
+        self._plan_waking()
 
     def _check_inputs(self) -> bool:
         """Whether any stream is stale. Says so once more are than the model can spare."""
@@ -63,5 +69,12 @@ class FeatureWindowerNode(SensorNode):
 
     def _publish(self, vector: Features) -> None:
         fill_features(self._message, vector)
-        self._publisher.publish(self._message)
+        self._send(self._message)
+
+    def _send(self, message: msg.FeatureVector) -> None:
+        self._publisher.publish(message)
+        # A heartbeat is brought forward to the time of the next vector.
+        wait_ns = self._windower.tick_ns - self.now_ns()
+        is_sooner = _NEAR_NS < wait_ns < _HEARTBEAT_NS
+        self._heartbeat.timer_period_ns = wait_ns if is_sooner else _HEARTBEAT_NS
         self._heartbeat.reset()

@@ -2,10 +2,11 @@
 
 import math
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any
 
+from rclpy.guard_condition import GuardCondition
 from rclpy.subscription import Subscription
 
 from gait_intent_ros import msg, topics
@@ -14,10 +15,11 @@ from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.leg.fault_log import FaultLog
 from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.observation import Observation
-from gait_intent_ros.nodes.estimation.block_decoder import Arrival, BlockDecoder
 from gait_intent_ros.nodes.estimation.estimator_node import EstimatorNode
+from gait_intent_ros.nodes.inlet import Inlet
 from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.nodes.runtime.graph import graph_streams
+from gait_intent_ros.nodes.wire import Arrival, BlockDecoder, require_fit
 from gait_intent_ros.signals.block import SampleBlock, join_blocks
 from gait_intent_ros.signals.streams import StreamSpec
 
@@ -29,24 +31,39 @@ class SensorNode(EstimatorNode):
         super().__init__(node_name, **options)
         self._waiting: dict[str, list[SampleBlock]] = {}
         self._fresh_from_ns: dict[str, int] = {}
+        self._sensors: dict[str, Subscription | GuardCondition] = {}
+        self._awaited: Collection[str] | None = None
 
     def offered_streams(self) -> tuple[StreamSpec, ...]:
         return graph_streams(self.rig, self.recording_path)
 
     def listen(self, streams: Iterable[StreamSpec]) -> None:
         self._next_indices: dict[str, int] = {}
-        self._sensors: dict[str, Subscription] = {}
+        self._specs = {spec.name: spec for spec in streams}
         self._fault_log = FaultLog()
         self._logged_s: dict[tuple[str, Fault], float] = {}
-        for spec in streams:
+        for spec in self._specs.values():
             self.watches[spec.name] = Freshness(spec.timeout_ns)
             self._sensors[spec.name] = self.create_subscription(
                 msg.SampleBlock,
                 topics.sensor_topic(spec.name),
-                partial(self._on_message, BlockDecoder(spec)),
+                partial(self._receive, BlockDecoder(spec).decode),
                 SENSOR_DEPTH,
                 raw=True,
             )
+
+    def inlet_for(self, topic: str, channels: tuple[str, ...]) -> Inlet | None:
+        """Swaps the subscription to a topic, if there is one, for calls from its publisher."""
+        for name, subscription in self._sensors.items():
+            if getattr(subscription, "topic_name", None) == topic:
+                self.destroy_subscription(subscription)
+                check = partial(_checked, self._specs[name], channels)
+                inlet = Inlet(self, partial(self._receive, check))
+                self._sensors[name] = inlet.guard
+                if subscription in self.unhurried:
+                    self.unhurried.add(inlet.guard)
+                return inlet
+        return None
 
     def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
         """All that has come, a block a stream. A state may be published only if it is from the
@@ -72,20 +89,21 @@ class SensorNode(EstimatorNode):
             self.on_blocks(blocks, fresh_from_ns)
 
     def wake_for(self, streams: Collection[str]) -> None:
-        """The others wait for the next of these, or for a timer. Each waking costs far more than
-        a few samples do."""
-        self.unhurried = {each for name, each in self._sensors.items() if name not in streams}
+        """The others wait for a lull or a timer. Each waking costs far more than a few samples."""
+        if streams != self._awaited:
+            self._awaited = streams
+            self.unhurried = {each for name, each in self._sensors.items() if name not in streams}
 
-    def _on_message(self, decoder: BlockDecoder, data: bytes) -> None:
+    def _receive(self, read: Callable[[Any], Arrival], data: Any) -> None:
         try:
-            self._on_arrival(decoder.decode(data))
+            self._on_arrival(read(data))
         except InputError as error:
             self.warn_throttled(str(error))
         if not self.takes_in_batches:
             self.on_messages_taken()
 
     def _on_arrival(self, arrival: Arrival) -> None:
-        source, first_index, block = arrival
+        source, _, first_index, block = arrival
         if not self.accepts(source):
             return
         name, count = block.stream, len(block)
@@ -97,3 +115,8 @@ class SensorNode(EstimatorNode):
                 self._fresh_from_ns.pop(name, None)
             elif name not in self._fresh_from_ns:
                 self._fresh_from_ns[name] = int(block.times_ns[0])
+
+
+def _checked(spec: StreamSpec, channels: tuple[str, ...], arrival: Arrival) -> Arrival:
+    require_fit(spec, channels, arrival.rate_hz)
+    return arrival

@@ -7,14 +7,14 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from gait_intent_ros import msg, topics
+from gait_intent_ros import topics
 from gait_intent_ros.devices.feed import DriverBlock
 from gait_intent_ros.devices.health import DeviceStatus, StreamStatus
 from gait_intent_ros.devices.wiring import taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.conversions import block_to_message, new_block_message
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.nodes.sources.outlet import Outlet
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
@@ -38,15 +38,7 @@ class DeviceNode(GaitNode):
         )
         self._streams = [tap.spec for tap in taps_of(self.rig, self.device_name)]
         source = Source[self.rig.source.upper()]
-        self._outlets = {
-            spec.name: (
-                self.create_publisher(
-                    msg.SampleBlock, topics.sensor_topic(spec.name), SENSOR_DEPTH
-                ),
-                new_block_message(spec, source),
-            )
-            for spec in self._streams
-        }
+        self.outlets = {spec.name: Outlet(self, spec, source) for spec in self._streams}
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, OUTPUT_DEPTH)
         self._problem: str | None = None
         self._warned_s = self._reported_s = 0.0
@@ -57,15 +49,14 @@ class DeviceNode(GaitNode):
         return time.time_ns
 
     def publish(self, part: DriverBlock) -> None:
-        publisher, message = self._outlets[part.block.stream]
-        publisher.publish(block_to_message(part.block, part.first_index, message))
+        self.outlets[part.block.stream].send(*part)
 
     def review(self, status: DeviceStatus) -> None:
         """Call every REVIEW_S. A change goes out at once, and `/diagnostics` each second."""
         for spec in self._streams:
             # Told the true rate, the estimating nodes refuse the stream and turn unknown.
             foreign_hz = status.streams[spec.name].foreign_rate_hz
-            self._outlets[spec.name][1].rate = foreign_hz or spec.rate_hz
+            self.outlets[spec.name].rate_hz = foreign_hz or spec.rate_hz
         now_s = time.monotonic()
         # Figures in a message may differ each time while the fault stays the same.
         changed = _without_digits(status.problem) != _without_digits(self._problem)

@@ -9,12 +9,13 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from gait_intent_ros import msg, topics
+from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.conversions import block_to_message, new_block_message, set_stamp
+from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.label_publisher import LabelPublisher
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
+from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.nodes.sources.outlet import Outlet
 from gait_intent_ros.recordings.bags.types import RECORDED_FRAME
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
@@ -46,15 +47,7 @@ class PlayerNode(GaitNode):
             _read_ahead(looped(recording.chunks) if loop else recording.chunks())
         )
         self._labels = LabelPublisher(self, RECORDED_FRAME)
-        self._outlets = {
-            spec.name: (
-                self.create_publisher(
-                    msg.SampleBlock, topics.sensor_topic(spec.name), SENSOR_DEPTH
-                ),
-                new_block_message(spec, Source.REPLAY),
-            )
-            for spec in recording.streams
-        }
+        self._outlets = {spec.name: Outlet(self, spec, Source.REPLAY) for spec in recording.streams}
         self._sent: Counter[str] = Counter()
         self._clock_publisher = None
         if self.get_parameter("use_sim_time").value:
@@ -97,12 +90,9 @@ class PlayerNode(GaitNode):
             self._then(_LINGER_S, self._finish)
 
     def _publish(self, block: SampleBlock) -> None:
-        publisher, message = self._outlets[block.stream]
         # After a long stall of this process, the backlog is useless and too long for one message.
         first = int(block.times_ns.searchsorted(block.times_ns[-1] - NS_PER_S))
-        publisher.publish(
-            block_to_message(block[first:], self._sent[block.stream] + first, message)
-        )
+        self._outlets[block.stream].send(block[first:], self._sent[block.stream] + first)
         self._sent[block.stream] += len(block)
 
     def _finish(self) -> None:

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rclpy.serialization import serialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.conversions import block_to_message, new_block_message
-from gait_intent_ros.nodes.estimation import block_decoder
-from gait_intent_ros.nodes.estimation.block_decoder import BlockDecoder
+from gait_intent_ros.nodes import wire
+from gait_intent_ros.nodes.wire import Arrival, BlockDecoder, BlockEncoder
 from gait_intent_ros.signals.block import SampleBlock, Source
-from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.signals.streams import SIDES, StreamSpec
+from support.blocks import block_message
 
 NAMES = st.text("abé_", min_size=1, max_size=9)
 
@@ -19,7 +19,7 @@ NAMES = st.text("abé_", min_size=1, max_size=9)
 def message_of(spec, count):
     values = np.arange(count * len(spec.channels), dtype=np.float32).reshape(count, -1)
     block = SampleBlock(spec.name, 1_700_000_000_999_000_000 + np.arange(count) * 10**6, values)
-    return block, block_to_message(block, 2**40, new_block_message(spec, Source.REPLAY))
+    return block, block_message(spec, Source.REPLAY, block, 2**40)
 
 
 @given(
@@ -32,10 +32,23 @@ def test_a_usual_block_is_read_bit_for_bit_without_rclpy(channels, frame_id, cou
     sent, message = message_of(spec, count)
     message.header.frame_id = frame_id
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr(block_decoder, "deserialize_message")
-        source, first_index, block = BlockDecoder(spec).decode(serialize_message(message))
+        patch.delattr(wire, "deserialize_message")
+        source, _, first_index, block = BlockDecoder(spec).decode(serialize_message(message))
     assert (source, first_index) == (Source.REPLAY, 2**40)
     assert (block.times_ns == sent.times_ns).all() and (block.values == sent.values).all()
+
+
+@given(
+    st.lists(NAMES, min_size=1, max_size=5, unique=True),
+    st.sampled_from([f"{side}_insole" for side in SIDES] + ["emg"]),
+    st.integers(1, 9),
+)
+def test_an_encoded_block_is_the_message_that_rclpy_reads(channels, name, count):
+    spec = StreamSpec(name, tuple(channels), 1000.0)
+    block, message = message_of(spec, count)
+    by_columns = SampleBlock(name, block.times_ns, np.asfortranarray(block.values))
+    data = BlockEncoder(spec).encode(Arrival(Source.REPLAY, 1000.0, 2**40, by_columns))
+    assert deserialize_message(data, type(message)) == message
 
 
 def test_a_block_with_no_offsets_is_read_by_its_rate():

@@ -1,4 +1,4 @@
-"""Blocks straight from the wire: a message's Python objects cost more than all the rest."""
+"""Blocks straight to and from CDR: a message's Python objects cost more than all the rest."""
 
 import struct
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
 _LITTLE_ENDIAN_CDR = b"\0\1"
+_STAMP = struct.Struct("<2s2xiI")
 _HEAD = struct.Struct("<4xiII")  # the stamp, and the length of frame_id
 _RATE_AND_INDEX = struct.Struct("<dQ")
 _COUNT = struct.Struct("<I")
@@ -20,8 +21,54 @@ _COUNT = struct.Struct("<I")
 
 class Arrival(NamedTuple):
     source: int
+    rate_hz: float
     first_index: int
     block: SampleBlock
+
+
+def _string(text: str) -> bytes:
+    data = f"{text}\0".encode()
+    return _COUNT.pack(len(data)) + data
+
+
+def _padded(data: bytes) -> bytes:
+    return data + bytes(-len(data) % 4)
+
+
+class BlockEncoder:
+    """Gives the bytes of a `SampleBlock` message. A block must span less than four seconds."""
+
+    def __init__(self, spec: StreamSpec) -> None:
+        self._name = _string(spec.name)
+        self._padding = bytes(-(len(self._name) + 1) % 8)
+        names = b"".join(_padded(_string(channel)) for channel in spec.channels)
+        self._channels = _COUNT.pack(len(spec.channels)) + names
+
+    def encode(self, arrival: Arrival) -> bytes:
+        source, rate_hz, first_index, block = arrival
+        times_ns = block.times_ns.tolist()
+        first_ns, count = times_ns[0], len(times_ns)
+        parts = (
+            _STAMP.pack(_LITTLE_ENDIAN_CDR, *divmod(first_ns, NS_PER_S)),
+            self._name,
+            bytes((source,)),
+            self._padding,
+            _RATE_AND_INDEX.pack(rate_hz, first_index),
+            self._channels,
+            _COUNT.pack(block.values.size),
+            block.values.astype("<f4", copy=False).tobytes(),
+            struct.pack(f"<{count + 1}I", count, *[time_ns - first_ns for time_ns in times_ns]),
+        )
+        return b"".join(parts)
+
+
+def require_fit(spec: StreamSpec, channels: tuple[str, ...], rate_hz: float) -> None:
+    if channels != spec.channels or not rates_agree(rate_hz, spec.rate_hz):
+        raise InputError(
+            f"{spec.name}: ignoring {', '.join(channels)} at {rate_hz:g} Hz, "
+            f"since the rig says {', '.join(spec.channels)} at {spec.rate_hz:g} Hz. "
+            "Correct the rig or the device, and give the driver and this node the same rig."
+        )
 
 
 class BlockDecoder:
@@ -33,9 +80,9 @@ class BlockDecoder:
         # Padding may hold anything, so each name is compared by itself, where the bytes differ.
         self._names: list[tuple[int, bytes]] = []
         size = _COUNT.size
-        for name in (f"{channel}\0".encode() for channel in spec.channels):
-            self._names.append((size, _COUNT.pack(len(name)) + name))
-            size += _COUNT.size + len(name) + -len(name) % 4
+        for name in map(_string, spec.channels):
+            self._names.append((size, name))
+            size += len(_padded(name))
         self._channels_size = size
         self._checked = b""
 
@@ -46,14 +93,10 @@ class BlockDecoder:
                 return arrival
         except (struct.error, ValueError, IndexError):
             pass
-        message, spec = deserialize_message(data, msg.SampleBlock), self._spec
-        if tuple(message.channels) != spec.channels or not rates_agree(message.rate, spec.rate_hz):
-            raise InputError(
-                f"{spec.name}: ignoring {', '.join(message.channels)} at {message.rate:g} Hz, "
-                f"since the rig says {', '.join(spec.channels)} at {spec.rate_hz:g} Hz. "
-                "Correct the rig or the device, and give the driver and this node the same rig."
-            )
-        return Arrival(message.source, message.first_index, block_from_message(message, spec.name))
+        message = deserialize_message(data, msg.SampleBlock)
+        require_fit(self._spec, tuple(message.channels), message.rate)
+        block = block_from_message(message, self._spec.name)
+        return Arrival(message.source, message.rate, message.first_index, block)
 
     def _usual(self, data: bytes) -> Arrival | None:
         seconds, nanoseconds, name_size = _HEAD.unpack_from(data)
@@ -80,4 +123,5 @@ class BlockDecoder:
         values = np.ndarray((count, len(spec.channels)), "<f4", data, at + 4)
         times_ns = np.frombuffer(data, "<u4", count, offsets_at + 4).astype(np.int64)
         times_ns += seconds * NS_PER_S + nanoseconds
-        return Arrival(data[source_at], first_index, SampleBlock(spec.name, times_ns, values))
+        block = SampleBlock(spec.name, times_ns, values)
+        return Arrival(data[source_at], rate_hz, first_index, block)
