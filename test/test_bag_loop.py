@@ -43,7 +43,13 @@ def running_copy(example, folder, namespace):
     words = ["--ros-args", "-p", "bench_test:=true", "-r", f"__ns:=/{namespace}"]
     with (
         log.open("w") as file,
-        subprocess.Popen([sys.executable, copy, *words], stdout=file, stderr=file) as process,
+        subprocess.Popen(
+            [sys.executable, copy, *words],
+            stdout=file,
+            stderr=file,
+            # A shell's background job ignores SIGINT, and would hand that down.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process,
     ):
         try:
             yield log
