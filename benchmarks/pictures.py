@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from benchmarks.report_picture import draw_report
 from gait_intent_ros.estimators.pipeline import Pipeline
 from gait_intent_ros.estimators.states import Alarm, Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, LABEL_BAND, Plot, report_style
@@ -221,9 +222,13 @@ PICTURES: dict[str, Callable[[], Figure]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs")
-    parser.add_argument("--only", nargs="+", choices=PICTURES, default=list(PICTURES))
+    names = [*PICTURES, "report"]
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     arguments = parser.parse_args()
     for name in arguments.only:
+        if name == "report":
+            draw_report(arguments.out / "report.png")
+            continue
         with report_style():
             (arguments.out / f"{name}.svg").write_bytes(Plot(name, "", PICTURES[name]()).svg())
 
