@@ -156,7 +156,7 @@ class LeanExecutor:
         self._events = [each for node in nodes for each in node.waitables]
         inputs = sum(len(served.inputs) for served in self._served)
         context = nodes[0].context.handle
-        self._wait_set = rclpy_implementation.WaitSet(inputs + 1, inputs, 0, 0, 0, 0, context)
+        self._wait_set = rclpy_implementation.WaitSet(inputs, inputs, 0, 0, 0, 0, context)
         self._rest_set = rclpy_implementation.WaitSet(
             0, 0, 0, 0, len(self._services), len(self._events), context
         )
@@ -189,7 +189,9 @@ class LeanExecutor:
                 yield from served.serve(ready.get(served, []))
 
     def _the_rest(self) -> _Work:
-        while self._rest_has_work():
+        if not self._rest_has_work():
+            return
+        while True:
             try:
                 handler, _, _ = self._stock.wait_for_ready_callbacks(timeout_sec=0)
             except TimeoutException:
