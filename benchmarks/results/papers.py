@@ -41,6 +41,11 @@ CLASSIFIERS: dict[str, ClassifierRecipe] = {
     "RVM, tree, polynomial": RvmRecipe("polynomial"),
     "RVM, tree, sigmoid": RvmRecipe("sigmoid"),
 }
+# The rows in which each recipe is whole, with its own grid.
+_PUBLISHED = {
+    "peng": ("KPCA, polynomial", "SVM, one against one"),
+    "liu": ("KPCA, Gaussian", "RVM, tree"),
+}
 
 
 def variants_of(recipe_name: str, set_name: str, data: Data) -> Findings:
@@ -49,12 +54,13 @@ def variants_of(recipe_name: str, set_name: str, data: Data) -> Findings:
     assert recipe.mode and recipe.mode.predictor and recipe.mode.predictor.reduction
     published = recipe.mode.predictor
     share = recipe.mode.predictor.reduction.variance_share
-    variants: dict[str, PredictorRecipe] = {recipe_name: published}
+    variants: dict[str, PredictorRecipe] = {}
     for heading, reduction in REDUCTIONS.items():
         same_fraction = reduction and replace(reduction, variance_share=share)
         variants[heading] = replace(published, reduction=same_fraction)
     for heading, classifier in CLASSIFIERS.items():
         variants[heading] = replace(published, classifier=classifier)
+    variants |= dict.fromkeys(_PUBLISHED[recipe_name], published)
     columns = {}
     for predictor in dict.fromkeys(variants.values()):
         variant = replace(recipe, mode=replace(recipe.mode, predictor=predictor))
@@ -103,7 +109,9 @@ def _variants(studies: Studies, headings: Iterable[str], size: str) -> str:
     rows = []
     for heading in headings:
         rows.append([heading])
-        for column in (studies["peng"][heading], studies["liu"][heading]):
+        for recipe, own_rows in _PUBLISHED.items():
+            column = studies[recipe][heading]
+            accuracy = column["mode.accuracy"].value_text
             count = f"{column[size].value:.0f}" if size in column else ""
-            rows[-1] += [column["mode.accuracy"].value_text, count]
+            rows[-1] += [f"**{accuracy}**" if heading in own_rows else accuracy, count]
     return table(["", "in `peng`, on insole_modes", size, "in `liu`, on emg_modes", size], rows)
