@@ -1,5 +1,6 @@
 """What a subscriber could act on, given when each message arrived, and how it compares offline."""
 
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -42,7 +43,7 @@ class DeliveryScores(Tally):
 
 
 class Difference(NamedTuple):
-    """A stretch in which the two disagree, with what each said at its start."""
+    """A stretch in which the two disagree, with what they said for most of it."""
 
     start_ns: int
     duration_ns: int
@@ -119,8 +120,9 @@ def compare(
         return scores, None
     starts, ends = np.flatnonzero(np.diff(np.r_[False, differs, False])).reshape(-1, 2).T
     longest = np.argmax(ends - starts)
-    first, count = starts[longest], int(ends[longest] - starts[longest])
-    return scores, Difference(int(instants_ns[first]), count * _STEP_NS, ours[first], theirs[first])
+    first, last = int(starts[longest]), int(ends[longest])
+    mostly = statistics.mode(zip(ours[first:last], theirs[first:last], strict=True))
+    return scores, Difference(int(instants_ns[first]), (last - first) * _STEP_NS, *mostly)
 
 
 def _unknown(like: Any, time_ns: int) -> Any:

@@ -138,7 +138,7 @@ class _Bag:
             self.notes.append(
                 f"the {output} differs from an offline run, longest "
                 f"{self._stretch(longest.start_ns, longest.duration_ns)}: "
-                f"{longest.published}, and {longest.offline} offline."
+                f"mainly {longest.published}, and {longest.offline} offline."
             )
         elif all(state.reason in _NEVER_RAN for state in offline):
             self.notes.append(

@@ -141,7 +141,8 @@ def test_silence_lateness_and_a_wrong_state_are_each_found_and_placed(score):
     assert delivery["left phase"]["differs_from_offline"] > 8
     assert delivery["right phase"]["differs_from_offline"] == 0
     said = "\n".join(published["warnings"])
-    assert "left phase differs from an offline run, longest at 6.00 s, for 1,000 ms: stance" in said
+    longest = "longest at 6.00 s, for 1,000 ms: mainly stance"
+    assert f"left phase differs from an offline run, {longest}" in said
     assert "mode was silent or late 1 time, which counts as unknown; longest at 3.0" in said
 
 
