@@ -28,8 +28,9 @@ from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.training.recipe import load_recipe
 from gait_intent_ros.training.train import train
 
-_ROUNDS = 3
-_MEASURED_S = 20
+# Many short rounds, since a shared host changes its pace by the minute.
+_ROUNDS = 5
+_MEASURED_S = 12
 _BARE = "bare rclpy"
 _MEMORY_LIMIT_MB = 150
 

@@ -34,19 +34,23 @@ def subscribe_traced(
 def trace_batches() -> None:
     """A batch is charged to its oldest packet of a stream that the node was waiting for."""
     on_arrival, on_messages_taken = SensorNode._on_arrival, SensorNode.on_messages_taken
+    # By whether it was awaited. The executor ends one node's batch before it begins another's.
+    causes: dict[bool, Arrival] = {}
 
     def note(node: Any, arrival: Arrival) -> None:
-        name = arrival.block.stream
-        causes = node.__dict__.setdefault("causes", {})
-        is_awaited = node._sensors[name] not in node.unhurried
-        causes.setdefault(is_awaited, f"{name} {arrival.first_index + len(arrival.block)}")
+        causes.setdefault(node._sensors[arrival.block.stream] not in node.unhurried, arrival)
         on_arrival(node, arrival)
 
     def taken(node: Any) -> None:
-        causes = node.__dict__.pop("causes", {})
-        node._message.header.frame_id = causes.get(True) or causes.get(False, "")
-        on_messages_taken(node)
-        node._message.header.frame_id = ""
+        if causes:
+            _, _, first_index, block = causes.get(True) or causes[False]
+            causes.clear()
+            header = node._message.header
+            header.frame_id = f"{block.stream} {first_index + len(block)}"
+            on_messages_taken(node)
+            header.frame_id = ""
+        else:
+            on_messages_taken(node)
 
     SensorNode._on_arrival, SensorNode.on_messages_taken = note, taken
 
