@@ -33,6 +33,7 @@ class LegsNode(SensorNode, Generic[LegState]):
         self._message = message
         self._message.source = int(self.source)
         self._shown: dict[Side, LegState] = {}
+        self._filled: dict[Side, LegState] = {}
         self._published_steady_ns = 0
         for side in SIDES:
             reason = Reason.STALE_INPUT if side in estimator.legs else Reason.NO_SENSOR
@@ -104,9 +105,11 @@ class LegsNode(SensorNode, Generic[LegState]):
         return bool(changed)
 
     def _publish(self) -> None:
-        left, right = self._shown["left"], self._shown["right"]
-        self._fill_leg(self._message.left, left)
-        self._fill_leg(self._message.right, right)
+        for side, state in self._shown.items():
+            if self._filled.get(side) is not state:
+                self._filled[side] = state
+                self._fill_leg(getattr(self._message, side), state)
+        left, right = self._shown.values()
         newest_ns = max(left.time_ns, right.time_ns) if self.watches else self.now_ns()
         set_stamp(self._message.header.stamp, newest_ns)
         self._publisher.publish(self._message)

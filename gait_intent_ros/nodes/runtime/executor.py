@@ -16,7 +16,7 @@ _MAX_BATCH = 256
 _HELD_UP_S = 0.01
 # Unhurried inputs are read after the awaited ones once they have waited for the shorter time, and
 # with them after the longer one, which must stay well within the leg model's lag.
-_SHORTEST_DELAY_S, _LONGEST_DELAY_S = 0.007, 0.018
+_SHORTEST_DELAY_S, _LONGEST_DELAY_S = 0.013, 0.024
 _LONGEST_WAIT_S = 1.0
 
 _Work = Iterator[tuple[Callable[..., object], Sequence[Any]]]
