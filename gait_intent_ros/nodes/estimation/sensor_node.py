@@ -66,7 +66,7 @@ class SensorNode(EstimatorNode):
         return None
 
     def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
-        """All that has come, a block a stream. A state may be published only if it is from the
+        """All that was read, a block a stream. A state may be published only if it is from the
         stream's time in `fresh_from_ns` or later: what lies before that came too late.
         """
         raise NotImplementedError
@@ -89,7 +89,7 @@ class SensorNode(EstimatorNode):
             self.on_blocks(blocks, fresh_from_ns)
 
     def wake_for(self, streams: Collection[str]) -> None:
-        """The others wait for a lull or a timer. Each waking costs far more than a few samples."""
+        """The executor reads the others later, in batches: waking costs more than a few samples."""
         if streams != self._awaited:
             self._awaited = streams
             self.unhurried = {each for name, each in self._sensors.items() if name not in streams}
