@@ -42,7 +42,7 @@ BUILD_REQUIREMENTS += ["empy<4", "lark", "pyyaml"] if NATIVE_ROS else ["empy"]
 
 # For recordings in these formats.
 FORMATS = {
-    "c3d": ["c3d>=0.6"],
+    "c3d": ["ezc3d>=1.5"],
     "mat": ["h5py>=3.8"],
     "xdf": ["pyxdf>=1.16"],
     "xlsx": ["openpyxl>=3.1", "defusedxml"],
@@ -133,10 +133,14 @@ setup(
     setup_requires=BUILD_REQUIREMENTS,
     install_requires=[
         "backports.zstd; python_version < '3.14'",
+        "chardet>=7.4",
+        "jinja2>=3",
         "joblib>=1.3",
         "lz4",
         "matplotlib>=3.6",
-        "numpy>=1.24",
+        "mcap>=1.6",
+        # A native ROS is built against NumPy 1.
+        "numpy>=1.24,<2" if NATIVE_ROS else "numpy>=1.24",
         "pyserial>=3.5",
         "pywavelets>=1.4",
         "pyyaml>=6",

@@ -8,6 +8,10 @@ class InputError(Exception):
     """Bad input. The message names the cause and the fix, and is shown with no traceback."""
 
 
+class NotARecordingError(InputError):
+    """Nothing in the file looks like a sensor's samples, so a search of a folder passes it over."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that names the nearest valid word, or all of them if none is near."""
     options = sorted(choices)

@@ -8,15 +8,19 @@ import zlib
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
+import chardet
+
 from gait_intent_ros import limits
-from gait_intent_ros.errors import InputError
+from gait_intent_ros.errors import InputError, NotARecordingError
 from gait_intent_ros.storage.notices import notice
 
 _PIECE_BYTES = 2**17
 _RATIO_JUDGED_FROM_BYTES = 4 * 2**20
 _GZIP_MAGIC = b"\x1f\x8b"
-_SPREADSHEET_MAGICS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_UNDECODED = re.compile("[\udc80-\udcff]+")
+_START_BYTES = 256
+_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+# Word processors and joined files leave these, and nobody can see them.
+_UNSEEN = str.maketrans("\xa0", " ", "\ufeff\u200b")
 
 
 def require_file(path: Path) -> None:
@@ -30,16 +34,14 @@ def require_file(path: Path) -> None:
 
 def read_text(path: Path) -> Iterator[str]:
     """The text in pieces of bounded size, with every line ending as a line feed."""
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
     decoder = None
-    for data in unpacked(path):
-        if decoder is None:
-            encoding = _encoding(path, data)
-            errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
-            characters = codecs.getincrementaldecoder(encoding)(errors)
-            decoder = io.IncrementalNewlineDecoder(characters, translate=True)
-        yield _mended(path, decoder.decode(data))
-    if decoder is not None:
-        yield _mended(path, decoder.decode(b"", final=True))
+    for number, data in enumerate(unpacked(path)):
+        is_wide = not number and b"\0" in data[:_START_BYTES]
+        if decoder is None and (is_wide or not data.isascii()):
+            decoder = codecs.getincrementaldecoder(_encoding(path, data, is_wide))("replace")
+        yield newlines.decode(decoder.decode(data).translate(_UNSEEN) if decoder else data.decode())
+    yield newlines.decode("", final=True)
 
 
 def read_lines(path: Path) -> Generator[list[str], None, None]:
@@ -94,32 +96,18 @@ def _check_size(path: Path, size: int) -> None:
         )
 
 
-def _encoding(path: Path, start: bytes) -> str:
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if start.startswith(_SPREADSHEET_MAGICS):
-        raise InputError(f"{path} is a spreadsheet or an archive. Save the table as CSV.")
-    sample = start[:256]
-    if b"\0" not in sample:
-        return "utf-8-sig"
-    for encoding, low, high in (("utf-16-le", 0, 1), ("utf-16-be", 1, 0)):
-        if sample[high::2].count(0) > len(sample) / 4 and sample[low::2].count(0) == 0:
-            return encoding
-    raise InputError(
-        f"{path} is not text. If it is a capture of a device's bytes, "
-        "use `gait-intent convert --protocol`."
-    )
-
-
-def _mended(path: Path, text: str) -> str:
-    if text.isascii():
-        return text
-    if _UNDECODED.search(text):
-        notice(path, "not UTF-8, so read as Windows-1252. If names look wrong, save it as UTF-8.")
-        text = _UNDECODED.sub(
-            lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+def _encoding(path: Path, data: bytes, is_wide: bool) -> str:
+    # A table's numbers would drown the few words that tell.
+    words = data if is_wide else b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(data)))
+    # Thai's letters are the signs of our units, such as ° and ².
+    encoding = chardet.detect(
+        words, encoding_era=chardet.EncodingEra.MODERN_WEB, exclude_encodings=["cp874", "tis-620"]
+    )["encoding"]
+    if encoding is None:
+        raise NotARecordingError(
+            f"{path} is not text. Export it as CSV. If it is a capture of a device's bytes, "
+            "use `gait-intent convert --protocol`."
         )
-    # Word processors and joined files leave these, and nobody can see them.
-    return re.sub("[\ufeff\u200b]", "", text).replace("\xa0", " ")
+    if not encoding.lower().startswith(("utf", "ascii")):
+        notice(path, f"not UTF-8, so read as {encoding}. If names look wrong, save it as UTF-8.")
+    return encoding

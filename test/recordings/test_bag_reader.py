@@ -139,15 +139,45 @@ def test_topics_written_one_after_the_other_are_read(tmp_path, storage):
     assert count_of(trial) == count_of(trial, "left_foot") == 2500
 
 
-def test_a_lone_imu_of_no_known_place_opens_and_says_what_was_assumed(tmp_path, caplog):
-    write_mcap(tmp_path, imu_messages("/imu/data_raw", dated=False) + imu_messages("/imu/data"))
-    assert count_of(load(tmp_path), "left_foot") == 200
-    assert "/imu/data_raw is taken for left_foot" in caplog.text
+def offered_rig(path):
+    with pytest.raises(InputError, match="--rig") as refusal:
+        load(path)
+    (rig := path.parent / "offered.yaml").write_text(str(refusal.value).split("\n\n")[1])
+    return rig
+
+
+def test_a_place_that_no_name_gives_is_proposed_and_never_taken(tmp_path, caplog):
+    messages = imu_messages("/imu/data_raw", dated=False) + imu_messages("/imu/data")
+    rig = offered_rig(path := write_mcap(tmp_path, messages))
+    assert "check this" in rig.read_text()
+    assert count_of(load(path, rig), "left_foot") == 200
+    assert "left out: /imu/data." in caplog.text
+
+
+def test_names_read_as_in_a_table_and_each_topic_that_is_left_out_is_named(tmp_path, caplog):
+    names = ("/imu/left_foot", "/imu/r_foot", "/imu/RShin", "/imu/pelvis", "/camera/imu")
+    torque = ("/exo/torque", "exo_msgs/msg/Torque", START_NS, b"\0\1\0\0what")
+    trial = load(write_mcap(tmp_path, [torque, *(m for n in names for m in imu_messages(n))]))
+    assert set(trial.blocks) == {"left_foot", "right_foot", "right_shank"}
+    assert "left out: /camera/imu, /exo/torque, /imu/pelvis." in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        (["/imu/pelvis"], "no sensor topic of a leg"),
+        (["/imu/left_foot", "/imu/right"], "side and site of /imu/right"),
+        (["/a/left_foot", "/b/left_foot"], "could both be left_foot"),
+    ],
+)
+def test_a_leg_is_neither_guessed_nor_dropped(tmp_path, names, message):
+    with pytest.raises(InputError, match=message):
+        load(write_mcap(tmp_path, [m for name in names for m in imu_messages(name)]))
 
 
 def test_the_rig_places_imus_whose_names_do_not(tmp_path):
     path = write_mcap(tmp_path, imu_messages("/imu1") + imu_messages("/imu2", 150))
-    with pytest.raises(InputError, match=r"/imu1 and /imu2 could both be.*rig file"):
+    with pytest.raises(InputError, match=r"side and site of /imu1, /imu2.*rig file"):
         load(path)
     rig = tmp_path / "rig.yaml"
     rig.write_text("streams: {right_shank: {topic: /imu2}, left_ankle: {topic: imu1}}")
@@ -191,7 +221,7 @@ def test_halves_on_two_topics_make_one_imu(tmp_path, covariance):
     gyro = rewritten(imu_messages("/camera/gyro/sample", 199), without_acc)[::2]
     path = write_mcap(tmp_path, sorted(acc + gyro, key=lambda message: message[2]))
     (rig := tmp_path / "rig.yaml").write_text("streams: {right_shank: {topic: gyro/sample}}")
-    assert count_of(load(path), "left_foot") == count_of(load(path, rig)) == 199
+    assert count_of(load(path, offered_rig(path)), "left_foot") == count_of(load(path, rig)) == 199
 
 
 BROKEN_STAMPS = {
@@ -202,6 +232,9 @@ BROKEN_STAMPS = {
     "microseconds": lambda time_ns: (time_ns // 10**9, time_ns % 10**9 // 1000),
     "milliseconds for seconds": lambda time_ns: (time_ns // 10**6, 0),
     "frozen midway": lambda time_ns: divmod(START_NS + min(time_ns, 9 * 10**9), 10**9),
+    "double pace": lambda time_ns: divmod(START_NS + 2 * time_ns, 10**9),
+    "given the date late": lambda time_ns: divmod(time_ns + 7 + START_NS * (time_ns > 3e9), 10**9),
+    "set back": lambda time_ns: divmod(START_NS + time_ns - 20 * 10**9 * (time_ns > 3e9), 10**9),
     "on a clock of its own": lambda time_ns: divmod(time_ns + 60 * 10**9, 10**9),
 }
 
@@ -222,7 +255,9 @@ def test_valid_stamps_are_kept_at_any_pace_of_logging(tmp_path, caplog, slowness
     messages = imu_messages("/right_shank")
     logged = [(*m[:2], round((m[2] - START_NS) * slowness) + 10**15, m[3]) for m in messages]
     assert count_of(load(write_mcap(tmp_path, logged))) == 200
-    assert not caplog.text
+    # A script that writes a bag logs at no sensor's pace, which tells nothing.
+    assert (f"at {1 / slowness:g} times the pace" in caplog.text) == (slowness > 0.1)
+    assert bool(caplog.text) == (slowness > 0.1)
 
 
 def test_blocks_and_labels_as_ros2_bag_records_them(tmp_path):
@@ -243,7 +278,7 @@ def test_blocks_and_labels_as_ros2_bag_records_them(tmp_path):
 def test_damage_inside_a_closed_bag_is_refused(tmp_path):
     path = write_mcap(tmp_path, imu_messages("/right_shank/imu"), compression=CompressionType.NONE)
     path.write_bytes(path.read_bytes().replace(np.float64(0.1).tobytes(), bytes(8)))
-    with pytest.raises(InputError, match="damaged before byte"):
+    with pytest.raises(InputError, match="is damaged"):
         load(path)
 
 
@@ -285,3 +320,60 @@ def test_a_folder_that_is_no_bag_says_why(tmp_path, files, message):
 def test_a_bag_of_rosbag2_with_no_sensor_lists_what_it_holds(storage):
     with pytest.raises(InputError, match=r"no sensor topic.*/topic \(std_msgs/msg/String\)"):
         load(*real_data(f"vendor/rosbag2/{storage}"))
+
+
+@pytest.mark.parametrize(
+    "rows", [[0], [77], range(100, 150), [511, 512, 1023, 1024], [2499]], ids=str
+)
+def test_stray_stamps_are_mended_from_their_neighbours(tmp_path, caplog, rows):
+    def stray(imu, index):
+        imu.header.stamp.sec += 20 * (index in rows)
+
+    assert (
+        count_of(load(write_mcap(tmp_path, rewritten(imu_messages("/right_shank", 2500), stray))))
+        == 2500
+    )
+    assert "that their neighbours contradict" in caplog.text
+
+
+def test_a_real_dropout_stays_a_gap(tmp_path, caplog):
+    messages = imu_messages("/right_shank", 600)
+    assert count_of(load(write_mcap(tmp_path, messages[:200] + messages[400:]))) == 400
+    assert not caplog.text
+
+
+def test_the_parts_of_the_newest_rosbag2_are_joined_by_their_numbers(tmp_path):
+    messages = imu_messages("/right_shank/imu", 240)
+    for part in range(12):
+        name = f"{part}_walk_2020_01_01-00_00_{part:02}.mcap"
+        write_mcap(tmp_path, messages[20 * part : 20 * part + 20], name)
+    assert count_of(load(tmp_path)) == 240
+
+
+def in_turns(*changes):
+    feeds = [rewritten(imu_messages("/exo/imu"), change) for change in changes]
+    return [message for turn in zip(*feeds, strict=True) for message in turn]
+
+
+def framed(frame_id):
+    return lambda imu, _: setattr(imu.header, "frame_id", frame_id)
+
+
+def test_sensors_that_share_a_topic_are_parted_by_their_frames(tmp_path):
+    trial = load(write_mcap(tmp_path, in_turns(framed("l_shank"), framed("r_shank"))))
+    assert count_of(trial) == count_of(trial, "left_shank") == 200
+    rig = offered_rig(path := write_mcap(tmp_path, in_turns(framed("imu_a"), framed("imu_b"))))
+    assert 'frame_id: "imu_a"' in rig.read_text() and 'frame_id: "imu_b"' in rig.read_text()
+    assert count_of(load(path, rig), "right_foot") == 200
+    rig.write_text("streams: {left_foot: {topic: /exo/imu}}")
+    with pytest.raises(InputError, match=r"'imu_a'.*'imu_b'.* could both be left_foot"):
+        load(path, rig)
+
+
+def test_halves_that_take_turns_on_one_topic_make_one_imu(tmp_path):
+    def absent(field):
+        return lambda imu, _: getattr(imu, f"{field}_covariance").fill(-1)
+
+    path = write_mcap(tmp_path, in_turns(absent("angular_velocity"), absent("linear_acceleration")))
+    (rig := tmp_path / "rig.yaml").write_text("streams: {right_shank: {topic: /exo/imu}}")
+    assert count_of(load(path, rig)) == 200

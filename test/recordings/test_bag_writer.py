@@ -3,7 +3,9 @@ import subprocess
 import sys
 
 import numpy as np
+from mcap.reader import NonSeekingReader
 
+from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bags.writer import BagWriter
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.labels import Label
@@ -62,3 +64,22 @@ def test_a_stream_may_join_late_and_a_label_be_dated_back(tmp_path):
         bag.write_label(labels[1])
     trial = load(tmp_path / "bag")
     assert (len(trial.blocks["emg"]), trial.labels.entries) == (3900, labels)
+
+
+def test_no_flipped_bit_changes_a_sample_in_silence(tmp_path):
+    values = np.arange(200, dtype=np.float32)[:, None]
+    with BagWriter(tmp_path / "bag", [StreamSpec("emg", ("a",), 100)]) as bag:
+        for start in (0, 100):
+            bag.write(SampleBlock("emg", np.arange(200) * 10**7, values)[start : start + 100])
+            bag.flush()
+    path = tmp_path / "bag" / "bag.mcap"
+    data, refusals = path.read_bytes(), 0
+    with path.open("rb") as file:
+        assert len(list(NonSeekingReader(file, validate_crcs=True).iter_messages())) == 50
+    for at in range(0, len(data), 23):
+        path.write_bytes(data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :])
+        try:
+            np.testing.assert_array_equal(load(path).blocks["emg"].values, values)
+        except InputError:
+            refusals += 1
+    assert refusals > 0.95 * len(data) / 23

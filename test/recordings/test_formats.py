@@ -25,7 +25,6 @@ from support.tables import read
 
 
 def c3d(folder, repeats=1):
-    pytest.importorskip("c3d")
     file = pytest.importorskip("ezc3d").c3d()
     point, analog = file["parameters"]["POINT"], file["parameters"]["ANALOG"]
     point["RATE"]["value"], point["LABELS"]["value"] = [50], ["marker"]
@@ -115,12 +114,12 @@ def test_a_cut_file_is_refused(tmp_path, write):
 
 
 @pytest.mark.parametrize(
-    ("write", "package"), [(c3d, "c3d"), (mat73, "h5py"), (xdf, "pyxdf"), (xlsx, "openpyxl")]
+    ("write", "package"), [(c3d, "ezc3d"), (mat73, "h5py"), (xdf, "pyxdf"), (xlsx, "openpyxl")]
 )
 def test_an_absent_library_is_named_with_its_install(tmp_path, monkeypatch, write, package):
     data = write(tmp_path)
     monkeypatch.setitem(sys.modules, package, None)
-    with pytest.raises(InputError, match=f"pip install {package}"):
+    with pytest.raises(InputError, match=f"pip install {package}.* numpy=={np.__version__}$"):
         read(tmp_path, data)
 
 
@@ -173,3 +172,71 @@ def test_the_rig_picks_among_sheets(tmp_path):
     with pytest.raises(InputError, match="each of the sheets Walk, Other"):
         read(tmp_path, data)
     assert_samples(read(tmp_path, data, "table: {sheet: other}"), "right_shank", -SI)
+
+
+def test_names_in_a_char_matrix_are_read_from_both_kinds_of_mat_file(tmp_path):
+    names = [axis.ljust(6) for axis in AXES]
+
+    def as_matrix(file):
+        del file["trial/RightShank/labels"]
+        file["trial/RightShank/labels"] = np.uint16([list(name.encode()) for name in names]).T
+        file["trial/RightShank/labels"].attrs["MATLAB_class"] = np.bytes_("char")
+
+    older = mat(tmp_path, {"fs": 100, "RightShank": {"data": SI, "labels": names}})
+    for data in (older, mat73(tmp_path, as_matrix)):
+        assert_samples(read(tmp_path, data), "right_shank", SI)
+
+
+def _with_parameter(data, name, value):
+    """The value follows the name, a link, the type and a count of no dimensions."""
+    at = data.index(name) + len(name) + 4
+    return data[:at] + value + data[at + len(value) :]
+
+
+def _in_block_11(data):
+    shift = 9 * 512
+    start = struct.pack("<H", struct.unpack_from("<H", data, 16)[0] + 9)
+    header = b"\x0b" + data[1:16] + start + data[18:512]
+    return header + bytes(shift) + _with_parameter(data[512:], b"DATA_START", start)
+
+
+LAX_C3D = {
+    "parameters in block 11": _in_block_11,
+    "a name twice": lambda data: data.replace(b"BITS", b"GAIN"),
+    "channels for values": lambda data: data[:4] + struct.pack("<H", 7) + data[6:],
+    "one frame more": lambda data: _with_parameter(data, b"FRAMES", struct.pack("<H", 151)),
+    "an inexact ratio": lambda data: _with_parameter(data, b"RATE", struct.pack("<f", 49.99999)),
+}
+
+
+@pytest.mark.parametrize("flaw", LAX_C3D)
+def test_a_c3d_with_a_harmless_flaw_is_read(tmp_path, flaw):
+    data = c3d(tmp_path)
+    assert LAX_C3D[flaw](data) != data
+    assert_samples(read(tmp_path, LAX_C3D[flaw](data)), "right_shank", SI)
+
+
+def _shank(key=1, rows=slice(None), times_s=TIMES_S):
+    pytest.importorskip("pyxdf")
+    return _stream(key, "RightShank", AXES, 50 + times_s[rows], SI[rows])
+
+
+@pytest.mark.parametrize(
+    "chunks",
+    [
+        lambda: _shank() + bytes(4000),
+        lambda: _shank() + _chunk(6, 1, b"<info><first_timest"),
+        lambda: _shank(1, slice(150)) + _shank(2, slice(150, None)),
+    ],
+    ids=["zeros for a footer", "a cut footer", "one source in two streams"],
+)
+def test_an_xdf_with_a_harmless_flaw_is_read(tmp_path, chunks):
+    assert_samples(read(tmp_path, b"XDF:" + chunks()), "right_shank", SI)
+
+
+def test_late_chunks_of_an_xdf_are_evened_out_and_a_dropout_stays_a_gap(tmp_path):
+    true_s = TIMES_S + 0.4 * (TIMES_S >= 1.5)
+    late_s = np.repeat(np.random.default_rng(0).uniform(0, 0.08, 30), 10)
+    block = read(tmp_path, b"XDF:" + _shank(times_s=true_s + late_s)).blocks["right_shank"]
+    errors_s = block.times_ns / 1e9 - true_s
+    assert np.abs(errors_s - errors_s.mean()).max() < 0.02

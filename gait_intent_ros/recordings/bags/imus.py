@@ -1,5 +1,6 @@
 """The samples in other drivers' sensor_msgs/Imu messages."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,12 @@ def imu_values(imu: Any) -> list[float]:
     ]
 
 
-def half_of(topic: Topic, first: Any) -> str | None:
-    """`acc` or `gyro` if the topic has only that. Some drivers just leave the other half at 0."""
-    values = np.reshape(imu_values(first), (2, 3))
+def half_of(topic: Topic, row: list[float]) -> str | None:
+    """`acc` or `gyro` if a message has only that. Some drivers just leave the other half at 0."""
+    values = row[:3], row[3:]
     for half, word, (own, other) in (("acc", "acc", values), ("gyro", "gyr", values[::-1])):
-        is_absent = np.isnan(other).all() or (word in topic.name.lower() and not other.any())
-        if is_absent and not np.isnan(own).all():
+        is_absent = all(map(math.isnan, other)) or (not any(other) and word in topic.name.lower())
+        if is_absent and not all(map(math.isnan, own)):
             return half
     return None
 

@@ -20,12 +20,15 @@ _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 0x02, 0x03, 0x04, 0x05
 _RECORD = struct.Struct("<BQ")
 _MESSAGE_HEAD = struct.Struct("<H4xQ8x")
 _CHUNK_HEAD = struct.Struct("<16xQI")
+_DATA_END_BYTES = _RECORD.size + 4
+_PIECE_BYTES = 2**20
 _FILE_END = struct.Struct("<B8xQ12x8s")
 
 
 def read_topics(path: Path) -> set[Topic]:
     channels: dict[int, Topic] = {}
     with path.open("rb") as file:
+        _verify(path, file)
         for start in (_summary_start(file), len(MCAP_MAGIC)):
             if start and not channels:
                 file.seek(start)
@@ -38,6 +41,23 @@ def read_messages(path: Path, topics: Collection[Topic]) -> Iterator[Message]:
     with path.open("rb") as file:
         file.seek(len(MCAP_MAGIC))
         yield from _scan(path, file, {}, topics)
+
+
+def _verify(path: Path, file: BinaryIO) -> None:
+    """A closed file's own checksums, which also cover what lies between the chunks."""
+    if not (start := _summary_start(file)):
+        return
+    # Each section ends in its checksum, in the record that follows the data or in the footer.
+    data_end, summary_end = start - _DATA_END_BYTES, path.stat().st_size - len(MCAP_MAGIC) - 4
+    for first, end, stated_at in ((0, data_end, start - 4), (start, summary_end, summary_end)):
+        file.seek(max(stated_at, 0))
+        if stated := int.from_bytes(file.read(4), "little"):
+            file.seek(first)
+            crc = 0
+            for at in range(first, end, _PIECE_BYTES):
+                crc = zlib.crc32(file.read(min(_PIECE_BYTES, end - at)), crc)
+            if crc != stated:
+                raise InputError(f"{path} is damaged: its checksum is wrong. Copy it again.")
 
 
 def _summary_start(file: BinaryIO) -> int:

@@ -40,11 +40,12 @@ def content_of(path: Path, message: Message) -> Any:
         return None
 
 
-def stamp_of(message: Message) -> tuple[int, int] | None:
-    """The header's seconds and nanoseconds, for a small part of the cost of the whole content."""
+def header_of(message: Message) -> tuple[int, int, str] | None:
+    """Seconds, nanoseconds and frame_id, for a small part of the cost of the whole content."""
     try:
         data = _unpacked(message)
-        return struct.unpack_from("<iI" if data[1] else ">iI", data, 4)
+        seconds, nanoseconds, size = struct.unpack_from("<iII" if data[1] & 1 else ">iII", data, 4)
+        return seconds, nanoseconds, data[16 : 15 + size].decode(errors="replace")
     except _UNREADABLE:
         return None
 

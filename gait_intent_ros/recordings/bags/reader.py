@@ -13,12 +13,18 @@ from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.assembly import blaming, check_size, names_of
 from gait_intent_ros.recordings.bags.files import METADATA_FILE
-from gait_intent_ros.recordings.bags.imus import SCALE_FIX, half_of, imu_values, rescaled
+from gait_intent_ros.recordings.bags.imus import SCALE_FIX, imu_values, rescaled
 from gait_intent_ros.recordings.bags.messages import content_of, storage_of
-from gait_intent_ros.recordings.bags.stamps import badly_stamped
-from gait_intent_ros.recordings.bags.storage import Message, Topic
-from gait_intent_ros.recordings.bags.topics import IMU_FIX, sensor_topics
-from gait_intent_ros.recordings.bags.types import IMU, LABEL, RECORDED_FRAME
+from gait_intent_ros.recordings.bags.storage import Feed, Message, Topic
+from gait_intent_ros.recordings.bags.survey import Survey
+from gait_intent_ros.recordings.bags.topics import listed, streams_of
+from gait_intent_ros.recordings.bags.types import (
+    IMU,
+    LABEL,
+    OUTPUT_TYPES,
+    RECORDED_FRAME,
+    SAMPLE_BLOCK,
+)
 from gait_intent_ros.recordings.joining import Part, joined
 from gait_intent_ros.recordings.tables.cells import checked_name, label_value, plain_word
 from gait_intent_ros.recordings.timing.chunking import JITTER_NS, Batch
@@ -30,6 +36,7 @@ from gait_intent_ros.signals.streams import IMU_CHANNELS
 from gait_intent_ros.storage.notices import notice
 
 _BATCH_BYTES = 2**18
+_OF_EVERY_GRAPH = ("/rosout", "/parameter_events", "/events/write_split")
 
 
 def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
@@ -41,45 +48,56 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
             yield from storage.read_messages(file, wanted)
 
     with blaming(path):
-        imus = {topic for topic in held if topic.type_name == IMU}
-        firsts, _ = _first_contents(path, stored(imus if len(imus) > 1 else ()), len(imus))
-        halves = {topic: half for topic, imu in firsts.items() if (half := half_of(topic, imu))}
-        streams, assumed, halves = sensor_topics(held, halves, rig)
+        sensors = {topic for topic in held if topic.type_name in (IMU, SAMPLE_BLOCK)}
+        survey = Survey(path, stored(sensors))
+        streams = streams_of(held, sorted(survey.feeds, key=lambda feed: feed.title), rig)
         check_size(dict.fromkeys(streams.values(), ()))
-        firsts, is_interleaved = _first_contents(path, stored(streams), len(streams))
-        for topic in sorted(streams.keys() - firsts.keys()):
-            notice(path, f"{topic.name} has no messages, and is left out.")
-            del streams[topic]
+        used = {feed.topic for feed in streams}
+        firsts, is_interleaved = _first_contents(path, stored(used), len(used))
+        streams = {feed: name for feed, name in streams.items() if feed.topic in firsts}
         channels = {
-            name: IMU_CHANNELS if topic.type_name == IMU else _names(firsts[topic])
-            for topic, name in streams.items()
+            name: IMU_CHANNELS if feed.topic.type_name == IMU else _names(firsts[feed.topic])
+            for feed, name in streams.items()
         }
         check_size(channels)
-        imus &= streams.keys()
-        undated = badly_stamped(path, stored(imus))
-    for topic in assumed:
-        if topic in streams:
-            notice(path, f"{topic.name} is taken for {streams[topic]}. {IMU_FIX}")
+        survey.choose_clocks(streams)
     labels = {t for t in held if t.type_name == LABEL and t.name.split("/")[-1] == topics.LABELS}
-    from_imus = {streams[topic] for topic in imus}
+    _name_the_rest(path, held - used - labels, [it for it in survey.feeds if it not in streams])
+    from_imus = {name for feed, name in streams.items() if feed.topic.type_name == IMU}
 
-    def read(wanted: set[Topic]) -> Iterator[Batch]:
+    def read(feeds: dict[Feed, str], more: set[Topic]) -> Iterator[Batch]:
+        wanted = {feed.topic for feed in feeds} | more
         passes = [stored(wanted)] if is_interleaved else [stored({t}) for t in sorted(wanted)]
         merged = heapq.merge(*passes, key=lambda message: message.logged_ns)
-        for blocks, own_labels in _batches(path, merged, streams, channels, undated):
+        for blocks, own_labels in _batches(path, merged, feeds, channels, survey):
             scaled = [rescaled(b, rig) if b.stream in from_imus else b for b in blocks]
             yield Batch(scaled, own_labels)
 
-    def part(own: set[Topic], half: str | None = None) -> Part:
-        names = {streams[topic]: channels[streams[topic]] for topic in own - labels}
-        return Part(path, names, partial(read, own), {}, half)
+    def part(own: Iterable[Feed], more: set[Topic], half: str | None = None) -> Part:
+        feeds = {feed: streams[feed] for feed in own}
+        names = {name: channels[name] for name in feeds.values()}
+        return Part(path, names, partial(read, feeds, more), {}, half)
 
-    parts = [part(streams.keys() - halves.keys() | labels)]
-    parts += [part({topic}, half) for topic, half in halves.items()]
+    halves = [feed for feed, name in streams.items() if list(streams.values()).count(name) > 1]
+    parts = [part((feed for feed in streams if feed not in halves), labels)]
+    parts += [part([feed], set(), feed.half) for feed in halves]
     recording = joined(path, rig, parts, SCALE_FIX)
     if path.is_file() and path.with_name(METADATA_FILE).exists():
         return dataclasses.replace(recording, person=names_of(path.parent)[1])
     return recording
+
+
+def _name_the_rest(path: Path, unused: Collection[Topic], feeds: Sequence[Feed]) -> None:
+    """All but our own outputs, and what every ROS graph has."""
+    names = [feed.title for feed in feeds] + [
+        topic.name
+        for topic in sorted(unused)
+        if topic.type_name not in OUTPUT_TYPES.values() and topic.name not in _OF_EVERY_GRAPH
+    ]
+    if names:
+        fix = " To read an IMU among them, give a stream its `topic` in a rig file."
+        has_imu = any(feed.topic.type_name == IMU for feed in feeds)
+        notice(path, f"these topics are left out: {listed(sorted(names))}.{fix * has_imu}")
 
 
 def _first_contents(
@@ -105,9 +123,9 @@ def _names(block: Any) -> tuple[str, ...]:
 def _batches(
     path: Path,
     messages: Iterable[Message],
-    streams: dict[Topic, str],
+    streams: dict[Feed, str],
     channels: Mapping[str, tuple[str, ...]],
-    undated: Collection[Topic],
+    survey: Survey,
 ) -> Iterator[Batch]:
     """Messages are small and many, so they are gathered in plain lists and joined in one go."""
     gathered: dict[str, tuple[list[int], list[Any]]] = {}
@@ -123,11 +141,11 @@ def _batches(
             is_dated = stamp_ns or content.header.frame_id == RECORDED_FRAME
             labels += _label(path, content, stamp_ns if is_dated else message.logged_ns)
             continue
-        name = streams[message.topic]
+        if (feed := survey.feed_of(message)) is None or (name := streams.get(feed)) is None:
+            continue
+        stamp_ns = survey.time_ns(feed, stamp_ns, message.logged_ns)
         if message.topic.type_name == IMU:
-            # Some drivers leave every stamp at zero. A simulation starts there.
-            is_dated = (stamp_ns or message.logged_ns < NS_PER_S) and message.topic not in undated
-            times_ns, values = [stamp_ns if is_dated else message.logged_ns], imu_values(content)
+            times_ns, values = [stamp_ns], imu_values(content)
         else:
             if content.channels != spellings[name]:
                 if _names(content) != channels[name]:

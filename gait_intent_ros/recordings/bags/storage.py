@@ -18,6 +18,19 @@ class Topic(NamedTuple):
     type_name: str
 
 
+class Feed(NamedTuple):
+    """A topic's messages; or where it carries several sensors or halves, those of one."""
+
+    topic: Topic
+    frame_id: str | None = None
+    half: str | None = None
+
+    @property
+    def title(self) -> str:
+        frame = "" if self.frame_id is None else f" (frame_id '{self.frame_id}')"
+        return f"{self.topic.name}{frame}"
+
+
 class Message(NamedTuple):
     topic: Topic
     logged_ns: int

@@ -1,92 +1,141 @@
-"""Which topics of a bag are which streams."""
+"""Which feeds of a bag are which streams. Names are read as a table's are."""
 
+import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Sequence
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.bags.storage import Topic
+from gait_intent_ros.recordings.bags.storage import Feed, Topic
 from gait_intent_ros.recordings.bags.types import IMU, SAMPLE_BLOCK
-from gait_intent_ros.recordings.recognition.names import words_of
+from gait_intent_ros.recordings.recognition.names import (
+    hinted_place,
+    is_off_the_leg,
+    place_of,
+    words_of,
+)
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.streams import IMU_SITES, SIDES, is_stream_name, kind_of
 
 _PART_WORD = re.compile(r"acc\w*|gyr\w*|imu|sample|data|raw|linear")
 _MAX_TOPICS_SHOWN = 30
-IMU_FIX = "Say where each is worn in a rig file, as in `streams: {right_shank: {topic: /imu}}`."
+# An IMU: a whole feed, or that of its acceleration and that of its gyro.
+_Imu = tuple[Feed, ...]
 
 
-def sensor_topics(
-    topics: Collection[Topic], halves: Mapping[Topic, str], rig: Rig
-) -> tuple[dict[Topic, str], list[Topic], dict[Topic, str]]:
-    """The stream of each sensor topic; those whose place was assumed; and the halves to join."""
-    streams: dict[str, Topic] = {}
-    for topic in sorted(topics):
-        name = topic.name.rpartition("/")[2]
-        if topic.type_name == SAMPLE_BLOCK and is_stream_name(name):
-            _claim(streams, name, topic, "Keep one rig's topics, with `ros2 bag convert`.")
-    imus = [topic for topic in sorted(topics) if topic.type_name == IMU]
-    # A filter's `data` repeats the samples of its driver's `data_raw` (REP 145).
-    raw = [topic for topic in imus if topic._replace(name=f"{topic.name}_raw") not in imus]
-    gyros = _gyro_halves(halves)
-    accs = {gyro: acc for acc, gyro in gyros.items()}
-    # A driver may publish the whole IMU beside its halves.
-    whole = {_stem(topic) for topic in raw if topic not in halves}
-    raw = [t for t in raw if t not in accs and not (t in gyros and _stem(t) in whole)]
-    in_rig = [
-        (name, accs.get(topic, topic))
-        for name, settings in rig.streams.items()
-        for topic in imus
-        if settings.topic and kind_of(name) == "imu"
-        if f"/{topic.name}".endswith(f"/{settings.topic.lstrip('/')}")
-    ]
-    has_blocks = set(streams)
-    assumed = []
-    for name, topic in in_rig or [(_place(topic), topic) for topic in raw]:
-        if "?" in name:
-            if has_blocks or any("?" not in _place(other) for other in raw):
-                continue
-            assumed.append(topic)
-            name = name.replace("?_", "left_").replace("_?", "_foot")
-        if name not in has_blocks:
-            _claim(streams, name, topic, IMU_FIX)
+def streams_of(held: Collection[Topic], feeds: Sequence[Feed], rig: Rig) -> dict[Feed, str]:
+    """A place that neither the rig nor a name gives is never taken."""
+    streams: dict[Feed, str] = {}
+    for feed in feeds:
+        name = feed.topic.name.rpartition("/")[2]
+        if feed.topic.type_name == SAMPLE_BLOCK and is_stream_name(name):
+            if other := next((own for own in streams if streams[own] == name), None):
+                raise InputError(
+                    f"{other.title} and {feed.title} could both be {name}. "
+                    "Keep one rig's topics, with `ros2 bag convert`."
+                )
+            streams[feed] = name
+    imus = _paired([feed for feed in feeds if feed.topic.type_name == IMU])
+    placed = _by_rig(imus, rig) or _by_name(_distinct(imus), has_others=bool(streams))
+    streams |= {
+        feed: name for name, imu in placed.items() if name not in streams.values() for feed in imu
+    }
     if not streams:
-        held = [f"{topic.name} ({topic.type_name})" for topic in sorted(topics)]
-        shown = ", ".join(held[:_MAX_TOPICS_SHOWN]) + ", …" * (len(held) > _MAX_TOPICS_SHOWN)
+        shown = listed(f"{topic.name} ({topic.type_name})" for topic in sorted(held))
         raise InputError(
-            f"there is no sensor topic. It holds {shown or 'nothing'}. "
+            f"there is no sensor topic of a leg. It holds {shown or 'nothing'}. "
             f"Record sensors/STREAM ({SAMPLE_BLOCK}) or {IMU} topics."
         )
-    names = {topic: name for name, topic in streams.items()}
-    joined = {acc: gyro for acc, gyro in gyros.items() if acc in names}
-    names |= {gyro: names[acc] for acc, gyro in joined.items()}
-    return names, assumed, {topic: halves[topic] for pair in joined.items() for topic in pair}
+    return streams
 
 
-def _gyro_halves(halves: Mapping[Topic, str]) -> dict[Topic, Topic]:
-    """For each topic of acceleration, that of the gyro with the same name, or the same place."""
-    accs, gyros = ([t for t, half in halves.items() if half == own] for own in ("acc", "gyro"))
-    found = {}
+def listed(names: Iterable[str]) -> str:
+    shown = list(dict.fromkeys(names))
+    return ", ".join(shown[:_MAX_TOPICS_SHOWN]) + ", …" * (len(shown) > _MAX_TOPICS_SHOWN)
+
+
+def _paired(feeds: Sequence[Feed]) -> list[_Imu]:
+    """Each acceleration goes with the gyro of the same name, or else of the same place."""
+    accs, gyros = ([feed for feed in feeds if feed.half == half] for half in ("acc", "gyro"))
+    pairs = {}
     for acc in accs:
-        for key in (_stem, _place):
-            own, rivals = ([t for t in pool if key(t) == key(acc)] for pool in (gyros, accs))
+        for key in (_stem, lambda feed: place_of(_stem(feed))):
+            own, rivals = ([it for it in pool if key(it) == key(acc)] for pool in (gyros, accs))
             if len(own) == len(rivals) == 1:
-                found[acc] = own[0]
+                pairs[acc] = own[0]
                 break
-    return found
+    return [(it, pairs[it]) if it in pairs else (it,) for it in feeds if it not in pairs.values()]
 
 
-def _stem(topic: Topic) -> str:
-    words = words_of(topic.name)
-    return " ".join(word for word in words if not _PART_WORD.fullmatch(word))
+def _distinct(imus: Sequence[_Imu]) -> list[_Imu]:
+    """Less the repeats: a filter's `data` of `data_raw` (REP 145), and halves of a whole."""
+    names = {imu[0].topic.name for imu in imus}
+    whole = {_stem(imu[0]) for imu in imus if not imu[0].half}
+    return [
+        imu
+        for imu in imus
+        if f"{imu[0].topic.name}_raw" not in names and not (imu[0].half and _stem(imu[0]) in whole)
+    ]
 
 
-def _place(topic: Topic) -> str:
-    """SIDE_SITE by the words of the topic's name, with ? for what they do not tell."""
-    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", "_", topic.name).lower())
-    sides, sites = ([word for word in choices if word in words] for choices in (SIDES, IMU_SITES))
-    return "_".join(found[0] if len(found) == 1 else "?" for found in (sides, sites))
+def _by_rig(imus: Sequence[_Imu], rig: Rig) -> dict[str, _Imu]:
+    placed = {}
+    for name, settings in rig.streams.items():
+        if settings.topic and kind_of(name) == "imu":
+            own = [
+                imu
+                for imu in imus
+                if any(
+                    f"/{feed.topic.name}".endswith(f"/{settings.topic.lstrip('/')}")
+                    and (
+                        None in (settings.frame_id, feed.frame_id)
+                        or settings.frame_id == feed.frame_id
+                    )
+                    for feed in imu
+                )
+            ]
+            if len(own) > 1:
+                raise _unplaced(
+                    f"{own[0][0].title} and {own[1][0].title} could both be {name}", own
+                )
+            if own:
+                placed[name] = own[0]
+    return placed
 
 
-def _claim(streams: dict[str, Topic], name: str, topic: Topic, fix: str) -> None:
-    if (other := streams.setdefault(name, topic)) != topic:
-        raise InputError(f"{other.name} and {topic.name} could both be {name}. {fix}")
+def _by_name(imus: Sequence[_Imu], has_others: bool) -> dict[str, _Imu]:
+    """Beside known sensors, an IMU whose name says nothing of a leg is taken to be on none."""
+    places = {imu: place_of(_stem(imu[0])) for imu in imus if not is_off_the_leg(_stem(imu[0]))}
+    if has_others or any(map(all, places.values())):
+        places = {imu: own for imu, own in places.items() if any(hinted_place(_stem(imu[0])))}
+    if vague := [imu[0].title for imu, place in places.items() if not all(place)]:
+        raise _unplaced(f"nothing gives the side and site of {listed(vague)}", list(places))
+    placed: dict[str, _Imu] = {}
+    for imu, place in places.items():
+        if (other := placed.setdefault(name := "_".join(place), imu)) is not imu:
+            both = f"{other[0].title} and {imu[0].title} could both be {name}"
+            raise _unplaced(both, list(places))
+    return placed
+
+
+def _unplaced(problem: str, imus: Sequence[_Imu]) -> InputError:
+    """It ends in the rig's lines, with a place proposed for each."""
+    lines: dict[str, str] = {}
+    for feed, *_ in sorted(imus, key=lambda imu: not all(place_of(_stem(imu[0])))):
+        side, site = hinted_place(_stem(feed))
+        sides, sites = [side] if side else SIDES, [site, *IMU_SITES] if site else IMU_SITES
+        free = (name for at in sites for own in sides if (name := f"{own}_{at}") not in lines)
+        name = next(free, f"FILL_IN_{len(lines)}")
+        frame = "" if feed.frame_id is None else f", frame_id: {json.dumps(feed.frame_id)}"
+        is_given = name == "_".join(place_of(_stem(feed)))
+        check = "" if is_given else "  # the bag does not give the side and site: check this"
+        lines[name] = f"  {name}: {{topic: {json.dumps(feed.topic.name)}{frame}}}{check}"
+    return InputError(
+        f"{problem}. Check the lines below, save them as a rig file, and pass it with --rig."
+        + "\n\nstreams:\n"
+        + "\n".join(lines.values())
+    )
+
+
+def _stem(feed: Feed) -> tuple[str, ...]:
+    words = words_of(f"{feed.topic.name} {feed.frame_id or ''}")
+    return tuple(word for word in words if not _PART_WORD.fullmatch(word))

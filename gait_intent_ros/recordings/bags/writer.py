@@ -1,14 +1,11 @@
 """Writes bags that carry their labels and message definitions."""
 
 import contextlib
-import os
 import re
 import sqlite3
-import tempfile
 from collections.abc import Iterable, Iterator
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, ClassVar, Final, cast
 
 import numpy as np
 from rosbags.interfaces import Connection
@@ -16,6 +13,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 
 from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.recordings.bags.mcap_storage import McapStorage
 from gait_intent_ros.recordings.bags.types import (
     LABEL,
     OUTPUT_TYPES,
@@ -135,8 +133,6 @@ class BagWriter(_Bag):
     def __init__(self, path: Path, streams: Iterable[StreamSpec] = ()) -> None:
         writer = _writer(path, "mcap")
         writer.open()
-        # rosbags has no public way to flush. `require_flushing` tries these parts beforehand.
-        self._storage: Any = writer.storage
         super().__init__(writer, streams)
 
     def __enter__(self) -> "BagWriter":
@@ -147,41 +143,20 @@ class BagWriter(_Bag):
 
     def flush(self) -> None:
         with self._watched():
-            if self._storage.chunk.msgs:
-                self._storage.close_chunk()
-            self._storage.bio.flush()
-            os.fsync(self._storage.bio.fileno())
+            cast(McapStorage, self._writer.storage).flush()
 
     def close(self) -> None:
         """Adds the index and metadata.yaml. After a failed write, it only lets go of the file."""
-        if self._storage.bio.closed:
-            return
         try:
-            if not self._failed:
+            if self._writer.storage and not self._failed:
                 self.flush()
                 self._writer.close()
         finally:
-            with contextlib.suppress(OSError):
-                self._storage.bio.close()
+            self._writer.abort()
 
 
-def require_flushing() -> None:
-    """Finds out before a session, on a scratch bag, that this rosbags cannot be flushed."""
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            with BagWriter(Path(folder) / "bag") as bag:
-                bag.write_label(Label(0, "mode", "flushed"))
-                bag.flush()
-                works = any(
-                    b"flushed" in file.read_bytes() for file in Path(folder).glob("*/*.mcap")
-                )
-        except (AttributeError, TypeError):
-            works = False
-    if not works:
-        raise InputError(
-            f"rosbags {version('rosbags')} cannot save a bag as it grows, so a crash would lose "
-            "the recording. Run: pip install 'rosbags>=0.11.9,<0.12'"
-        )
+class _Writer(Writer):
+    STORAGE_PLUGINS: ClassVar[Any] = {**Writer.STORAGE_PLUGINS, StoragePlugin.MCAP: McapStorage}  # type: ignore[misc]
 
 
 def _writer(path: Path, storage: str) -> Writer:
@@ -189,7 +164,7 @@ def _writer(path: Path, storage: str) -> Writer:
     # rosbags puts the path into a URI unquoted, where these signs would lead to another file.
     if storage == "sqlite3" and re.search("[?#%]", str(path)):
         raise InputError("The path of an SQLite bag cannot hold ?, # or %. Choose another.")
-    return Writer(path, version=_METADATA_VERSION, storage_plugin=StoragePlugin[storage.upper()])
+    return _Writer(path, version=_METADATA_VERSION, storage_plugin=StoragePlugin[storage.upper()])
 
 
 def _pieces(block: SampleBlock) -> list[SampleBlock]:

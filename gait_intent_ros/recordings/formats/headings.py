@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gait_intent_ros import limits
-from gait_intent_ros.recordings.formats.rows import split_cells
+from gait_intent_ros.recordings.formats.rows import is_property_row, split_cells
 from gait_intent_ros.recordings.recognition.names import is_unit
 from gait_intent_ros.recordings.tables.cells import BLANKS
 from gait_intent_ros.recordings.tables.table import Column
@@ -70,7 +70,8 @@ def find_heading(lines: Sequence[str], delimiters: str) -> Heading | None:
 
     def is_data(row: Sequence[str]) -> bool:
         own = _filled([row[column] for column in numeric if column < len(row)])
-        return len(own) >= max(min(2, len(numeric)), 1) and all(map(_is_value, own))
+        is_full = len(own) >= max(min(2, len(numeric)), 1)
+        return is_full and all(map(_is_value, own)) and not is_property_row(row)
 
     starts = (i for i, row in enumerate(rows) if is_data(row) and 2 * len(row) > width)
     first = next((i for i in starts if any(map(is_data, rows[i + 1 : i + 3] or rows[i:]))), None)
@@ -80,13 +81,15 @@ def find_heading(lines: Sequence[str], delimiters: str) -> Heading | None:
     while first and 2 * len(rows[first - 1]) > width and _is_faulty_row(rows[first - 1]):
         first -= 1
     above = list(zip(numbers[:first], rows[:first], strict=True))[-_MAX_HEADINGS:]
-    if named := _named_columns(above, width, len(_filled(rows[first]))):
+    if named := _named_columns(above, width, len(_filled(rows[first][:width]))):
         return Heading(named[0], delimiter, named[1], True, rows[first])
     return Heading(numbers[first] - 1, delimiter, [Column("")] * width, False, rows[first])
 
 
 def _is_faulty_row(row: Sequence[str]) -> bool:
-    """Mostly numbers, and not a header's 1, 2, 3."""
+    """Mostly numbers, and neither a header's 1, 2, 3 nor a property of each channel."""
+    if is_property_row(row):
+        return False
     values = [cell for cell in row if _is_value(cell)]
     counts = [int(cell) for cell in values if cell.isdecimal()]
     rises = sum(later == earlier + 1 for earlier, later in itertools.pairwise(counts))
@@ -128,8 +131,14 @@ def _named_columns(
     sensors: list[list[str]] = []
     line = 0
     for number, row in reversed(above):
+        # Beyond an empty column, a table of markers may stand beside the samples.
+        if len(row) > width and not row[width - 1] and names is None:
+            row = row[:width]
         words = [cell.lower() for cell in _filled(row)]
         if not words:
+            continue
+        if names is None and is_property_row(row):
+            rates = ["", *(f"{it} hz" for it in row[1:])] if "rate" in words[0] else rates
             continue
         is_note = row[0].endswith(":") or row[0].startswith(("//", "#", "%"))
         if names is not None:

@@ -3,6 +3,8 @@
 import importlib.util
 from pathlib import Path
 
+import numpy as np
+
 from gait_intent_ros.errors import InputError
 
 
@@ -16,9 +18,10 @@ def require(path: Path, extra: str, *packages: str) -> None:
 
 
 def absent(path: Path, extra: str, *packages: str) -> InputError:
+    """NumPy is held where it is: a newer one would break a native ROS, and Ubuntu's SciPy."""
     return InputError(
         f"{path} needs {' and '.join(packages)}, from this package's extra [{extra}]. "
-        f"Install with: pip install {' '.join(packages)}"
+        f"Install with: pip install {' '.join(packages)} numpy=={np.__version__}"
     )
 
 

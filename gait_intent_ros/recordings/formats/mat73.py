@@ -31,11 +31,14 @@ def _variables(file: Any, path: tuple[str, ...], node: Any, most_bytes: int) -> 
     elif h5py.check_dtype(ref=node.dtype):
         cells = [file[reference] for reference in node[()].flat[: limits.COLUMNS]]
         if all(map(_is_text, cells)):
-            yield path, [_text(cell) for cell in cells]
+            yield path, [_text(cell[()]) for cell in cells]
         else:
             for index, cell in enumerate(cells):
                 yield from _variables(file, (*path, str(index + 1)), cell, most_bytes)
-    elif node.dtype.kind in "fiub" and not _is_text(node):
+    elif _is_text(node):
+        # MATLAB's rows are HDF5's columns.
+        yield path, [_text(row) for row in node[()].T[: limits.COLUMNS]]
+    elif node.dtype.kind in "fiub":
         yield path, node
 
 
@@ -48,5 +51,5 @@ def _is_text(node: Any) -> bool:
     return _is_matrix(node) and node.attrs.get("MATLAB_class") in (b"char", "char")
 
 
-def _text(node: Any) -> str:
-    return "".join(map(chr, node[()].ravel()[: limits.NAME_CHARACTERS])).strip()
+def _text(codes: Any) -> str:
+    return "".join(map(chr, codes.ravel()[: limits.NAME_CHARACTERS])).strip()

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 
 import numpy as np
 
@@ -18,11 +18,19 @@ Lines = Callable[[], Generator[list[str], None, None]]
 
 _MAX_CELLS = 2**18
 _MAX_LINES_IN_QUOTES = 20
-_MAX_HEADINGS = 4
+_MAX_HEADINGS = 6
+_PROPERTY = re.compile(
+    r"((sampl(e|ing) ?)?rate|range|gain|offset|scale|resolution)( ?[(\[].*[)\]])?:?", re.IGNORECASE
+)
 # A digit that is no exponent of a unit, or a word that stands for a number.
 _FIGURE = re.compile(r"(?<![a-z^])\d|\b(nan|inf)\b", re.IGNORECASE)
 # Some instruments state each channel's rate and period below its name.
 _RATE_OR_PERIOD = re.compile(r"[\d.,]+ ?(hz|s)|m ?[/*·.]? ?s\^?-2|s\^?-1", re.IGNORECASE)
+
+
+def is_property_row(row: Sequence[str]) -> bool:
+    """Under the names, a row such as `Rate 1920 1920` says something of each channel."""
+    return bool(_PROPERTY.fullmatch(row[0].strip())) and len(row) > 1
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -58,6 +66,7 @@ class _Splitter:
         self._width = len(table.columns)
         self._previous: list[str] = []
         self._heading_count = 0
+        self._has_side_table = False
         self._open_line: tuple[int, str] | None = None
         numeric = layout.sensor_columns.intersection(columns) - layout.text_columns
         self._record = np.dtype(
@@ -86,6 +95,8 @@ class _Splitter:
             return None
         if any(mark in text for mark in '"#,' if mark != delimiter):
             return None
+        if not self._previous and is_property_row(split_cells(lines[0], delimiter)):
+            return None
         try:
             records = np.loadtxt(lines, self._record, comments=None, delimiter=delimiter, ndmin=1)
         except ValueError:
@@ -112,6 +123,7 @@ class _Splitter:
             elif line[-1] != "\n" and _is_cut(table, self._layout, row, self._previous):
                 notice(table.path, f"the last line, {number}, is cut short and is left out.")
             elif not self._is_heading(row, number):
+                row = row[: self._width] if self._has_side_table else row
                 self._previous = row
                 is_whole = len(row) == self._width
                 yield number, row if is_whole else _fitted(table, self._layout, row, number)
@@ -133,9 +145,15 @@ class _Splitter:
             return list(map(plain_word, row)) == table.names
         if self._previous or self._heading_count == _MAX_HEADINGS:
             return False
+        if is_property_row(row):
+            return True
         if _FIGURE.search(_RATE_OR_PERIOD.sub("", " ".join(row))):
             return False
         self._heading_count += 1
+        beyond = [cell.strip() for cell in row[self._width - 1 :]]
+        if any(beyond[1:]) and not all(beyond[:2]):
+            self._has_side_table = True
+            notice(table.path, f"a second table to the right, from line {number}, is left out.")
         if self._layout.assumes_units and not any(column.unit for column in table.columns):
             notice(table.path, f"line {number} is taken for units, and not read. {UNITS_FIX}")
         return True

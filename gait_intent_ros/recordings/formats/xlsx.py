@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from gait_intent_ros import limits
-from gait_intent_ros.errors import InputError
+from gait_intent_ros.errors import InputError, NotARecordingError
 from gait_intent_ros.recordings.formats.delimited import text_tables
 from gait_intent_ros.recordings.formats.libraries import absent, damaged, require
 from gait_intent_ros.recordings.tables.table import Table
@@ -52,7 +52,7 @@ def _check_archive(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         sizes = [(part.filename, part.file_size) for part in archive.infolist()]
     if not any(name.startswith("xl/") for name, _ in sizes):
-        raise InputError(
+        raise NotARecordingError(
             f"{path} is an archive, or a spreadsheet that is not xlsx. "
             "Unpack it, or save the table as CSV."
         )

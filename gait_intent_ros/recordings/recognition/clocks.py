@@ -13,6 +13,7 @@ from gait_intent_ros.recordings.recognition.names import TIME_UNITS
 from gait_intent_ros.recordings.recognition.sample import Sample, Where
 from gait_intent_ros.recordings.tables.fields import CellError, NumberReader
 from gait_intent_ros.recordings.tables.times import STAMP, TimeReader, wraps
+from gait_intent_ros.recordings.timing.stamps import mended, paces_agree
 from gait_intent_ros.settings.column_map import OPEN, TIME_UNITS_NS, Clock, tick_ns
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.streams import SensorKind
@@ -29,15 +30,20 @@ _RATES_IN_SECONDS_HZ = (12, 50_000)  # steps of 0.1 may be those of sEMG, in ms
 _EPOCH_S = (9e8, 4e9)
 _STEPS_AVERAGED = 20
 _MAX_JUMPS_BACK = 2
+_JITTER_STEPS = 5
 _COARSE_S = 0.075
 
 
 class _Ticks(NamedTuple):
-    """A column that keeps rising: its first value, its mean step, and its step where it moves."""
+    """A column that keeps rising: its first value, its usual step, and its step where it moves.
+
+    `span` is all that it gains, less any jump back.
+    """
 
     first: float
     step: float
     rise: float
+    span: float
     is_date: bool = False
 
     @property
@@ -98,6 +104,8 @@ class Clocks:
             if (fraction := self._fraction(clock, where)) is not None:
                 return {"time_column": name, "nanoseconds_column": (sample.spelling(fraction), "")}
             unit, reason = self._given.get("time_unit") or self._unit(clock, ticks, kind)
+            if unit and (rivals := self._disagreeing(first, kind, where)):
+                return rivals
             if unit:
                 if sample.meanings[clock].quantity != "time" and not ticks.is_date:
                     self.is_guessed = True
@@ -131,8 +139,26 @@ class Clocks:
                 return counter
         return None
 
+    def _disagreeing(self, column: int, kind: SensorKind, where: Where) -> Entries:
+        """The choice, left open, if a sensor's clocks run at different paces."""
+        spans_s, units = {}, set()
+        for clock in self._own_clocks(column, where):
+            ticks = self._ticks(clock, where)
+            if ticks and (unit := self._unit(clock, ticks, kind)[0]):
+                spans_s[self._sample.spelling(clock)] = ticks.span * tick_ns(unit) / NS_PER_S
+                units.add(unit)
+        if not spans_s or paces_agree(min(spans_s.values()), max(spans_s.values())):
+            return {}
+        spans = " and ".join(f"{span_s:.3g} s by {name!r}" for name, span_s in spans_s.items())
+        unit_entry = (units.pop(), "") if len(units) == 1 else (OPEN, "s, ms, us or ns")
+        note = f"the clocks disagree: the same rows take {spans}. Name the right one"
+        return {"time_column": (OPEN, note), "time_unit": unit_entry}
+
     def _clock_column(self, column: int, where: Where) -> int | None:
-        """The best of its own. Where these are no use, another sensor's does not stand in."""
+        return next(iter(self._own_clocks(column, where)), None)
+
+    def _own_clocks(self, column: int, where: Where) -> list[int]:
+        """The best first. Where these are no use, another sensor's does not stand in."""
         sample = self._sample
         clocks = self._as_long(self._candidates, column)
         if sample.table.columns[column].length is None:
@@ -150,7 +176,7 @@ class Clocks:
             # Time since a file's start cannot align it with another.
             return is_unknown, "elapsed" in sample.meanings[clock].stem, ticks.is_date
 
-        return min((c for c in near if self._ticks(c, where)), key=rank, default=None)
+        return sorted((c for c in near if self._ticks(c, where)), key=rank)
 
     def _beside(self, clocks: list[int], column: int) -> list[int]:
         """Where clocks and sensors alternate, those just before the column, or just after it."""
@@ -232,9 +258,17 @@ def _ticks_of(values: NDArray[np.float64], is_counter: bool = False) -> _Ticks |
         return None
     is_counter = is_counter or np.median(np.diff(values)) == 1
     steps = np.diff(values) + wraps(values[:-1], values[1:], is_counter)
-    lag = max(min(_STEPS_AVERAGED, len(steps) // 4), 1)
     elapsed = np.cumsum(np.append(0, steps))
+    tolerance = _JITTER_STEPS * float(np.median(np.abs(steps[steps != 0]))) if steps.any() else 0
+    elapsed = mended(elapsed, tolerance, (True, True))
+    steps = np.diff(elapsed)
+    lag = max(min(_STEPS_AVERAGED, len(steps) // 4), 1)
     step = float(np.median(elapsed[lag:] - elapsed[:-lag])) / lag
-    if step <= 0 or (steps < -5 * step).sum() > _MAX_JUMPS_BACK or (steps < 0).mean() > 0.25:
+    if (
+        step <= 0
+        or (steps < -_JITTER_STEPS * step).sum() > _MAX_JUMPS_BACK
+        or (steps < 0).mean() > 0.25
+    ):
         return None
-    return _Ticks(float(values[0]), step, float(np.median(steps[steps > 0])))
+    span = float(steps[steps >= -_JITTER_STEPS * step].sum())
+    return _Ticks(float(values[0]), step, float(np.median(steps[steps > 0])), span)

@@ -65,7 +65,7 @@ _INITIALS = {
 }
 _OFF_THE_LEG = _set(
     "pelvis trunk torso chest back lumbar waist sacrum sternum head neck wrist arm forearm hand "
-    "shoulder upperarm"
+    "shoulder upperarm hip hips spine belt body thorax abdomen"
 )
 _ACC = _set("acc accl accel acceleration accelerations accelerometer accelerometers")
 _GYRO = _set("gyr gyro gyros gyroscope gyroscopes omega angvel")

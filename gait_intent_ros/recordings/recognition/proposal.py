@@ -36,6 +36,7 @@ class Proposal:
 
     entries: Entries = field(default_factory=dict)
     is_certain: bool = True
+    has_sensors: bool = True
     left_out: list[str] = field(default_factory=list)
 
     @property
@@ -111,6 +112,7 @@ def propose(table: Table, wanted: str | None, given: Clock) -> Proposal:
             streams[name] = _half_missing(streams[name][0], name, sensor)
         proposal.is_certain &= not streams[name][1]
     if not streams:
+        proposal.has_sensors = False
         columns = unknown or sample.columns_of("acc", "gyro", "emg", "other") or [0]
         entries = clocks.entries(tuple(columns), "imu", None)
         entries["columns"] = ([*map(sample.spelling, columns)], "keep those of that stream")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from gait_intent_ros import limits
-from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.errors import InputError, NotARecordingError, suggest
 from gait_intent_ros.recordings.assembly import check_size
 from gait_intent_ros.recordings.formats.detection import sheets
 from gait_intent_ros.recordings.tables.cells import word_key
@@ -22,9 +22,9 @@ _MAX_NAMES_SHOWN = 60
 class _Unread(InputError):
     """A sheet's refusal. That of the highest `rank` is the one to show."""
 
-    def __init__(self, rank: int, message: str) -> None:
+    def __init__(self, rank: int, message: str, shows_sensors: bool = True) -> None:
         super().__init__(message)
-        self.rank = rank
+        self.rank, self.shows_sensors = rank, shows_sensors
 
 
 def choose(
@@ -51,7 +51,8 @@ def choose(
         except _Unread as refusal:
             refusals.append(refusal)
     if not read:
-        raise InputError(str(max(refusals, key=lambda refusal: refusal.rank)))
+        best = max(refusals, key=lambda refusal: refusal.rank)
+        raise (InputError if best.shows_sensors else NotARecordingError)(str(best))
     if len(read) > 1:
         raise InputError(
             f"{path} has a recording on each of the sheets {_listed(list(read))}. "
@@ -112,6 +113,8 @@ def _known(table: Table, column_map: ColumnMap) -> Layout | None:
 def _recognised(table: Table, given: ColumnMap, wanted: str | None, sheet: str) -> Layout:
     # Most files never get here, and need not wait for the import.
     from gait_intent_ros.recordings.recognition.proposal import propose
+    from gait_intent_ros.recordings.recognition.sample import Sample
+    from gait_intent_ros.recordings.recognition.sensors import sensors_in
 
     width = len(table.columns)
     names = [name for name in table.full_names if name]
@@ -122,7 +125,7 @@ def _recognised(table: Table, given: ColumnMap, wanted: str | None, sheet: str) 
         fix = "Fix the names there."
         fix = fix if table.has_header else "Set `header: false` there, and use numbers."
         message = f"{table.path} has {found}, but none that the rig's `table` names. {fix}"
-        raise _Unread(width, message)
+        raise _Unread(width, message, bool(sensors_in(Sample(table))))
     proposal = propose(table, wanted, given)
     if proposal.is_certain:
         try:
@@ -148,6 +151,7 @@ def _recognised(table: Table, given: ColumnMap, wanted: str | None, sheet: str) 
         f"{table.path} has {found}, which do not say all that is needed. The column map below "
         f"holds what they do say.{left_out} {to_do}, save it as a rig file, and pass it with "
         f"--rig.\n\n{proposal.text()}",
+        proposal.has_sensors,
     )
 
 
@@ -156,6 +160,7 @@ def _no_table(path: Path) -> _Unread:
         0,
         f"{path} holds no table of numbers, or none in its first {limits.LINES_ABOVE_HEADER} "
         "lines. Check that this is the right file.",
+        shows_sensors=False,
     )
 
 

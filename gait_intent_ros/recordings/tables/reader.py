@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,8 @@ from gait_intent_ros.recordings.tables.fields import CellError, NumberReader
 from gait_intent_ros.recordings.tables.layout import LabelColumn, Layout, Rows, StreamColumns
 from gait_intent_ros.recordings.tables.table import Page, Table
 from gait_intent_ros.recordings.tables.times import Origin, TimeReader
-from gait_intent_ros.recordings.timing.chunking import Batch, between_jumps
+from gait_intent_ros.recordings.timing.chunking import JITTER_NS, Batch, between_jumps
+from gait_intent_ros.recordings.timing.stamps import CONTEXT, STRAYS_NOTICE, mended
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Times
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.streams import kind_of
@@ -64,7 +65,7 @@ def origin_of(table: Table, layout: Layout) -> Origin | None:
     for stream in layout.streams:
         reader = _Reader(table, stream.rows, [stream], ())
         for page in table.pages({*stream.columns, *stream.rows.columns}, layout):
-            if list(reader.batches(page)):
+            if [*reader.batches(page), *reader.last_batches()]:
                 origins.append(reader.origin)
                 break
     return min(origins, key=lambda origin: origin.start_ns, default=None)
@@ -128,6 +129,7 @@ def _batches(table: Table, layout: Layout, own: Layout) -> Iterator[Batch]:
     ]
     for page in table.pages(own.sensor_columns | own.text_columns, layout):
         yield from heapq.merge(*(reader.batches(page) for reader in readers), key=start_of)
+    yield from heapq.merge(*(reader.last_batches() for reader in readers), key=start_of)
     if (where := all_rows[0].where) and not any(reader.row_count for reader in readers):
         marks = " and ".join(f"{table.names[column]} {word}" for column, word in where)
         notice(table.path, f"no row has {marks}. Check `where` in the rig's `table`.")
@@ -135,6 +137,23 @@ def _batches(table: Table, layout: Layout, own: Layout) -> Iterator[Batch]:
 
 def _as_text(cells: NDArray[Any]) -> NDArray[Any]:
     return cells if cells.dtype == object else cells.astype(str).astype(object)
+
+
+def _block(stream: StreamColumns, times_ns: Times, numbers: NDArray[np.float64]) -> SampleBlock:
+    # What overflows is infinite, which the estimators report as a sensor fault.
+    with np.errstate(over="ignore"):
+        values = (numbers * stream.factors).astype(np.float32, order="C")
+    return SampleBlock(
+        stream.name, times_ns, as_half(values, stream.half) if stream.half else values
+    )
+
+
+class _Rows(NamedTuple):
+    """A page as read: its times, and each stream's numbers and the rows that have them."""
+
+    page: Page
+    times_ns: Times
+    values: list[tuple[NDArray[np.float64], NDArray[np.bool_]]]
 
 
 class _Reader:
@@ -155,6 +174,9 @@ class _Reader:
         self._times = TimeReader(rows.tick_ns, self._numbers, rows.is_counter)
         self._first_fraction_ns = 0
         self.row_count = 0
+        self._held: _Rows | None = None
+        self._last_ns = [np.empty(0, np.int64)] * len(streams)
+        self._has_begun = self._has_strays = False
 
     @property
     def origin(self) -> Origin:
@@ -162,18 +184,50 @@ class _Reader:
         return origin._replace(start_ns=origin.start_ns + more_ns, read_ns=origin.read_ns + more_ns)
 
     def batches(self, page: Page) -> Iterator[Batch]:
+        """Those of the page before, whose last stamps can be judged only beside this one's."""
         page = self._own_rows(page)
-        if not len(page.lines):
+        if len(page.lines):
+            times_ns = self._read_times(page)
+            rows = _Rows(page, times_ns, [self._samples(page, it) for it in self._streams])
+            self.row_count += len(times_ns)
+            yield from self.last_batches(rows)
+
+    def last_batches(self, following: _Rows | None = None) -> Iterator[Batch]:
+        held, self._held = self._held, following
+        if held is None:
             return
-        times_ns = self._read_times(page)
-        runs = between_jumps(times_ns)
-        for rows in runs:
-            run, run_ns = page[rows] if len(runs) > 1 else page, times_ns[rows]
+        if self._rows.time_column is not None:
+            self._mend(held, following)
+        for rows in between_jumps(held.times_ns):
+            run, run_ns = held.page[rows], held.times_ns[rows]
             labels = [x for label in self._labels for x in self._changes(run, run_ns, label)]
-            blocks = list(self._blocks(run, run_ns))
-            self.row_count += len(run_ns)
+            blocks = [
+                _block(stream, run_ns[present[rows]], numbers[rows][present[rows]])
+                for stream, (numbers, present) in zip(self._streams, held.values, strict=True)
+                if present[rows].any()
+            ]
+            self._has_begun = True
             if blocks or labels:
                 yield Batch(blocks, labels)
+
+    def _mend(self, held: _Rows, following: _Rows | None) -> None:
+        """Stream by stream, since one may lag another in the file."""
+        for index, before_ns in enumerate(self._last_ns):
+            pages = [held, following] if following else [held]
+            rows = [np.flatnonzero(own.values[index][1]) for own in pages]
+            rows[1:] = [own[: CONTEXT + 1] for own in rows[1:]]
+            parts = [own.times_ns[at] for own, at in zip(pages, rows, strict=True)]
+            read_ns = np.concatenate([before_ns, *parts])
+            times_ns = mended(read_ns, JITTER_NS, (not len(before_ns), following is None))
+            if times_ns is not read_ns:
+                parts = np.split(times_ns[len(before_ns) :], [len(rows[0])])
+                for own, at, part in zip(pages, rows, parts, strict=False):
+                    own.times_ns[at] = part
+                if not self._has_strays:
+                    first_s = times_ns[(times_ns != read_ns).argmax()] / NS_PER_S
+                    notice(self._table.path, STRAYS_NOTICE.format(first_s))
+                self._has_strays = True
+            self._last_ns[index] = times_ns[: len(before_ns) + len(rows[0])][-CONTEXT:]
 
     def _own_rows(self, page: Page) -> Page:
         keep = np.ones(len(page.lines), dtype=bool)
@@ -241,30 +295,26 @@ class _Reader:
             numbers, filled = self._numbers.read(np.array(list(map(_as_text, cells))).T)
         return numbers, np.asarray(filled.any(axis=1))
 
-    def _blocks(self, page: Page, times_ns: Times) -> Iterator[SampleBlock]:
-        for stream in self._streams:
-            numbers, present = self._values(page, stream.columns)
-            if stream.no_sample is not None:
-                # The mark is no load for any cell, but one axis of an IMU may read anything.
-                marked = numbers == stream.no_sample
-                is_insole = kind_of(stream.name) == "insole"
-                if (lost := marked.any(axis=1) if is_insole else marked.all(axis=1)).any():
-                    present &= ~lost
-                    notice(
-                        self._table.path,
-                        f"where {stream.name} reads {stream.no_sample:g}, it has no sample.",
-                    )
-            if present.any():
-                # What overflows is infinite, which the estimators report as a sensor fault.
-                with np.errstate(over="ignore"):
-                    values = (numbers[present] * stream.factors).astype(np.float32, order="C")
-                values = as_half(values, stream.half) if stream.half else values
-                yield SampleBlock(stream.name, times_ns[present], values)
+    def _samples(
+        self, page: Page, stream: StreamColumns
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        numbers, present = self._values(page, stream.columns)
+        if stream.no_sample is not None:
+            # The mark is no load for any cell, but one axis of an IMU may read anything.
+            marked = numbers == stream.no_sample
+            is_insole = kind_of(stream.name) == "insole"
+            if (lost := marked.any(axis=1) if is_insole else marked.all(axis=1)).any():
+                present &= ~lost
+                notice(
+                    self._table.path,
+                    f"where {stream.name} reads {stream.no_sample:g}, it has no sample.",
+                )
+        return numbers, present
 
     def _changes(self, page: Page, times_ns: Times, label: LabelColumn) -> Iterator[Label]:
         cells = _as_text(page.columns[label.column])
         if label.name == "event":
-            if not self.row_count:
+            if not self._has_begun:
                 yield Label(int(times_ns[0]), label.name, "")
             rows = np.flatnonzero(cells != "")
         else:

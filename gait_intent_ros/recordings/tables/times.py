@@ -50,6 +50,12 @@ def wraps(before: NDArray[np.float64], after: NDArray[np.float64], is_counter: b
         for size in reversed(_COUNTER_RANGES if is_counter else _CLOCK_RANGES):
             fits = (before[back] < size) & (steps > -size) & (steps + size <= size * fraction)
             found[back[fits]] = size
+        # A stray reading is no wrap: the one before it, or after it, carries on as if it were not.
+        earlier, later = (
+            np.append(np.inf, np.nan_to_num(before, neginf=np.inf))[back],
+            np.append(after, -np.inf)[back + 1],
+        )
+        found[back[(later >= before[back]) | (after[back] > earlier)]] = 0
     return found
 
 
