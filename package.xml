@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>gait_intent_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Gait phase, locomotion mode and perturbation alarm from insoles, sEMG and IMUs.</description>
   <maintainer email="maintainers@example.org">The gait_intent_ros maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -21,6 +21,7 @@
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -20,7 +20,7 @@ from gait_intent_ros import topics
 from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.nodes.runtime.graph import plan_graph
-from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
+from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.supervisor import SUPERVISOR_PID_VARIABLE, Supervisor
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.settings.rig import Rig

@@ -134,9 +134,10 @@ def test_what_was_published_is_scored(session, tmp_path):
 
 def test_the_copied_examples_follow_the_walk(session):
     states = {state.data for state in session.outsider.messages("controller_state")}
-    assert {"left=safe/free right=safe/support", "left=safe/support right=safe/free"} <= states
+    assert {"left=any/swing right=any/stance", "left=any/stance right=any/swing"} <= states
     torques_nm = np.array(re.findall(r"left +(\S+) N m, right +(\S+) N m", session.torques), float)
-    assert (torques_nm.max(axis=0) > 10).all() and not (torques_nm > 10).all(axis=1).any()
+    # This rig cannot tell walking from stairs.
+    assert len(torques_nm) and not torques_nm.any()
     assert "Traceback" not in session.torques
 
 
@@ -168,3 +169,21 @@ def test_a_recorder_that_joins_a_replay_late_learns_the_labels_that_hold(session
     assert set(contact) == {"0", "1"}
     np.testing.assert_array_equal(contact, original.labels.at("left_contact", times_ns - shift_ns))
     assert copy.labels.entries[0].time_ns > copy.start_ns - S // 2
+
+
+def test_the_torque_loop_assists_a_walk_that_it_knows(tmp_path):
+    rig, namespace = load_rig(Path("demo")), fresh_namespace()
+    trial = simulate([Activity("level_walk", 120)], rig.live_streams())
+    with (
+        RigEmulator(rig, trial, tmp_path / "ports") as wearer,
+        started("run", "--rig", wearer.rig_path, "--namespace", namespace, "--one-process"),
+        running_copy(EXAMPLES[1], tmp_path, namespace) as log,
+    ):
+
+        def torques_nm():
+            found = re.findall(r"left +(\S+) N m, right +(\S+) N m", log.read_text())
+            return np.array(found, float).reshape(-1, 2)
+
+        wearer.play()
+        wait_until(lambda: (torques_nm() > 10).any(axis=0).all(), "a push-off of each leg")
+    assert not (torques_nm() > 10).all(axis=1).any()

@@ -8,7 +8,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
 from gait_intent_ros.client import GaitIntentClient
-from gait_intent_ros.client.inbox import Arrival
+from gait_intent_ros.client.inbox import Arrival, Inbox
 from gait_intent_ros.client.publishers import PublisherChoice
 from gait_intent_ros.msg import (
     Contact,
@@ -99,7 +99,7 @@ def test_a_node_that_has_ended_reads_unknown(outsider):
 
 
 @pytest.mark.parametrize("source", [Source.REPLAY, Source.SIMULATED, Source.UNKNOWN])
-def test_data_that_is_not_live_is_taken_only_when_asked_for(outsider, source):
+def test_data_that_is_not_live_is_taken_only_when_asked_for(outsider, source, capfd):
     Publishers(outsider.node).source = source
     called = []
     strict = GaitIntentClient(outsider.node, on_alarm=called.append)
@@ -108,6 +108,8 @@ def test_data_that_is_not_live_is_taken_only_when_asked_for(outsider, source):
         wait_until(lambda: reasons(willing) == {Reason.NONE}, "known states")
         wait_until(lambda: called and reasons(strict) == {Reason.SOURCE_REFUSED}, "the refusal")
     assert {alarm.right.state for alarm in called} == {LegAlarm.UNKNOWN}
+    name = {Source.REPLAY: "REPLAY", Source.SIMULATED: "SIMULATED"}.get(source, "UNKNOWN")
+    assert capfd.readouterr().err.count(f"sources=[Source.{name}]") == 1
 
 
 def test_one_leg_cannot_hide_the_other_s_lag(outsider):
@@ -281,3 +283,40 @@ def test_with_no_sequence_numbers_a_falling_stamp_reveals_a_second_publisher(loo
     choice.accepts(Arrival(loop.phase(), 1.0))
     choice.accepts(Arrival(earlier, 1.01))
     assert choice.is_confused(1.02) == (count == 2)
+
+
+def test_an_alarm_that_is_long_over_reaches_on_alarm_only_as_a_count(loop):
+    alarms, events = [], []
+    GaitIntentClient(loop.node, on_alarm=alarms.append, on_perturbation=events.append)
+    states = loop.publisher(PerturbationAlarm, "perturbation_alarm")
+    once = loop.publisher(PerturbationEvent, "perturbation_events")
+    once.publish(PerturbationEvent(source=Source.LIVE, kind=LegAlarm.SLIP, event_count=1))
+    states.publish(loop.alarm(LegAlarm.SLIP, 1))
+    time.sleep(0.7)
+    states.publish(loop.alarm(LegAlarm.CLEAR, 1))
+    wait_until(lambda: loop.executor.spin_once(timeout_sec=0) or (alarms and events), "callbacks")
+    assert LegAlarm.SLIP not in {alarm.left.state for alarm in alarms}
+    assert alarms[-1].left.event_count == 1
+
+
+@pytest.mark.parametrize("received", [time.time_ns, int], ids=["time of taking", "zero"])
+def test_a_queued_message_is_dated_by_its_sending_where_the_receipt_is_untrue(loop, received):
+    inbox = Inbox(loop.node, GaitPhase, "gait_phase", 10, print)
+    sent_ns, sent_s = time.time_ns(), time.monotonic()
+    time.sleep(0.3)
+    arrival = inbox._arrival(None, {"source_timestamp": sent_ns, "received_timestamp": received()})
+    assert arrival.steady_s == pytest.approx(sent_s, abs=0.05)
+
+
+def test_with_another_rclpy_the_client_goes_on_by_spins(loop, monkeypatch, capfd):
+    client = GaitIntentClient(loop.node, timeout_s=60)
+    monkeypatch.setattr(client._mode._inbox, "_subscription", object())
+    publisher = loop.publisher(LocomotionMode, "locomotion_mode")
+
+    def is_heard():
+        publisher.publish(loop.mode("sit"))
+        loop.executor.spin_once(timeout_sec=0)
+        return client.mode.name == "sit"
+
+    wait_until(is_heard, "the mode")
+    assert capfd.readouterr().err.count("This rclpy differs") == 1

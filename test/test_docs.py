@@ -20,7 +20,7 @@ from gait_intent_ros.training.recipe import load_recipe
 from support.simulated import simulated_model
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 RIG_KEYS = {"mode": "method", "slip": "sensitivity"}
 WALK = (
     Activity("stand", 3),

@@ -19,7 +19,7 @@ from benchmarks.comparison import Comparison
 from gait_intent_ros import msg, topics
 from gait_intent_ros.client import GaitIntentClient
 from gait_intent_ros.nodes.conversions import stamp_ns
-from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
+from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.spinning import ros_context
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.signals.block import NS_PER_MS

@@ -18,7 +18,7 @@ from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.slip_detector import MIN_REPEAT_NS
 from gait_intent_ros.nodes.runtime.graph import plan_graph
-from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
+from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.supervisor import process_words
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.simulation.steps import Activity

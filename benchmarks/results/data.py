@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from gait_intent_ros.cli.offline.batch import load_trials
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.evaluations import Split
+from gait_intent_ros.recordings.search import find_recordings
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.recording import Trial
 
@@ -45,7 +45,10 @@ class Data:
             )
 
     def trials(self, name: str) -> list[Trial]:
-        return load_trials(self._people(name)[: self.max_people], Rig())
+        return [
+            it.recording.load()
+            for it in find_recordings(self._people(name)[: self.max_people], Rig())
+        ]
 
     def folds(self, name: str) -> list[splits.Fold]:
         """Those of `gait-intent evaluate --cross-validate`."""

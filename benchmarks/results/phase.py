@@ -1,7 +1,5 @@
 """Gait phase: as recorded, in other gaits, and with failing sensors."""
 
-import numpy as np
-
 from benchmarks.results import sensor_faults
 from benchmarks.results.alterations import with_other_gains
 from benchmarks.results.columns import (
@@ -16,10 +14,8 @@ from benchmarks.results.data import Data
 from benchmarks.results.faults import slowed
 from benchmarks.results.tables import filled, listing, set_table
 from gait_intent_ros.estimators.phase.estimator import phase_estimator
-from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
-from gait_intent_ros.evaluation.scoring import Result, Scorer
-from gait_intent_ros.evaluation.tally import median_ms, share
+from gait_intent_ros.evaluation.scoring import Scorer
 from gait_intent_ros.settings.rig import PhaseSettings, Rig
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial
@@ -35,8 +31,6 @@ DRIFTING = (
     "p17_walk2",
 )
 
-_HEEL_CELLS = 3
-_HEEL_OFF_TOLERANCE_MS = 60
 _SLOWED_EXCERPT_NS = 60 * NS_PER_S
 _EVENTS = ("phase.event_f1", "phase.strike_error", "phase.toe_off_error")
 _CONTACT = ("phase.swing_under_load", "phase.swing_seen", "phase.known")
@@ -47,36 +41,9 @@ def insole_phase(data: Data) -> Findings:
     gao = Scorer(Rig(phase=PhaseSettings("gao"))).score([r.trial for r in results], jobs=["phase"])
     altered = rescored(results, with_other_gains, ["phase"])
     return {
-        "default": column_of(results) | heel_offs(results, results),
-        "other gains and offsets": column_of(altered) | heel_offs(altered, results),
-        "`gao`": column_of(gao) | heel_offs(gao, results),
-    }
-
-
-def heel_offs(results: list[Result], originals: list[Result]) -> Column:
-    """Against the instant at which the heel's cells fall below a tenth of that stance's peak."""
-    errors_ms = []
-    for result, (trial, *_) in zip(results, originals, strict=True):
-        for spec in trial.streams:
-            block = trial.blocks[spec.name]
-            heel = block.values[:, :_HEEL_CELLS].sum(axis=1)
-            said = [s for s in result.changes.phase if s.side == spec.side]
-            said_ns = np.array([s.time_ns for s in said if s.phase is Phase.HEEL_OFF])
-            loaded = trial.labels.at(f"{spec.side}_contact", block.times_ns) == "1"
-            edges = np.flatnonzero(np.diff(loaded, prepend=False, append=False))
-            for start, stop in edges.reshape(-1, 2)[:-1]:
-                peak = start + int(heel[start:stop].argmax())
-                off = np.flatnonzero(heel[peak:stop] < heel[peak] / 10)
-                if len(off) and block.times_ns[start] > trial.start_ns + 5 * NS_PER_S:
-                    given = said_ns[
-                        (said_ns >= block.times_ns[start]) & (said_ns <= block.times_ns[stop])
-                    ]
-                    late_ns = given[0] - block.times_ns[peak + off[0]] if len(given) else np.inf
-                    errors_ms.append(abs(late_ns) / NS_PER_MS)
-    near = sum(error <= _HEEL_OFF_TOLERANCE_MS for error in errors_ms)
-    return {
-        "phase.heel_off_error": median_ms(errors_ms),
-        "phase.heel_off_within_60_ms": share(int(near), len(errors_ms)),
+        "default": column_of(results),
+        "other gains and offsets": column_of(altered),
+        "`gao`": column_of(gao),
     }
 
 
@@ -125,7 +92,7 @@ STUDIES = {
 
 
 def section(studies: Studies) -> str:
-    heel = ("phase.heel_off_error", "phase.heel_off_within_60_ms")
+    heel = ("phase.heel_off_error", "phase.heel_off_on_time")
     rest = ("phase.percent_error", "phase.percent_known", *_CONTACT, "phase.worst_person")
     return filled(
         __file__,

@@ -1,12 +1,19 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <profiles xmlns="http://www.eprosima.com">
-  <!-- Receive by UDP, even from this machine. Once a process has been frozen for a second or so,
-       Fast DDS's shared memory can cut it off from a publisher for good. -->
+  <!-- UDP alone, also toward a subscriber with no profile. Once a process has been frozen for a
+       second or so, Fast DDS's shared memory can cut it off from a publisher for good. -->
+  <transport_descriptors>
+    <transport_descriptor>
+      <transport_id>gait_intent_udp</transport_id>
+      <type>UDPv4</type>
+    </transport_descriptor>
+  </transport_descriptors>
   <participant profile_name="gait_intent" is_default_profile="true">
     <rtps>
-      <defaultUnicastLocatorList>
-        <locator><udpv4/></locator>
-      </defaultUnicastLocatorList>
+      <userTransports><transport_id>gait_intent_udp</transport_id></userTransports>
+      <useBuiltinTransports>false</useBuiltinTransports>
+      <!-- A discovery range of LOCALHOST brings shared memory back. This keeps data off it. -->
+      <defaultUnicastLocatorList><locator><udpv4/></locator></defaultUnicastLocatorList>
     </rtps>
   </participant>
   <!-- One lost datagram holds back all later ones until the next heartbeat: 3 s by default. -->

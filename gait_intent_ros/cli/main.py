@@ -1,11 +1,12 @@
 """Picks the subcommand, and turns bad input into one message and a non-zero exit."""
 
 import argparse
+import contextlib
 import importlib
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.resources import share_directory
@@ -54,10 +55,25 @@ def _version() -> str:
     return manifest.partition("<version>")[2].partition("</version>")[0]
 
 
+@contextlib.contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """So that what is unfinished is cleared away. One that nohup ignores stays ignored."""
+    ending = [
+        it for it in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(it) == signal.SIG_DFL
+    ]
+    for number in ending:
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for number in ending:
+            signal.signal(number, signal.SIG_DFL)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     try:
         arguments = parse_arguments(sys.argv[1:] if words is None else words)
-        with showing_summaries():
+        with showing_summaries(), _unwinding_on_signals():
             return int(arguments.command(arguments))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

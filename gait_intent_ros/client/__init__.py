@@ -35,6 +35,7 @@ _WATCHDOG_PERIOD_S = 0.015
 # A stride that no other has followed in this many of its durations tells of a walk that is over.
 _STRIDE_LIFETIMES = 2.0
 _LAST_PERCENT = 99.9
+_SOURCE_NAMES = {Source.LIVE: "LIVE", Source.REPLAY: "REPLAY", Source.SIMULATED: "SIMULATED"}
 
 
 class GaitIntentClient:
@@ -44,8 +45,8 @@ class GaitIntentClient:
     or its stamp is old. Messages whose source is not in `sources` are ignored.
 
     Callbacks run only as the node is spun. Each of the first three gets the new message when a
-    state or its reason changes, the change to UNKNOWN included. `on_perturbation` gets each slip
-    and trip once. An alarm reaches its callbacks even if it is over by then: see its onset.
+    state or its reason changes, the change to UNKNOWN included. `on_perturbation` is the record:
+    it gets each slip and trip once, however late. `on_alarm` never gets one that is long over.
     """
 
     def __init__(
@@ -59,7 +60,8 @@ class GaitIntentClient:
         sources: Collection[int] = (Source.LIVE,),
         timeout_s: float = SILENCE_S,
     ) -> None:
-        self._clock = node.get_clock()
+        self._clock, self._logger = node.get_clock(), node.get_logger()
+        self._told_of: set[int] = set()
         self._sources = frozenset(sources)
         self._on_perturbation = on_perturbation
         self._events = GaitEvents(left=_no_events(), right=_no_events())
@@ -68,7 +70,7 @@ class GaitIntentClient:
         self._unreported: deque[PerturbationEvent] = deque(maxlen=_ALARM_DEPTH)
         self._has_callbacks = False
 
-        shared = (node, self._sources, timeout_s, self._report)
+        shared = (node, self._sources, timeout_s, self._report, self._tell_of_refusal)
         self._phase = Output(*shared, GaitPhase, topics.GAIT_PHASE, _DEPTH, MAX_LEG_AGE_S, on_phase)
         self._mode = Output(
             *shared, LocomotionMode, topics.LOCOMOTION_MODE, _DEPTH, MAX_MODE_AGE_S, on_mode
@@ -167,6 +169,15 @@ class GaitIntentClient:
         if arrival.message.source in self._sources:
             self._perturbation = arrival.message
             self._unreported.append(arrival.message)
+
+    def _tell_of_refusal(self, source: int) -> None:
+        if source not in self._told_of:
+            self._told_of.add(source)
+            name = _SOURCE_NAMES.get(source, "UNKNOWN")
+            self._logger.warning(
+                f"Ignoring gait messages whose source is {name}. To act on them, give "
+                f"GaitIntentClient the argument sources=[Source.{name}]."
+            )
 
     def _report(self) -> None:
         """One spin serves every callback, the alarm's first, whichever topic it was for."""

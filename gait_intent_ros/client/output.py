@@ -17,6 +17,8 @@ from gait_intent_ros.msg import Reason
 _OFFSET_JITTER_S = 0.1
 _OFFSET_STEADY_S = 0.25
 _WARNING_INTERVAL_S = 10.0
+# A wearer is still recovering for so long. After that, a reaction would be the hazard.
+_ALARM_IS_NEWS_S = 0.5
 
 
 class Output:
@@ -26,6 +28,7 @@ class Output:
         sources: frozenset[int],
         timeout_s: float,
         on_spin: Callable[[], None],
+        on_refusal: Callable[[int], None],
         message_type: Any,
         topic: str,
         depth: int,
@@ -34,7 +37,7 @@ class Output:
     ) -> None:
         self._node, self._topic, self._clock = node, topic, node.get_clock()
         self._sources, self._timeout_s, self._max_age_s = sources, timeout_s, max_age_s
-        self._on_change = on_change
+        self._on_change, self._on_refusal = on_change, on_refusal
         self.choice = PublisherChoice(lambda: node.count_publishers(node.resolve_topic_name(topic)))
         self._latest = Arrival(message_type(), -math.inf)
         self._unreported: deque[tuple[float, Any]] = deque(maxlen=depth)
@@ -52,15 +55,16 @@ class Output:
             return self._judged(max(steady_s, self._latest.steady_s))
 
     def report_changes(self) -> None:
-        """A state that has since timed out is passed over, unless it is an alarm."""
+        """A state that has since timed out is passed over, unless it is a recent alarm."""
         if self._on_change is None:
             return
         with self._inbox.lock:
-            current, oldest_s = self.current(), time.monotonic() - self._timeout_s
+            current, now_s = self.current(), time.monotonic()
             due = [
                 message
                 for steady_s, message in self._unreported
-                if steady_s >= oldest_s or messages.raises_alarm(message)
+                if now_s - steady_s
+                <= (_ALARM_IS_NEWS_S if messages.raises_alarm(message) else self._timeout_s)
             ]
             self._unreported.clear()
         for message in (*due, current):
@@ -71,6 +75,7 @@ class Output:
     def _keep(self, arrival: Arrival) -> None:
         if arrival.message.source not in self._sources:
             self._refused_s = arrival.steady_s
+            self._on_refusal(arrival.message.source)
         elif self.choice.accepts(arrival):
             self._latest = arrival
             self._watch_clock(arrival)

@@ -1,6 +1,7 @@
 """Stands in for a rig's devices: a recording goes out as their bytes, in real time."""
 
 import contextlib
+import itertools
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -27,6 +28,7 @@ from gait_intent_ros.settings.device import DeviceSettings, network_address
 from gait_intent_ros.settings.rig import Rig, StreamSettings
 from gait_intent_ros.settings.schema import unstructure
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Samples
+from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Recording, Trial
 from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec, rates_agree
 
@@ -47,7 +49,9 @@ class RigEmulator:
 
     def __init__(self, rig: Rig, recording: Recording | Trial, folder: Path) -> None:
         if not rig.devices:
-            raise InputError("The rig has no devices to emulate. Start from one in config/rigs.")
+            raise InputError(
+                "The rig has no devices to emulate. Start from an example, such as demo."
+            )
         self.rig = _with_frames_for_topics(replace(rig, source="simulated"))
         self.rig_path = folder.resolve() / "emulated.yaml"
         # The host's time of the recording's start, once playing.
@@ -60,7 +64,7 @@ class RigEmulator:
             for name in self.rig.devices
             for taps in _by_sensor(taps_of(self.rig, name))
         ]
-        self._first_ns = trial.start_ns
+        self._first_ns, self._labels = trial.start_ns, trial.labels.entries
         self._ports: dict[str, EmulatedPort] = {}
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, name="emulator", daemon=True)
@@ -103,9 +107,11 @@ class RigEmulator:
             self._origin_ns = time.monotonic_ns() + _SERVE_NS
             self.start_ns = time.time_ns() + _SERVE_NS
 
-    def recording_time_ns(self) -> int:
-        """How far the first sensor has come, on the recording's clock."""
-        return self._first_ns + self._sensors[0].played_ns
+    def labels(self) -> Iterator[Label]:
+        """The recording's, lap after lap, on the host's clock. Call it once playing."""
+        for lap in itertools.count() if self._labels else ():
+            shift_ns = self.start_ns - self._first_ns + round(lap * self._sensors[0].lap_ns)
+            yield from (it._replace(time_ns=it.time_ns + shift_ns) for it in self._labels)
 
     def wait(self, timeout_s: float | None = None) -> bool:
         """Whether the recording came to its end within the time."""
@@ -221,9 +227,8 @@ class _Sensor:
         return self.index >= len(self._values)
 
     @property
-    def played_ns(self) -> int:
-        """Since the start of the present lap."""
-        return round(self.index % len(self._values) * NS_PER_S / self._rate_hz)
+    def lap_ns(self) -> float:
+        return len(self._values) * NS_PER_S / self._rate_hz
 
     @property
     def due_ns(self) -> int:
@@ -299,7 +304,7 @@ def _with_frames_for_topics(rig: Rig) -> Rig:
                 "frame", name, least_interval_ms=device.least_interval_ms
             )
             for number, stream in enumerate(tap.spec.name for tap in taps):
-                streams[stream] = replace(streams[stream], topic=None, id=number)
+                streams[stream] = replace(streams[stream], topic=None, frame_id=None, id=number)
     return replace(rig, devices=devices, streams=streams)
 
 

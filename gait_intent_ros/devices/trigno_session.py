@@ -42,20 +42,26 @@ class Session:
         silence = f"gave no answer to {command} in {timeout_s:g} s. Restart the server."
         return self._reply(timeout_s, silence, among)
 
-    def start(self, data: Link) -> Dialogue[None]:
-        """Joins an acquisition that is running, and leaves it to its master if it has one."""
-        if not self._is_master:
-            if (yield from _is_flowing(data)):
-                yield from self._check_byte_order()
-                return
-            yield from self.ask("MASTER")
-        # An armed trigger would hold the data back, or end them in mid-walk.
-        yield from self.ask("TRIGGER START OFF")
-        yield from self.ask("TRIGGER STOP OFF")
-        if (yield from self.ask("ENDIAN LITTLE")) != "OK":
+    def start(self, data: Link, configures: bool) -> Dialogue[None]:
+        """Joins an acquisition that is running, and starts an idle server that it is master of.
+
+        Only if it `configures` does it take the server from its master, or change a setting.
+        """
+        if not self._is_master and (not configures or (yield from _is_flowing(data))):
             yield from self._check_byte_order()
+            return
+        if configures:
+            if not self._is_master:
+                yield from self.ask("MASTER")
+            # An armed trigger would hold the data back, or end them in mid-walk.
+            yield from self.ask("TRIGGER START OFF")
+            yield from self.ask("TRIGGER STOP OFF")
+            yield from self.ask("ENDIAN LITTLE")
+        yield from self._check_byte_order()
         self._must_stop = True
         answer = yield from self.ask("START", _START_S)
+        # What was running already is left to whoever started it.
+        self._must_stop = answer == "OK" or configures
         if answer != "OK" and not (yield from _is_flowing(data)):
             self._must_stop = False
             raise LinkError(
@@ -74,7 +80,7 @@ class Session:
             self._must_stop = False
             raise LinkError(
                 f"{self.name} was stopped from its window, by a trigger or by another client. "
-                "It will be started again."
+                "It will be joined or started again."
             )
 
     def close(self) -> None:
@@ -94,7 +100,10 @@ class Session:
 
     def _check_byte_order(self) -> Dialogue[None]:
         if "BIG" in (yield from self.ask("ENDIANNESS?")):
-            raise LinkError(f"{self.name} is set to big-endian data. Close its other clients.")
+            raise LinkError(
+                f"{self.name} is set to big-endian data. Close its other clients, "
+                "and give the device 'configure: true'."
+            )
 
     def _reply(
         self, timeout_s: float, silence: str, among: Container[str] | None = None

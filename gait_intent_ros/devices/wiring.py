@@ -15,7 +15,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 DriverKind = Literal["insole", "imu", "emg", "relay"]
 
-_RELAY_KEYS = ("protocol", "least_interval_ms", "topic")
+_RELAY_KEYS = ("protocol", "least_interval_ms", "topic", "frame_id")
 _PORT_KEYS = ("protocol", "least_interval_ms", "port", "baud", "publish_imu")
 
 
@@ -99,8 +99,8 @@ def _checked_protocol(device: DeviceSettings, specs: Sequence[StreamSpec]) -> Pr
 
 
 def _check_keys(stream: StreamSettings, keys: Sequence[str], protocol_name: str) -> None:
-    for key in ("id", "topic"):
-        if key in keys and getattr(stream, key) is None:
+    for key in ("id", "topic", "frame_id"):
+        if key in keys and key != "frame_id" and getattr(stream, key) is None:
             raise InputError(f"{protocol_name} needs the key '{key}'. Add it.")
         if key not in keys and getattr(stream, key) is not None:
             raise InputError(f"{protocol_name} has no use for the key '{key}'. Remove it.")

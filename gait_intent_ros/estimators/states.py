@@ -70,8 +70,8 @@ class AlarmState(NamedTuple):
     size_m_s: float = math.nan
 
     @property
-    def verdict(self) -> tuple[Alarm, Reason]:
-        return self.state, self.reason
+    def verdict(self) -> tuple[Alarm, Reason, int]:
+        return self.state, self.reason, self.event_count
 
     def unknown(self, time_ns: int, reason: Reason) -> "AlarmState":
         return self._replace(time_ns=time_ns, state=Alarm.UNKNOWN, reason=reason, score=math.nan)

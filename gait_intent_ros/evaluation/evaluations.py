@@ -22,7 +22,6 @@ _OWN_FOLDS = 3
 _NAMES_LISTED = 4
 # A split that hides more of the modes from training than this measures the split, not the model.
 _MAX_UNSEEN_FRACTION = 0.25
-_HIGHER_IS_BETTER = ("found", "trips_found", "known")
 _INSTEAD = {
     "mode": "their modes went unscored",
     "slip": "the training-free detector was scored on them",
@@ -38,6 +37,7 @@ class Evaluation:
     warnings: Sequence[str] = ()
     split: Split | None = None
     fold_count: int = 0
+    phase_method: str = "default"
 
     @property
     def model(self) -> Model | None:
@@ -72,7 +72,7 @@ def evaluate_model(
             "The mode labels are not scored. That takes a model with a mode part, "
             "cross-validation on two modes or more, or 'mode: {method: kinematic}' in the rig."
         )
-    return Evaluation(name, results, warnings)
+    return Evaluation(name, results, warnings, phase_method=scorer.rig.phase.method)
 
 
 def cross_validate(
@@ -121,7 +121,7 @@ def cross_validate(
         )
     warnings += _alarm_warnings(results)
     results.sort(key=lambda result: (result.trial.person, result.trial.name))
-    return Evaluation(recipe.name, results, warnings, split, len(folds))
+    return Evaluation(recipe.name, results, warnings, split, len(folds), scorer.rig.phase.method)
 
 
 def own_score(
@@ -148,36 +148,6 @@ def own_score(
             if any(evaluation.pooled.figures()[name].value is not None for name in headlines):
                 return evaluation
     return None
-
-
-def base_score(evaluation: Evaluation, base: Model, scorer: Scorer) -> Evaluation:
-    """What the base model's mode part does alone, on the very stretches that were held out."""
-    trials = [result.trial for result in evaluation.results]
-    return Evaluation("base model alone", scorer.score(trials, base, ["mode"]))
-
-
-def default_score(evaluation: Evaluation, scorer: Scorer) -> Evaluation:
-    """What the alarm does with no training, on the very stretches that were held out."""
-    trials = [result.trial for result in evaluation.results]
-    return Evaluation("no training", scorer.score(trials, None, ["alarm"]))
-
-
-def shortfalls(default: Evaluation, trained: Evaluation) -> list[str]:
-    """A warning that names each figure in which the trained alarm is the worse, if any."""
-    before, after = default.pooled.slip.figures(), trained.pooled.slip.figures()
-    worse = [
-        f"{name.replace('_', ' ')} {after[name].value_text} against {before[name].value_text}"
-        for name, figure in before.items()
-        if figure.value is not None
-        and (value := after[name].value) is not None
-        and after[name].value_text != figure.value_text
-        and (value < figure.value) == (name in _HIGHER_IS_BETTER)
-    ]
-    warning = (
-        f"On held-out folds, the trained alarm does worse than no training: {', '.join(worse)}. "
-        "To keep the default alarm, train with a recipe that has no 'slip' part."
-    )
-    return [warning] if worse else []
 
 
 def listed(trials: Sequence[Trial]) -> str:
@@ -209,7 +179,8 @@ def _modes(trials: Iterable[Trial]) -> set[str]:
 def _leak_warnings(trials: Sequence[Trial], model: Model | None) -> Iterator[str]:
     trained_on = model.provenance.trained_on if model else ()
     fingerprints = {entry.fingerprint for entry in trained_on}
-    people = {entry.person for entry in trained_on}
+    named = {trial.person for trial in trials}
+    people = {person for person in named if any(entry.is_of(person) for entry in trained_on)}
     if seen := [trial for trial in trials if trial.fingerprint in fingerprints]:
         yield (
             f"The model was trained on {listed(seen)}, so these figures flatter it. "

@@ -4,7 +4,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from gait_intent_ros.evaluation.timing import (
     state_times_ns,
     unbroken_spans,
 )
+from gait_intent_ros.leg.insole.sole import anterior_positions
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Trial
@@ -28,27 +29,22 @@ _CALIBRATION_NS = 5 * NS_PER_S
 _CALIBRATION_STRIKES = 2
 _STRIDE_RANGE_NS = (600 * NS_PER_MS, 2 * NS_PER_S)
 _PERCENT_STEP_NS = 10 * NS_PER_MS
-_FIVE_IN_ORDER = [
-    Phase.HEEL_STRIKE,
-    Phase.EARLY_FOOT_FLAT,
-    Phase.LATE_FOOT_FLAT,
-    Phase.HEEL_OFF,
-    Phase.SWING,
-]
+# The heel is off once the cells in this rear part of the sole bear this part of their peak.
+_HEEL_OF_SOLE, _HEEL_OFF_FRACTION = 0.3, 0.1
+_HEEL_OFF_TOLERANCE_MS = 60
 _GROUND, _AIR = "1", "0"
 CONTACT = {**dict.fromkeys(Phase, _GROUND), Phase.SWING: _AIR, Phase.UNKNOWN: ""}
 
 
 @dataclass(frozen=True)
 class PhaseScores(Tally):
-    """The errors are signed, and positive where the estimate is late."""
+    """The errors are signed, and positive where the estimate is late. A miss is infinite."""
 
     strike_errors_ms: tuple[float, ...] = ()
     toe_off_errors_ms: tuple[float, ...] = ()
     missed_events: int = 0
     false_events: int = 0
-    strides: int = 0
-    strides_in_order: int = 0
+    heel_off_errors_ms: tuple[float, ...] = ()
     instants: int = 0
     known_instants: int = 0
     squared_percent_error: float = 0.0
@@ -64,11 +60,14 @@ class PhaseScores(Tally):
         matched = 2 * (len(self.strike_errors_ms) + len(self.toe_off_errors_ms))
         known = self.known_instants
         rms = math.sqrt(self.squared_percent_error / known) if known else None
+        heel_offs = [abs(error) for error in self.heel_off_errors_ms]
+        on_time = sum(error <= _HEEL_OFF_TOLERANCE_MS for error in heel_offs)
         return {
             "event_f1": share(matched, matched + self.missed_events + self.false_events),
             "strike_error": median_ms([abs(error) for error in self.strike_errors_ms]),
             "toe_off_error": median_ms([abs(error) for error in self.toe_off_errors_ms]),
-            "five_in_order": share(self.strides_in_order, self.strides),
+            "heel_off_error": median_ms(heel_offs),
+            "heel_off_on_time": share(on_time, len(heel_offs)),
             "percent_error": Figure(rms, "points", known),
             "percent_known": share(known, self.instants),
             "swing_under_load": share(self.swing_under_load, self.loaded),
@@ -110,10 +109,10 @@ def _score_leg(
             *(t + 1 for t in true_ns[_GROUND][:_CALIBRATION_STRIKES]),
         ]
     )
-    errors_ms, matches, missed, false = {}, {}, 0, 0
+    errors_ms, missed, false = {}, 0, 0
     for contact, events_ns in true_ns.items():
         found_ns = _changes_to(contact, estimate)
-        matches[contact] = match = _match(events_ns, found_ns)
+        match = _match(events_ns, found_ns)
         scored_ns = [t for t in events_ns if t >= from_ns]
         errors_ms[contact] = tuple((match[t] - t) / NS_PER_MS for t in scored_ns if t in match)
         missed += len(scored_ns) - len(errors_ms[contact])
@@ -131,10 +130,14 @@ def _score_leg(
         and _in_one(segments, start, end)
     ]
     events = PhaseScores(errors_ms[_GROUND], errors_ms[_AIR], missed, false)
-    in_strides = _score_strides(strides, matches[_GROUND], states)
-    if leg_stream(trial.streams, side, ("insole",)) is None:
-        # An IMU cannot divide the stance, so there are no five phases to judge.
-        in_strides = replace(in_strides, strides=0, strides_in_order=0)
+    stances = [
+        (start, true_ns[_AIR][at])
+        for start in true_ns[_GROUND]
+        if start >= from_ns and (at := bisect.bisect(true_ns[_AIR], start)) < len(true_ns[_AIR])
+        if _in_one(segments, start, true_ns[_AIR][at])
+    ]
+    heel_offs = PhaseScores(heel_off_errors_ms=_heel_off_errors_ms(trial, side, stances, states))
+    in_strides = _score_percent(strides, states) + heel_offs
     instants_ns = instants_in(segments, _PERCENT_STEP_NS)
     instants_ns = instants_ns[instants_ns >= from_ns]
     return events + in_strides + _score_instants(trial, side, states, instants_ns, margin_ns)
@@ -206,18 +209,35 @@ def _match(true_ns: Sequence[int], found_ns: Sequence[int]) -> dict[int, int]:
     return match
 
 
-def _score_strides(
-    strides: Sequence[Span], found_strikes_ns: dict[int, int], states: Sequence[PhaseState]
-) -> PhaseScores:
+def _heel_off_errors_ms(
+    trial: Trial, side: Side, stances: Sequence[Span], states: Sequence[PhaseState]
+) -> tuple[float, ...]:
+    """Against the insole's own heel cells, in each stance that loads and unloads them."""
+    spec = leg_stream(trial.streams, side, ("insole",))
+    if spec is None or (is_heel := anterior_positions(spec) <= _HEEL_OF_SOLE).all():
+        return ()
+    block = trial.blocks[spec.name]
+    heel = np.nan_to_num(block.values[:, is_heel].sum(axis=1, dtype=np.float64))
+    heel -= np.percentile(heel, 10)
+    changes = changes_of(states, lambda state: state.phase)
+    said_ns = np.array([it.time_ns for it in changes if it.phase is Phase.HEEL_OFF], np.int64)
+    errors_ms = []
+    for start_ns, end_ns in stances:
+        start, end = np.searchsorted(block.times_ns, (start_ns, end_ns + 1))
+        if start == end:
+            continue
+        peak = start + int(heel[start:end].argmax())
+        if len(off := np.flatnonzero(heel[peak:end] < _HEEL_OFF_FRACTION * heel[peak])):
+            own_ns = said_ns[(start_ns <= said_ns) & (said_ns <= end_ns + _TOLERANCE_NS)]
+            true_ns = block.times_ns[peak + off[0]]
+            errors_ms.append(float(own_ns[0] - true_ns) / NS_PER_MS if len(own_ns) else math.inf)
+    return tuple(errors_ms)
+
+
+def _score_percent(strides: Sequence[Span], states: Sequence[PhaseState]) -> PhaseScores:
     if not strides:
         return PhaseScores()
     times_ns = state_times_ns(states)
-    in_order = 0
-    for start, end in strides:
-        if start in found_strikes_ns and end in found_strikes_ns:
-            first, last = np.searchsorted(times_ns, [found_strikes_ns[t] for t in (start, end)])
-            shown = itertools.groupby(state.phase for state in states[first:last])
-            in_order += [phase for phase, _ in shown] == _FIVE_IN_ORDER
     offsets_ns = [np.arange(0, end - start, _PERCENT_STEP_NS) for start, end in strides]
     pairs = list(zip(strides, offsets_ns, strict=True))
     instants_ns = np.concatenate([start + offsets for (start, _), offsets in pairs])
@@ -225,8 +245,6 @@ def _score_strides(
     percent = held(times_ns, [state.percent for state in states], math.nan, instants_ns)
     errors = ((percent - line)[~np.isnan(percent)] + 50) % 100 - 50
     return PhaseScores(
-        strides=len(strides),
-        strides_in_order=in_order,
         instants=len(line),
         known_instants=len(errors),
         squared_percent_error=float(errors @ errors),

@@ -73,7 +73,9 @@ def evaluate_published(
         warnings += [f"{listed([offline.trial])}: {note}" for note in bag.notes]
         for output, scores in bag.delivery.items():
             delivery[output] = delivery.get(output, DeliveryScores()) + scores
-    return PublishedEvaluation("published", results, warnings, delivery=delivery)
+    return PublishedEvaluation(
+        "published", results, warnings, phase_method="as published", delivery=delivery
+    )
 
 
 class _Bag:

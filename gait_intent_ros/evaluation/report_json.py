@@ -26,6 +26,7 @@ def _evaluation(evaluation: Evaluation) -> dict[str, object]:
     return {
         "name": evaluation.name,
         "method": evaluation.method,
+        "phase_method": evaluation.phase_method,
         "warnings": list(evaluation.warnings),
         "pooled": _jobs(evaluation.pooled),
         "confusion": confusion,

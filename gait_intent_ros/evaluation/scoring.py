@@ -14,7 +14,12 @@ from gait_intent_ros.estimators.states import UNKNOWN_MODE, Phase, Reason
 from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
-from gait_intent_ros.evaluation.slip_scores import ALARM_KINDS, SlipScores, score_slip
+from gait_intent_ros.evaluation.slip_scores import (
+    ALARM_KINDS,
+    SlipScores,
+    alarm_changes,
+    score_slip,
+)
 from gait_intent_ros.evaluation.stride_summary import StrideSummary
 from gait_intent_ros.evaluation.tally import Figure, Tally, per_minute
 from gait_intent_ros.evaluation.timing import changes_of, unbroken_spans
@@ -189,7 +194,7 @@ def _changes(states: States) -> States:
         phases = (state for state in states.phase if state.side == side)
         alarms = (state for state in states.alarm if state.side == side)
         changes.phase.extend(changes_of(phases, attrgetter("phase")))
-        changes.alarm.extend(changes_of(alarms, attrgetter("state")))
+        changes.alarm.extend(alarm_changes(alarms))
     return changes
 
 

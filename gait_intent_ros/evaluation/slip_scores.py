@@ -54,6 +54,10 @@ class SlipScores(Tally):
     def all_delays_ms(self) -> tuple[float, ...]:
         return self.delays_ms + self.trip_delays_ms
 
+    @property
+    def all_found(self) -> Figure:
+        return share(sum(map(math.isfinite, self.all_delays_ms)), len(self.all_delays_ms))
+
     def figures(self) -> dict[str, Figure]:
         slips, trips = len(self.delays_ms), len(self.trip_delays_ms)
         return {
@@ -68,14 +72,17 @@ class SlipScores(Tally):
         }
 
 
+def alarm_changes(states: Iterable[AlarmState]) -> list[AlarmState]:
+    """Of one leg. A new event counts, though the last one's alarm is still held."""
+    return changes_of(states, lambda state: (state.state, state.event_count))
+
+
 def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
     """Each leg's states must be in time order. A recording with no events is taken to have none.
 
     Only an alarm of the right kind finds an event. One on a leg with no IMU is not scored.
     """
-    changes = {
-        side: changes_of((s for s in states if s.side == side), lambda s: s.state) for side in SIDES
-    }
+    changes = {side: alarm_changes(s for s in states if s.side == side) for side in SIDES}
     alarms = sorted(
         (state.time_ns, side, ALARM_KINDS[state.state])
         for side in SIDES

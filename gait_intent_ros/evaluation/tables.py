@@ -23,7 +23,12 @@ JOB_NEEDS = {
     "output": "an insole, a lower-leg IMU or a model",
 }
 _SIZE_OF_A_LOG = (120, 24)
-_SPELLINGS = {"event_f1": "event F1", "toe_off_error": "toe-off error"}
+_SPELLINGS = {
+    "event_f1": "event F1",
+    "toe_off_error": "toe-off error",
+    "heel_off_error": "heel-off error",
+    "heel_off_on_time": "heel-off on time",
+}
 
 
 class Table(NamedTuple):
@@ -40,7 +45,8 @@ def spelled(name: str) -> str:
 
 def subject(job: str, evaluation: Evaluation) -> str:
     """No model or recipe has a say in the phase or the strides."""
-    return "no training" if job in ("phase", "strides") else evaluation.name
+    untrained = {"phase": f"method {evaluation.phase_method}", "strides": "no training"}
+    return untrained.get(job, evaluation.name)
 
 
 def headline(evaluations: Sequence[Evaluation]) -> str:
@@ -76,8 +82,8 @@ def scored(job: str, evaluations: Sequence[Evaluation]) -> list[Evaluation]:
 def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
     """The evaluations side by side."""
     columns = [getattr(evaluation.pooled, job).figures() for evaluation in evaluations]
-    rows = [(spelled(name), [column[name] for column in columns]) for name in _shown(columns[0])]
-    if job in ("slip", "strides"):
+    rows = [(spelled(name), [column[name] for column in columns]) for name in columns[0]]
+    if job in ("phase", "slip", "strides"):
         rows = [row for row in rows if any(figure.value is not None for figure in row[1])]
     return Table(JOB_TITLES[job], [subject(job, each) for each in evaluations], rows)
 
@@ -95,16 +101,9 @@ def recordings_table(job: str, evaluation: Evaluation) -> Table:
     return _table_of(f"{JOB_TITLES[job]}: {subject(job, evaluation)}", rows)
 
 
-def _shown(figures: Mapping[str, Figure]) -> list[str]:
-    """The phases can only step forward, so their order is no accuracy. The JSON keeps its key."""
-    return [name for name in figures if name != "five_in_order"]
-
-
 def _table_of(title: str, rows: Sequence[tuple[str, Mapping[str, Figure]]]) -> Table:
     """Columns that are undefined in every row are left out."""
-    names = [
-        name for name in _shown(rows[0][1]) if any(row[name].value is not None for _, row in rows)
-    ]
+    names = [name for name in rows[0][1] if any(row[name].value is not None for _, row in rows)]
     cells = [(label, [row[name] for name in names]) for label, row in rows]
     return Table(title, [spelled(name) for name in names], cells)
 

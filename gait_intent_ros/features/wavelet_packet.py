@@ -59,9 +59,14 @@ class _Transform:
     def __init__(self, length: int, wavelet: str, levels: int) -> None:
         band_count = 2**levels
         block_count = length // band_count
-        packet = pywt.WaveletPacket(np.eye(band_count, length), wavelet, "periodization", levels)
+        # One impulse at a time, since PyWavelets before 1.2 takes no matrix.
+        packets = (
+            pywt.WaveletPacket(impulse, wavelet, "periodization", levels)
+            for impulse in np.eye(band_count, length)
+        )
+        bands = [[node.data for node in packet.get_level(levels, "freq")] for packet in packets]
         # Lag in blocks, sample within the block, band.
-        response = np.stack([node.data.T for node in packet.get_level(levels, "freq")], axis=2)
+        response = np.transpose(bands, (2, 0, 1))
         lags = np.flatnonzero(response.any(axis=(1, 2)))
         self.length = length
         self._sources = (np.arange(block_count)[:, None] - lags) % block_count

@@ -1,6 +1,6 @@
 """The default classifier of modes: a few networks, whose probabilities are averaged."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -29,11 +29,11 @@ def network_inputs(scaling: Scaling, rows: NDArray[np.floating]) -> NDArray[np.f
 class Ensemble:
     """`exemplars` (rows, features) are scaled training rows, replayed against forgetting."""
 
-    kind: ClassVar[str] = "committee"
+    kind: ClassVar[str] = "ensemble"
 
     scaling: Scaling
     members: tuple[Network, ...]
-    exemplars: NDArray[np.float16] = field(metadata={"key": "keepsakes"})
+    exemplars: NDArray[np.float16]
 
     def __post_init__(self) -> None:
         shapes = {(each.activation, *(w.shape for w in each.weights)) for each in self.members}

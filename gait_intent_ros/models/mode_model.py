@@ -1,6 +1,6 @@
 """A fitted classifier of locomotion modes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from gait_intent_ros.features.layout import FeatureLayout
 from gait_intent_ros.models.arrays import require
@@ -18,7 +18,7 @@ class ModeModel:
     classes: tuple[str, ...]
     predictor: Ensemble | Predictor
     smoothing: Smoothing | None = None
-    novelty_detector: NoveltyDetector | None = field(default=None, metadata={"key": "familiarity"})
+    novelty_detector: NoveltyDetector | None = None
 
     def __post_init__(self) -> None:
         for part in (self.predictor, self.novelty_detector):

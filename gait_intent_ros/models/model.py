@@ -1,17 +1,27 @@
-"""A trained model: a mode part, a slip part or both, and where they came from."""
+"""A trained model: a mode part and a slip part, and where they came from."""
 
+import hashlib
 from dataclasses import dataclass, field
 
-from gait_intent_ros.errors import InputError
 from gait_intent_ros.models.mode_model import ModeModel
 from gait_intent_ros.models.slip_model import SlipModel
 
 
 @dataclass(frozen=True)
 class TrainedOn:
-    name: str
-    person: str
+    """A recording and its wearer, which can be recognised but are not named."""
+
     fingerprint: str
+    wearer_digest: str
+
+    @classmethod
+    def of(cls, fingerprint: str, person: str) -> "TrainedOn":
+        # Salted by the recording, so that two models do not show that they share a wearer.
+        salted = f"{fingerprint} {person}".encode(errors="surrogateescape")
+        return cls(fingerprint, hashlib.sha256(salted).hexdigest()[:8])
+
+    def is_of(self, person: str) -> bool:
+        return self == self.of(self.fingerprint, person)
 
 
 @dataclass(frozen=True)
@@ -23,10 +33,8 @@ class Provenance:
 
 @dataclass(frozen=True)
 class Model:
+    """Where a part is absent, the training-free estimator serves."""
+
     mode: ModeModel | None = None
     slip: SlipModel | None = None
     provenance: Provenance = field(default_factory=Provenance)
-
-    def __post_init__(self) -> None:
-        if self.mode is None and self.slip is None:
-            raise InputError("the model has neither a mode part nor a slip part.")

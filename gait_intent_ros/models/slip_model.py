@@ -1,7 +1,7 @@
 """A trained slip detector. One serves both legs."""
 
 import operator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gait_intent_ros.models.arrays import require
@@ -32,17 +32,15 @@ def default_thresholds(site: str) -> Thresholds:
 
 @dataclass(frozen=True, eq=False)
 class SlipModel:
-    """Either thresholds for the default detectors, or a network. An absent one is the default's.
+    """Either thresholds for the default detectors, or a network.
 
     The network reads the `kept_inputs` of the lagged acceleration. Its last output is the slip.
     """
 
     streams: tuple[StreamSpec, ...]
-    threshold_m_s: float | None = field(default=None, metadata={"key": "trip_m_s"})
+    thresholds: Thresholds | None = None
     network: Network | None = None
     kept_inputs: tuple[int, ...] = ()
-    departure_threshold: float | None = None
-    braking_threshold_m_s: float | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -51,7 +49,7 @@ class SlipModel:
         )
         if self.network:
             require(
-                self.threshold_m_s is None
+                self.thresholds is None
                 and len(self.kept_inputs) == self.network.input_size
                 and set(self.kept_inputs) <= set(range(LAGGED_INPUTS))
                 and self.network.class_count > 1,
@@ -59,7 +57,7 @@ class SlipModel:
             )
         else:
             require(
-                self.threshold_m_s
+                self.thresholds
                 and all(map(operator.le, LOWEST_THRESHOLDS, self.thresholds))
                 and all(map(operator.le, self.thresholds, HIGHEST_THRESHOLDS)),
                 "The slip detector's threshold is missing or out of range.",
@@ -68,9 +66,3 @@ class SlipModel:
     @property
     def site(self) -> str:
         return self.streams[0].site
-
-    @property
-    def thresholds(self) -> Thresholds:
-        own = (self.threshold_m_s, self.departure_threshold, self.braking_threshold_m_s)
-        pairs = zip(own, default_thresholds(self.site), strict=True)
-        return Thresholds(*(default if value is None else value for value, default in pairs))

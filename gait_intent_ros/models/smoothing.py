@@ -16,8 +16,8 @@ class Smoothing:
     """
 
     memory_ms: float
-    hysteresis: float = field(metadata={"key": "loyalty"})
-    inverse_temperature: float = field(default=1.0, metadata={"key": "sharpness"})
+    hysteresis: float
+    inverse_temperature: float = 1.0
     loss_factors: dict[str, float] = field(default_factory=dict)
     min_evidence: float = 0.0
 

@@ -15,6 +15,7 @@ from rclpy.timer import Timer
 from gait_intent_ros.terminal import printable
 
 _WARNING_INTERVAL_S = 5.0
+_CLOCK_PATIENCE_S = 2.5
 
 
 class GaitNode(Node):
@@ -25,6 +26,7 @@ class GaitNode(Node):
         self.finished = False
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._quiet_until_s = 0.0
+        self._sim_time_ns, self._sim_time_moved_s = 0, time.monotonic()
         # Set by an executor that calls `on_messages_taken`, and lets `unhurried` wait.
         self.takes_in_batches = False
         self.unhurried: set[Subscription | GuardCondition] = set()
@@ -44,6 +46,19 @@ class GaitNode(Node):
     def create_steady_timer(self, period_s: float, callback: Callable[[], None]) -> Timer:
         """A timer that runs on while simulated time stands still."""
         return self.create_timer(period_s, callback, clock=self._steady_clock)
+
+    def clock_problem(self) -> str | None:
+        """Call it now and then. It tells of simulated time that stands still."""
+        if not self.get_parameter("use_sim_time").value:
+            return None
+        if (now_ns := self.get_clock().now().nanoseconds) != self._sim_time_ns:
+            self._sim_time_ns, self._sim_time_moved_s = now_ns, time.monotonic()
+        if time.monotonic() - self._sim_time_moved_s < _CLOCK_PATIENCE_S:
+            return None
+        return (
+            "use_sim_time is set, but no time comes on /clock, so every output stays unknown. "
+            "Start what publishes /clock, or leave out use_sim_time."
+        )
 
     def warn_throttled(self, text: str) -> None:
         """rclpy's own throttle walks the stack, for a millisecond, even when it stays silent.

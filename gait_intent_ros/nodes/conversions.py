@@ -104,3 +104,15 @@ def vector_from_message(message: msg.FeatureVector) -> Features:
     return Features(
         stamp_ns(message.header.stamp), values, Reason(message.reason), message.index_in_run
     )
+
+
+def source_refusal(name: str, source: int, wanted: Source) -> str:
+    if source == Source.UNKNOWN:
+        return (
+            f"{name}: ignoring messages whose field 'source' is not set. "
+            f"Have their publisher set it to Source.{wanted.name}."
+        )
+    return (
+        f"{name}: ignoring input whose source is not {wanted.name.lower()}. "
+        "If it is meant for this node, set the 'source' parameter."
+    )

@@ -22,6 +22,7 @@ from gait_intent_ros.msg import (
     LegPhase,
     LocomotionMode,
     PerturbationAlarm,
+    Reason,
     Source,
 )
 
@@ -30,15 +31,22 @@ STATE_TOPIC = "controller_state"
 # Some alarms are false, so the response is short, and alarms in a row cannot keep it up.
 BRACE_S = 0.6
 REST_AFTER_BRACE_S = 1.0
-# Longer than any double support of walking.
-STANDING_AFTER_S = 0.7
+# Longer than any double support of walking; and where one leg alone is seen, than any stance.
+STANDING_AFTER_S, STANDING_ON_ONE_AFTER_S = 0.7, 2.0
+# In place of the mode's name, where the rig cannot tell modes.
+ANY_MODE = "any"
 
 _SIDES = ("left", "right")
+# These say that the rig lacks an output, and not that one has failed.
+_LACKING = (Reason.NO_SENSOR, Reason.NO_MODEL)
 _BRACES = {LegAlarm.SLIP: "brace", LegAlarm.TRIP: "brace/trip"}
 
 
 class StateMachine:
-    """A leg is in brace, brace/trip, safe/support, safe/free, or MODE/stance, push_off or swing."""
+    """A leg is in brace, brace/trip, safe/support, safe/free, or MODE/stance, push_off or swing.
+
+    It does without the outputs that the rig lacks. With no phase at all, both are in MODE/stance.
+    """
 
     def __init__(self) -> None:
         self._modes = dict.fromkeys(_SIDES, "")
@@ -46,30 +54,35 @@ class StateMachine:
         self._answered_onsets: dict[str, object] = {}
         self._braced_for = LegAlarm.SLIP
         self._brace_start_s = -math.inf
-        self._both_down_since_s = math.inf
+        self._down_since_s = math.inf
 
     def step(
         self, now_s: float, phase: GaitPhase, mode: LocomotionMode, alarm: PerturbationAlarm
     ) -> dict[str, str]:
         phases = {side: getattr(phase, side).phase for side in _SIDES}
         alarms = {side: getattr(alarm, side) for side in _SIDES}
+        seen = [side for side in _SIDES if getattr(phase, side).reason not in _LACKING]
+        has_mode = mode.reason not in _LACKING
         all_known = (
-            mode.mode != LocomotionMode.UNKNOWN
-            and LegPhase.UNKNOWN not in phases.values()
-            and all(leg.state in (LegAlarm.CLEAR, *_BRACES) for leg in alarms.values())
+            (mode.mode != LocomotionMode.UNKNOWN if has_mode else bool(seen))
+            and all(phases[side] != LegPhase.UNKNOWN for side in seen)
+            and all(
+                leg.state in (LegAlarm.CLEAR, *_BRACES) or leg.reason in _LACKING
+                for leg in alarms.values()
+            )
         )
-        both_down = not {LegPhase.SWING, LegPhase.UNKNOWN} & set(phases.values())
-        self._both_down_since_s = min(self._both_down_since_s, now_s) if both_down else math.inf
-        standing = now_s - self._both_down_since_s >= STANDING_AFTER_S
-
+        are_down = all(phases[side] not in (LegPhase.SWING, LegPhase.UNKNOWN) for side in seen)
+        self._down_since_s = min(self._down_since_s, now_s) if are_down else math.inf
+        needed_s = STANDING_ON_ONE_AFTER_S if len(seen) == 1 else STANDING_AFTER_S
+        standing = now_s - self._down_since_s >= needed_s
         states = {}
         for side in _SIDES:
             swinging = phases[side] == LegPhase.SWING
             # A leg takes up a mode as it leaves the ground, or at rest: never in mid-step.
-            if not all_known:
+            if not all_known or (seen and side not in seen):
                 self._modes[side] = ""
             elif standing or (swinging and not self._was_swinging[side]):
-                self._modes[side] = mode.name
+                self._modes[side] = mode.name if has_mode else ANY_MODE
             self._was_swinging[side] = swinging
             states[side] = _leg_state(self._modes[side], phases[side])
         if self._is_bracing(now_s, alarms):

@@ -9,6 +9,7 @@ from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.labels import LABEL_NAMES, Label
 
+SIMULATED_FRAME = "emulator"
 # An event is over at once. Its publisher is durable only so that all on the topic agree, since
 # `ros2 bag record` otherwise asks for no history.
 _EVENT_LIFESPAN = Duration(seconds=2)

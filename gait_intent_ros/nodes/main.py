@@ -9,7 +9,7 @@ from typing import Any
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.runtime.restarts import BAD_INPUT_EXIT_CODE
-from gait_intent_ros.nodes.runtime.supervisor import NEXT_NODE
+from gait_intent_ros.nodes.runtime.supervisor import NEXT_NODE, NodeSpec
 from gait_intent_ros.terminal import printable
 
 _CLASSES = {
@@ -32,14 +32,21 @@ def main(words: Sequence[str]) -> int:
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
     has_started = False
     try:
+        from rclpy.exceptions import InvalidParameterTypeException
+
         from gait_intent_ros.nodes.inlet import connect_by_call
         from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 
-        with ros_context():
-            nodes = _made(_split(words))
-            connect_by_call(nodes)
-            has_started = True
-            spin(*nodes)
+        commands = _split(words)
+        try:
+            _settle_reach(*commands[0])
+            with ros_context():
+                nodes = _made(commands)
+                connect_by_call(nodes)
+                has_started = True
+                spin(*nodes)
+        except InvalidParameterTypeException as error:
+            raise InputError(f"{error}. Give a value of the expected type.") from None
     except (InputError, OSError) as error:
         print(f"{words[0]}: {printable(str(error))}", file=sys.stderr)
         # A later failure is a crash like any other, and must not end the graph.
@@ -47,6 +54,31 @@ def main(words: Sequence[str]) -> int:
     except KeyboardInterrupt:
         pass
     return 0
+
+
+def _settle_reach(executable: str, *arguments: str) -> None:
+    """For a node that is started alone. Its rig is a parameter, which takes a node to read.
+
+    Fast DDS keeps the settings of a process's first node, so that one is local, and the process
+    starts again if the rig asks for more.
+    """
+    from gait_intent_ros.nodes.runtime import network
+    from gait_intent_ros.nodes.runtime.graph import Graph
+    from gait_intent_ros.nodes.runtime.params_file import given_parameters
+    from gait_intent_ros.nodes.runtime.spinning import ros_context
+
+    if network.SETTLED_VARIABLE in os.environ or executable == "example_controller":
+        return
+    theirs, first = network.Reach(dict(os.environ)), network.local_reach()
+    name = "driver" if executable.endswith("_driver") else executable
+    with ros_context(first):
+        node = NodeSpec(executable, name, given_parameters(name, arguments))
+    theirs.enter()
+    reach = Graph([node]).reach()
+    print(f"{executable}: {printable(reach.account)}", file=sys.stderr, flush=True)
+    if reach != first:
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], reach.environment)
+    reach.enter()
 
 
 def _split(words: Sequence[str]) -> list[list[str]]:
@@ -60,17 +92,12 @@ def _split(words: Sequence[str]) -> list[list[str]]:
 
 
 def _made(commands: list[list[str]]) -> list[Any]:
-    from rclpy.exceptions import InvalidParameterTypeException
-
     with ExitStack() as unfinished:
         nodes = []
         for executable, *arguments in commands:
             module, _, name = _CLASSES[executable].rpartition(".")
             node_class = getattr(importlib.import_module(f"{__package__}.{module}"), name)
-            try:
-                nodes.append(node_class(cli_args=arguments))
-            except InvalidParameterTypeException as error:
-                raise InputError(f"{error}. Give a value of the expected type.") from None
+            nodes.append(node_class(cli_args=arguments))
             unfinished.callback(nodes[-1].destroy_node)
         unfinished.pop_all()
     return nodes

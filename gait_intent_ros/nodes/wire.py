@@ -62,6 +62,16 @@ class BlockEncoder:
         return b"".join(parts)
 
 
+def block_message(data: bytes, stream: str) -> msg.SampleBlock:
+    try:
+        return deserialize_message(data, msg.SampleBlock)
+    except (RuntimeError, ValueError, MemoryError):
+        raise InputError(
+            f"{stream}: dropping blocks that cannot be read. Have their publisher use this "
+            "package's SampleBlock, in ROS's plain CDR and not in XCDR2."
+        ) from None
+
+
 def require_fit(spec: StreamSpec, channels: tuple[str, ...], rate_hz: float) -> None:
     if channels != spec.channels or not rates_agree(rate_hz, spec.rate_hz):
         raise InputError(
@@ -93,7 +103,7 @@ class BlockDecoder:
                 return arrival
         except (struct.error, ValueError, IndexError):
             pass
-        message = deserialize_message(data, msg.SampleBlock)
+        message = block_message(data, self._spec.name)
         require_fit(self._spec, tuple(message.channels), message.rate)
         block = block_from_message(message, self._spec.name)
         return Arrival(message.source, message.rate, message.first_index, block)

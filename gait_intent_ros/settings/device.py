@@ -62,6 +62,7 @@ class StreamOrigin:
     columns: tuple[int, ...] | None = None
     scale: tuple[float, ...] | float | None = None
     topic: str | None = None
+    frame_id: str | None = None
 
     def __post_init__(self) -> None:
         if self.id is not None and not 0 <= self.id <= 255:

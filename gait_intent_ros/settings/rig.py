@@ -20,6 +20,7 @@ from gait_intent_ros.signals.streams import (
 )
 
 RIG_FORMAT_VERSION = 1
+Network = Literal["local", "subnet"]
 
 # A device's name becomes that of its node.
 _DEVICE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
@@ -61,6 +62,7 @@ class SlipSettings:
 class Rig:
     format_version: int = RIG_FORMAT_VERSION
     source: Literal["live", "simulated"] = "live"
+    network: Network = "local"
     streams: dict[str, StreamSettings] = field(default_factory=dict)
     devices: dict[str, DeviceSettings] = field(default_factory=dict)
     phase: PhaseSettings = PhaseSettings()

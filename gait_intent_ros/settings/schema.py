@@ -63,6 +63,8 @@ def unstructure(value: object) -> Any:
         fields = {key: unstructure(getattr(value, f.name)) for key, f in _fields(value).items()}
         kind = getattr(type(value), "kind", None)
         return {"kind": kind, **fields} if isinstance(kind, str) else fields
+    if hasattr(value, "_asdict"):
+        return unstructure(value._asdict())
     if isinstance(value, Mapping):
         return {key: unstructure(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
@@ -95,6 +97,8 @@ def _build(hint: Any, data: object, path: str) -> Any:
         }
     if dataclasses.is_dataclass(hint):
         return _build_dataclass(hint, data, path)
+    if hasattr(hint, "_asdict"):
+        return hint(**_build(dict[str, float], data, path))
     if hint in _SCALAR_WORDS:
         return _build_scalar(hint, data, path)
     if isinstance(data, np.ndarray):

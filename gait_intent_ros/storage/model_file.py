@@ -13,9 +13,7 @@ from gait_intent_ros.limits import MODEL_UNPACKED_BYTES
 from gait_intent_ros.models.model import Model
 from gait_intent_ros.settings.schema import structure, unstructure
 from gait_intent_ros.storage.atomic import atomic_path
-
-# Version 2 adds kinds and keys, whose defaults give what version 1 gave.
-MODEL_FORMAT_VERSION = 2
+from gait_intent_ros.storage.model_migration import MODEL_FORMAT_VERSION, migrated
 
 _FORMAT = "gait_intent_ros model"
 _INDEX = "model.json"
@@ -105,12 +103,12 @@ def _read_tree(archive: zipfile.ZipFile) -> object:
         return array
 
     text = take(_INDEX)
-    _check_format(json.loads(text))
-    return json.loads(text, object_hook=fetch)["model"]
+    version = _checked_version(json.loads(text))
+    return migrated(json.loads(text, object_hook=fetch)["model"], version)
 
 
-def _check_format(index: dict[str, Any]) -> None:
-    version = index["format_version"]
+def _checked_version(index: dict[str, Any]) -> int:
+    version: int = index["format_version"]
     if index["format"] != _FORMAT or version < 1:
         raise ValueError(version)
     if version > MODEL_FORMAT_VERSION:
@@ -118,3 +116,4 @@ def _check_format(index: dict[str, Any]) -> None:
             f"the model has format version {version}, newer than this release reads "
             f"({MODEL_FORMAT_VERSION}). Upgrade gait_intent_ros."
         )
+    return version

@@ -1,6 +1,6 @@
 """Fits the parts of a model that the labels and the recipe allow."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from gait_intent_ros.errors import InputError
@@ -46,21 +46,32 @@ def train(
 ) -> Model:
     """With `base`, the trials are added to its mode part, and its other parts are kept."""
     plan = plan_training(trials, recipe, base)
-    mode, slip = (base.mode, base.slip) if base else (None, None)
+    mode, slip = None, None
     if recipe.mode and plan["mode"].trials:
-        mode = fit_mode(plan["mode"].trials, recipe.mode, jobs, mode)
+        mode = fit_mode(plan["mode"].trials, recipe.mode, jobs, base.mode if base else None)
     if recipe.slip and plan["slip"].trials:
         slip = fit_slip(plan["slip"].trials, recipe.slip, jobs)
-    earlier = base.provenance if base else Provenance()
-    used = (TrainedOn(t.name, t.person, t.fingerprint) for p in plan.values() for t in p.trials)
-    still_true = {
-        key: value
-        for name, part in plan.items()
-        for key, value in earlier.score.items()
-        if key.startswith(f"{name}.") and not part.trials
-    }
-    trained_on = tuple(dict.fromkeys((*earlier.trained_on, *used)))
-    return Model(mode, slip, Provenance(recipe.name, trained_on, still_true))
+    fitted = {part: own.trials for part, own in plan.items() if own.trials}
+    return with_parts(base, Model(mode, slip, Provenance(recipe.name)), fitted)
+
+
+def with_parts(base: Model | None, new: Model, parts: Mapping[Part, Sequence[Trial]]) -> Model:
+    """The base, with these parts of `new` in place of its own. Each comes with its trials."""
+    base = base or Model()
+    used = (TrainedOn.of(t.fingerprint, t.person) for trials in parts.values() for t in trials)
+    earlier = base.provenance
+    provenance = Provenance(
+        new.provenance.recipe,
+        tuple(dict.fromkeys((*earlier.trained_on, *used))),
+        {
+            key: value
+            for model, is_new in ((base, False), (new, True))
+            for key, value in model.provenance.score.items()
+            if (key.partition(".")[0] in parts) == is_new
+        },
+    )
+    mode, slip = (new if part in parts else base for part in ("mode", "slip"))
+    return Model(mode.mode, slip.slip, provenance)
 
 
 def visible_slips_ns(trial: Trial) -> list[int]:

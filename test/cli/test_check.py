@@ -2,14 +2,22 @@
 
 import re
 import subprocess
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import yaml
+from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu
 
+from gait_intent_ros.cli.live.check_report import report
+from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED
+from gait_intent_ros.devices.diagnosis.findings import Findings
+from gait_intent_ros.devices.diagnosis.listener import Reception
 from gait_intent_ros.devices.emulation import RigEmulator
+from gait_intent_ros.msg import SampleBlock, Source
+from gait_intent_ros.signals.streams import IMU_CHANNELS
 from gait_intent_ros.simulation.wearer import Activity, simulate
 from support.devices import repeating, rig_of
 from support.ros import Outsider, fresh_namespace, started
@@ -80,7 +88,7 @@ def test_each_mistake_is_named_with_its_sensor_and_its_fix(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words", "message"),
     [
-        ("streams: {left_foot: {rate_hz: 100}}", [], "no devices to check"),
+        ("phase: {method: gao}", [], "no streams to check"),
         ("devices: {imu: {protocol: xsens, prot: x}}", [], "Did you mean 'port'?"),
         ("", ["--duration", "1000"], "must lie between"),
     ],
@@ -90,3 +98,42 @@ def test_refusals(tmp_path, text, words, message):
     with started("check", "--rig", tmp_path / "rig.yaml", *words, stderr=subprocess.PIPE) as it:
         said = it.communicate(timeout=60)[1]
     assert it.returncode == 1 and message in said and "Traceback" not in said
+
+
+def test_streams_with_no_device_are_checked_on_their_topics(tmp_path):
+    names = ("left_foot", "right_foot", "left_thigh")
+    (tmp_path / "rig.yaml").write_text(
+        yaml.safe_dump({"streams": {n: {"rate_hz": 50} for n in names}})
+    )
+    with Outsider(namespace := fresh_namespace(), {}) as outsider:
+        sound, unmarked = (
+            outsider.node.create_publisher(SampleBlock, f"sensors/{name}", qos_profile_sensor_data)
+            for name in names[:2]
+        )
+        noise, start_ns = np.random.default_rng(0), time.time_ns()
+
+        def publish(turn):
+            values = noise.normal([0, 0, 9.8, 0, 0, 0], 0.01).tolist()
+            block = SampleBlock(rate=50.0, first_index=turn, channels=IMU_CHANNELS, values=values)
+            block.header.stamp.sec, block.header.stamp.nanosec = divmod(
+                start_ns + turn * 2 * 10**7, 10**9
+            )
+            unmarked.publish(block)
+            block.source = Source.LIVE
+            sound.publish(block)
+
+        words = ("check", "--rig", tmp_path / "rig.yaml", "--namespace", namespace, "--duration", 3)
+        with repeating(publish, 0.02), started(*words, stdout=subprocess.PIPE) as process:
+            said = " ".join(process.communicate(timeout=120)[0].split())
+    assert process.returncode == 1 and "Faults in 2 of 3 sensors" in said, said
+    assert "right_foot: ignoring messages whose field 'source' is not set" in said
+    assert f"nothing comes on /{namespace}/sensors/left_thigh" in said
+
+
+def test_a_guided_check_that_cannot_tell_the_side_says_why_and_does_not_advise_itself():
+    spec = RIG.live_streams()[0]
+    heard = {spec.name: Reception(spec, None, 0, 0, None)}
+    found = {spec.name: Findings(stepping=True, unjudged=[SIDE_UNJUDGED])}
+    assert "--guided" in report(heard, found, 200)
+    said = report(heard, found, 200, was_guided=True)
+    assert "--guided" not in said and "The pose did not show the side" in said

@@ -1,4 +1,5 @@
 import csv
+import signal
 import sqlite3
 
 import numpy as np
@@ -14,6 +15,7 @@ from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.storage.model_file import save_model
+from support.ros import started, wait_until
 from support.simulated import short_trial, simulated_model
 from support.tables import IMU, LABELS, TIMES_NS, assert_same, load, read, rows, text
 
@@ -156,3 +158,14 @@ def test_names_cannot_drive_the_terminal(tmp_path, capsys, caplog):
     convert(tmp_path / "a\x1b[2J.csv", "csv")
     assert r"\x1b[31m" in caplog.messages[0]
     assert "\x1b" not in "".join([*capsys.readouterr(), *caplog.messages])
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_leaves_nothing_behind(tmp_path, number):
+    rows = "".join(f"{n / 1000},{n % 7}\n" for n in range(1_000_000))
+    (tmp_path / "walk.csv").write_text(f"time,emg.a\n{rows}")
+    with started("convert", tmp_path / "walk.csv", "--out", tmp_path / "out.csv") as process:
+        wait_until(lambda: list(tmp_path.glob(".unfinished-*/new/*")), "the work to begin")
+        process.send_signal(number)
+        assert process.wait(60) == 128 + number
+    assert [path.name for path in tmp_path.iterdir()] == ["walk.csv"]

@@ -2,6 +2,7 @@ import base64
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -222,3 +223,15 @@ def test_an_earlier_report_is_not_overwritten(desk, tmp_path, capsys):
     assert gait_intent("evaluate", desk / "walks/ben", "--report", tmp_path) == 1
     assert "exists already" in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_phase_method_is_named_and_heel_off_is_scored(tmp_path, capsys):
+    path = written(walk(0, (Activity("level_walk", 15),)), tmp_path / "anna" / "a.csv")
+    assert gait_intent("evaluate", path, "--rig", "gao", "--report", tmp_path / "report") == 0
+    said = capsys.readouterr().out
+    assert "method gao" in said and re.search(r"heel-off error +\d+ ms", said)
+    (evaluation,) = json.loads((tmp_path / "report" / "report.json").read_text())["evaluations"]
+    assert evaluation["phase_method"] == "gao"
+    page = (tmp_path / "report" / "report.html").read_text()
+    contents = page.partition('<ol class="contents"')[2].partition("</ol>")[0]
+    assert set(re.findall(r'href="#(.*?)"', contents)) == set(re.findall(r' id="(.*?)"', page))

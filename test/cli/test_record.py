@@ -11,7 +11,6 @@ from array import array
 
 import numpy as np
 import pytest
-from rosbags.rosbag2.storage_mcap import McapWriter
 
 from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
@@ -156,16 +155,6 @@ def test_a_source_that_starts_later_cannot_take_a_recording_over():
     choice.offer("emg", Source.LIVE)
     choice.offer("left_foot", Source.LIVE)
     assert choice.ignored() == {Source.LIVE: ["emg", "left_foot"]}
-
-
-@pytest.mark.parametrize("fault", ["absent", "idle"])
-def test_a_rosbags_that_cannot_flush_is_refused_at_the_start(tmp_path, monkeypatch, capsys, fault):
-    if fault == "absent":
-        monkeypatch.delattr(McapWriter, "close_chunk")
-    else:
-        monkeypatch.setattr(McapWriter, "close_chunk", lambda _: None)
-    assert main(["record", "--out", str(tmp_path / "bag")]) == 1
-    assert "pip install 'rosbags" in capsys.readouterr().err and not (tmp_path / "bag").exists()
 
 
 def test_a_kill_costs_at_most_the_last_second(sensor, tmp_path):

@@ -7,6 +7,7 @@ import contextlib
 import socket
 import subprocess
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -19,6 +20,7 @@ from support.ros import Outsider, fresh_namespace, started, wait_until
 CONTENT, RATE, BAUD, BANDWIDTH = 0x02, 0x03, 0x04, 0x1F
 AS_THE_RIG_SAYS = {CONTENT: 0x06, RATE: 0x0B, BAUD: 6, BANDWIDTH: 0}
 TRIGNO = rig_of("it: {protocol: trigno}", "emg: {device: it, rate_hz: 2000, channels: [a, b]}")
+OWN_TRIGNO = replace(TRIGNO, devices={"it": replace(TRIGNO.devices["it"], configure=True)})
 TRIALS = []
 
 
@@ -113,7 +115,7 @@ def trigno_closing_waits_for_no_reply(folder):
 @trial
 def trigno_becomes_master_and_disarms_the_trigger(folder):
     with (
-        emulated(TRIGNO, folder, switch_s=0, awaits_trigger=True) as (emulator, _),
+        emulated(OWN_TRIGNO, folder, switch_s=0, awaits_trigger=True) as (emulator, _),
         other_client(emulator),
         Reading(emulator.rig, "it") as reading,
     ):
@@ -132,8 +134,21 @@ def trigno_leaves_another_masters_acquisition_running(folder):
 
 
 @trial
+def trigno_leaves_the_master_and_the_triggers_alone_unless_told(folder):
+    with (
+        emulated(TRIGNO, folder, switch_s=0, awaits_trigger=True) as (emulator, server),
+        other_client(emulator),
+        Reading(emulator.rig, "it") as reading,
+    ):
+        await_problem(reading, "'configure: true'")
+    sent = server.commands.split()
+    assert not {b"MASTER", b"TRIGGER", b"START", b"STOP", b"ENDIAN"} & set(sent)
+    assert b"MASTER?" in sent and server.awaits_trigger
+
+
+@trial
 def trigno_takes_up_what_a_killed_driver_left_running(folder):
-    with emulated(TRIGNO, folder, switch_s=0) as (emulator, server):
+    with emulated(OWN_TRIGNO, folder, switch_s=0) as (emulator, server):
         other_client(emulator, b"START").close()
         with Reading(emulator.rig, "it") as reading:
             await_health(reading, 2000)

@@ -90,6 +90,8 @@ def test_zeros_name_the_channels_and_the_other_port(stack, live, columns, flat):
     [
         ({"MAX SAMPLES EMG?": "26"}, 2000, "Set 'rate_hz: 1925.926'"),
         ({"BACKWARDS COMPATIBILITY?": "YES", "UPSAMPLING?": "NO"}, 1000, "rate_hz: 1111.111"),
+        ({"BACKWARDS COMPATIBILITY?": "YES", "UPSAMPLING?": "NO"}, 2000, "rate_hz: 1111.111"),
+        ({"BACKWARDS COMPATIBILITY?": "YES", "MAX SAMPLES EMG?": "?"}, 2000, "rate_hz: 1111.111"),
         ({"BACKWARDS COMPATIBILITY?": "YES", "UPSAMPLING?": "NO"}, 1111, None),
         ({"ENDIAN LITTLE": "CANNOT COMPLETE", "ENDIANNESS?": "BIG"}, 2000, "big-endian"),
         ({"START": "CANNOT COMPLETE"}, 2000, "Close its other clients"),

@@ -1,9 +1,13 @@
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from gait_intent_ros.estimators.states import Phase, PhaseState
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.streams import StreamSpec
 from support.labelled import labelled_trial, ns
 
 # A strike at each whole second from 1 to 10, a toe-off 0.6 s later. Scoring starts at 5 s, which
@@ -36,13 +40,14 @@ def values(scores):
 def test_a_late_copy_of_the_labels_errs_by_its_delay_across_the_wrap():
     scores = score_phase(WALK, walker(late=3))
     assert scores.strike_errors_ms == scores.toe_off_errors_ms == (30.0,) * 6
-    assert (scores.strides, scores.instants) == (5, 500)
+    assert scores.instants == 500
     assert values(scores) == pytest.approx(
         {
             "event_f1": 100,
             "strike_error": 30,
             "toe_off_error": 30,
-            "five_in_order": 100,
+            "heel_off_error": None,
+            "heel_off_on_time": None,
             "percent_error": 3,
             "percent_known": 100,
             "swing_under_load": 0,
@@ -64,12 +69,12 @@ def test_events_match_within_100_ms(late, f1):
     assert values(score_phase(WALK, walker(late)))["event_f1"] == f1
 
 
-def test_a_bounce_adds_two_false_events_and_spoils_one_stride():
+def test_a_bounce_adds_two_false_events():
     def bounce(step, state):
         return state._replace(phase=Phase.SWING) if step == 703 else state
 
     scores = score_phase(WALK, walker(edit=bounce))
-    assert (scores.false_events, scores.missed_events, scores.strides_in_order) == (2, 0, 4)
+    assert (scores.false_events, scores.missed_events) == (2, 0)
     assert scores.strike_errors_ms == (0.0,) * 6
     assert values(scores)["event_f1"] == pytest.approx(100 * 24 / 26)
 
@@ -79,7 +84,7 @@ def test_unknown_misses_the_strike_and_is_left_out_of_the_percent_error():
         return PhaseState(state.time_ns, "left") if 680 <= step < 705 else state
 
     scores = score_phase(WALK, walker(edit=blind))
-    assert (scores.missed_events, scores.false_events, scores.strides_in_order) == (1, 0, 3)
+    assert (scores.missed_events, scores.false_events) == (1, 0)
     assert values(scores)["percent_known"] == 95
     assert values(scores)["percent_error"] == pytest.approx(0)
 
@@ -94,7 +99,7 @@ def test_nothing_is_scored_where_the_contact_is_unlabelled():
     labels = [label for label in CONTACT if not 6.3 < label[0] < 8.3]
     labels += [(6.3, "left_contact", ""), (8.3, "left_contact", "1")]
     scores = score_phase(labelled_trial([(0, 10.9)], labels), walker())
-    assert (len(scores.strike_errors_ms), scores.false_events, scores.strides) == (4, 0, 2)
+    assert (len(scores.strike_errors_ms), scores.false_events, scores.instants) == (4, 0, 200)
 
 
 def test_a_foot_with_no_sensor_or_no_label_has_no_figures():
@@ -103,7 +108,25 @@ def test_a_foot_with_no_sensor_or_no_label_has_no_figures():
     assert set(values(PhaseScores()).values()) == {None}
 
 
-def test_five_phases_are_not_asked_of_a_leg_with_no_insole():
+def test_heel_off_is_scored_against_the_heel_cells_and_a_stance_without_one_is_a_miss():
+    spec = StreamSpec("left_insole", ("heel", "toe"), 100.0)
+    steps = np.arange(1090)
+    heel = 7 + 100.0 * (steps % 100 < 35)
+    block = SampleBlock(spec.name, ns(0) + steps * 10**7, np.float32([heel, heel]).T)
+    trial = replace(WALK, streams=(spec,), blocks={spec.name: block})
+
+    def lift(step, state):
+        if state.phase is Phase.SWING:
+            return state
+        is_off = step % 100 >= 38 and step // 100 != 7
+        return state._replace(phase=Phase.HEEL_OFF if is_off else Phase.LATE_FOOT_FLAT)
+
+    scores = score_phase(trial, walker(edit=lift))
+    assert scores.heel_off_errors_ms == (30, 30, math.inf, 30, 30, 30)
+    assert values(scores)["heel_off_on_time"] == pytest.approx(100 * 5 / 6)
+
+
+def test_heel_off_is_not_asked_of_a_leg_with_no_insole():
     figures = values(score_phase(labelled_trial([(0, 10.9)], CONTACT, ["left_foot"]), walker()))
-    assert figures["five_in_order"] is None
+    assert figures["heel_off_error"] is None
     assert figures["event_f1"] == figures["percent_known"] == 100

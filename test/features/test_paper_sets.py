@@ -152,3 +152,14 @@ def test_a_layout_needs_only_the_streams_that_a_set_covers():
 def test_a_bad_setting_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_pywavelets_is_given_no_matrix_which_its_version_1_1_refuses(monkeypatch):
+    def packet(data, *rest, make=pywt.WaveletPacket):
+        dimensions.add(np.ndim(data))
+        return make(data, *rest)
+
+    dimensions = set()
+    monkeypatch.setattr(pywt, "WaveletPacket", packet)
+    WaveletPacket().extractor(StreamSpec("emg", ("a",), 1000))
+    assert dimensions == {1}

@@ -1,6 +1,8 @@
 """Any sensor_msgs/Imu topic becomes a stream, whatever its QoS and its clock."""
 
+import math
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -58,3 +60,66 @@ def test_foreign_clocks_are_mapped_but_a_delay_is_not_hidden(monkeypatch, clock,
     assert relay.status().problem is None
     steady_ns += 1500 * MS
     assert "no fresh sensor_msgs/Imu on imu/data_raw" in relay.status().problem
+
+
+class Bench:
+    """A relay whose clocks move only with its messages."""
+
+    def __init__(self, monkeypatch, streams=STREAMS, **rig):
+        self.steady_ns, self.rows = 5000 * MS, []
+        monkeypatch.setattr(time, "monotonic_ns", lambda: self.steady_ns)
+        monkeypatch.setattr(time, "time_ns", self.now_ns)
+        self.relay = Relay(replace(rig_of(DEVICES, streams), **rig), "topics", self.now_ns)
+
+    def now_ns(self):
+        return 1_800_000_000_000 * MS + self.steady_ns
+
+    def send(self, *messages, age_ns=0):
+        """For a second, each 10 ms. A message is a row, and perhaps a frame_id."""
+        for _ in range(100):
+            self.steady_ns += 10 * MS
+            for message in messages:
+                self.relay.push("left_foot", self.now_ns() - age_ns, *message)
+            self.rows += [row for it in self.relay.take() for row in it.block.values.tolist()]
+        return self.relay.status().problem
+
+
+WHOLE, NAN = [1, 2, 3, 4, 5, 6], [math.nan] * 3
+
+
+@pytest.mark.parametrize("age_s", [11, 3600, 365 * 86_400, 25 * 365 * 86_400])
+def test_old_dates_never_become_live(monkeypatch, age_s):
+    live = Bench(monkeypatch)
+    assert "no live wearer" in live.send([WHOLE], age_ns=age_s * 10**9) and not live.rows
+    simulated = Bench(monkeypatch, source="simulated")
+    assert simulated.send([WHOLE], age_ns=age_s * 10**9) is None and len(simulated.rows) == 100
+
+
+def test_two_sensors_on_one_topic_are_never_mixed(monkeypatch):
+    messages = ([WHOLE, "left"], [[9] * 6, "right"])
+    bench = Bench(monkeypatch)
+    assert "frame_ids 'left' and 'right'" in bench.send(*messages) and len(bench.rows) <= 1
+    bench = Bench(monkeypatch, STREAMS.replace("rate_hz", "frame_id: right, rate_hz"))
+    assert bench.send(*messages) is None and bench.rows == [[9] * 6] * 100
+    bench = Bench(monkeypatch, STREAMS.replace("rate_hz", "frame_id: rigth, rate_hz"))
+    assert "Correct 'frame_id'" in bench.send(*messages) and not bench.rows
+
+
+def test_halves_on_one_topic_are_paired_and_an_absent_one_is_named(monkeypatch):
+    bench = Bench(monkeypatch)
+    assert bench.send([WHOLE[:3] + NAN, "acc"], [NAN + WHOLE[3:], "gyro"]) is None
+    assert bench.rows == [WHOLE] * 100
+    assert "has no gyro" in bench.send([WHOLE[:3] + NAN, "acc"])
+    assert np.isnan(bench.rows[100:]).sum(axis=0).tolist() == [0] * 3 + [len(bench.rows) - 100] * 3
+
+
+def test_an_absent_gyro_is_no_zeros(tmp_path):
+    (tmp_path / "rig.yaml").write_text(f"devices: {{{DEVICES}}}\nstreams: {{{STREAMS}}}\n")
+    namespace, topic = fresh_namespace(), "sensors/left_foot"
+    node = NodeSpec("imu_relay", "relay", {"rig": str(tmp_path / "rig.yaml")})
+    with Supervisor([node], namespace), Outsider(namespace, {topic: SampleBlock}) as outsider:
+        publisher, imu = outsider.node.create_publisher(Imu, "imu/data_raw", 10), Imu()
+        imu.linear_acceleration.z, imu.angular_velocity_covariance[0] = 9.75, -1
+        with repeating(lambda _: publisher.publish(imu)):
+            block = outsider.wait_for(topic)
+    np.testing.assert_array_equal(block.values[:6], [0, 0, 9.75, *NAN])

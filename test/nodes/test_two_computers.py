@@ -33,7 +33,7 @@ def printed_by(process):
 
 @pytest.fixture(scope="module")
 def lab(recording, model):
-    """`shared` is let onto the network, as a live rig is. `private` is a replay as it comes."""
+    """`shared` is let onto the network. `private` is a replay as it comes."""
     with hosts.two_hosts() as (worn, far, cable):
         run = [*GAIT_INTENT, "run", "--replay", recording, "--loop", "--one-process", "--namespace"]
         worn.start(*run, "shared", "--model", model, discovery="SYSTEM_DEFAULT")
@@ -102,3 +102,40 @@ def test_a_link_that_loses_5_percent_gives_no_wrong_state(lab):
 @pytest.mark.parametrize("clock", ["ahead", "behind"])
 def test_a_controller_whose_clock_is_a_second_off_is_told_so(lab, clock):
     next_cycle(lab, lambda cycle: cycle[clock][0] == Reason.CLOCK_OFFSET, "the clock's offset")
+
+
+@pytest.mark.parametrize("peers", [{}, {"ROS_STATIC_PEERS": "192.0.2.1"}], ids=["plain", "peer"])
+def test_a_live_graph_serves_its_own_computer_alone_until_the_rig_opens_it(tmp_path, peers):
+    streams = "streams: {left_foot: {rate_hz: 100}, right_foot: {rate_hz: 100}}"
+    (tmp_path / "local.yaml").write_text(streams)
+    (tmp_path / "subnet.yaml").write_text(f"{streams}\nnetwork: subnet")
+    neighbour = [sys.executable, Path(hosts.__file__).with_name("neighbour.py")]
+    spaces = ("local", "subnet", "lone_local", "lone_subnet")
+    with hosts.two_hosts() as (worn, far, _):
+        logs = {}
+        for name in spaces[:2]:
+            rig = tmp_path / f"{name}.yaml"
+            words = ("run", "--rig", rig, "--one-process", "--namespace", name)
+            logs[name] = worn.start(*GAIT_INTENT, *words, stdout=subprocess.PIPE).stdout
+            alone = ("--ros-args", "-p", f"rig:={rig}", "-r", f"__ns:=/lone_{name}")
+            worn.start(Path(sys.prefix, "lib/gait_intent_ros/gait_phase"), *alone)
+        near = printed_by(worn.start(*neighbour, "left_foot", *spaces, stdout=subprocess.PIPE))
+        outside = printed_by(
+            far.start(*neighbour, "right_foot", *spaces, variables=peers, stdout=subprocess.PIPE)
+        )
+
+        def latest(lines, name):
+            return lines[-1][name] if lines else {}
+
+        both = {"heard": True, "fed": ["left", "right"], "set": True}
+        wait_until(lambda: latest(outside, "subnet") == both, "the open graph")
+        wait_until(lambda: latest(outside, "lone_subnet").get("heard"), "the open node")
+        wait_until(lambda: latest(near, "local").get("set"), "the graph, from its own computer")
+        wait_until(lambda: latest(near, "lone_local").get("fed"), "the node, from its own computer")
+        # Longer than DDS takes between two calls to its peers.
+        time.sleep(4)
+        for name in ("local", "lone_local"):
+            assert latest(outside, name) == {"heard": False, "fed": [], "set": False}
+            assert latest(near, name)["fed"] == ["left"]
+        said = {name: log.readline() + log.readline() for name, log in logs.items()}
+    assert "stays on this computer" in said["local"] and "is open to other" in said["subnet"]

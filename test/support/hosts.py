@@ -15,6 +15,8 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
+from gait_intent_ros.nodes.runtime.network import PROFILE_VARIABLES
+
 _PLUG_IN = """
 import fcntl, os, socket, struct, subprocess, sys
 TUNSETIFF, TAP_WITH_NO_HEADER = 0x400454CA, 0x1002
@@ -57,10 +59,12 @@ class Host:
         self.tap = taps[0]
         exits.callback(os.close, self.tap)
 
-    def start(self, *words, discovery, **options):
+    def start(self, *words, discovery="", variables=(), **options):
         enter = ["nsenter", f"--target={self._holder.pid}", "--user", "--preserve-credentials"]
         environment = {**os.environ, "ROS_AUTOMATIC_DISCOVERY_RANGE": discovery}
-        environment.pop("ROS_LOCALHOST_ONLY", None)
+        for name in ("ROS_LOCALHOST_ONLY", *PROFILE_VARIABLES):
+            environment.pop(name, None)
+        environment.update(variables)
         if not discovery:
             del environment["ROS_AUTOMATIC_DISCOVERY_RANGE"]
         command = [*enter, "--net", "timeout", "200", *map(str, words)]

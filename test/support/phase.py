@@ -71,3 +71,14 @@ def between(states, start_s, end_s=np.inf):
 def phases(states):
     """Each phase in turn, once for as long as it lasts."""
     return [phase for phase, _ in groupby(state.phase for state in states)]
+
+
+def in_order(*trials, method="default"):
+    """The per cent of whole strides, after the first 5 s, that show each of five phases in turn."""
+    strides = []
+    for trial in trials:
+        states = between(track(trial, method), trial.start_ns / NS_PER_S + 5)
+        for side in {state.side for state in states}:
+            shown = "".join(str(int(it)) for it in phases(s for s in states if s.side == side))
+            strides += shown.split("5")[1:-1]
+    return 100 * strides.count("1234") / len(strides)

@@ -24,7 +24,7 @@ from gait_intent_ros.training.mode.ensemble import EnsembleRecipe
 from gait_intent_ros.training.mode.fitting import ModeRecipe, fit_mode
 from support.labelled import labelled_trial, ns
 
-DEFAULT = ModeRecipe(ensemble=EnsembleRecipe(effort=0.4))
+DEFAULT = ModeRecipe(committee=EnsembleRecipe(effort=0.4))
 PUBLISHED = ModeRecipe(
     features=(Statistics(sensors=("insole", "emg")),),
     predictor=PredictorRecipe(reduction=KernelPcaRecipe(variance_share=1.0)),

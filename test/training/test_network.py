@@ -30,3 +30,11 @@ def test_training_goes_on_from_a_given_network(class_count):
     second = fit_network(rows, classes, NetworkRecipe(epochs=1, learning_rate=1e-6), first)
     assert accuracy(first, rows, classes) > 0.9
     np.testing.assert_allclose(second.probabilities(rows), first.probabilities(rows), atol=1e-3)
+
+
+def test_going_on_does_not_rest_on_a_warm_start_which_old_versions_cut_to_one_epoch(monkeypatch):
+    rows, classes = clusters(class_count=4)
+    first = fit_network(rows, classes, NetworkRecipe(epochs=1, learning_rate=1e-6))
+    monkeypatch.setattr(MLPClassifier, "fit", MLPClassifier.partial_fit)
+    second = fit_network(rows, classes, NetworkRecipe(epochs=60), first)
+    assert accuracy(first, rows, classes) < 0.6 < 0.9 < accuracy(second, rows, classes)

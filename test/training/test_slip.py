@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.evaluation.evaluations import Evaluation, default_score, shortfalls
-from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.evaluation.scoring import Scorer, pooled
+from gait_intent_ros.evaluation.vetting import shortfall
 from gait_intent_ros.models.departure_network import shipped_network
 from gait_intent_ros.models.model import Model
-from gait_intent_ros.models.slip_model import SlipModel, default_thresholds
+from gait_intent_ros.models.slip_model import SlipModel, Thresholds, default_thresholds
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
@@ -38,7 +38,7 @@ def test_the_threshold_rises_above_what_the_lab_calls_ordinary():
     assert slip_scores(gentle, strict).false_alarms == 0
     assert np.isfinite(slip_scores(trial, strict).delays_ms).all()
     lenient = fit_slip([trial, gentle], SlipRecipe(false_alarms_per_min=2))
-    assert lenient.threshold_m_s < strict.threshold_m_s
+    assert lenient.thresholds.sliding_m_s < strict.thresholds.sliding_m_s
 
 
 def test_slips_that_the_rule_cannot_see_are_reported(caplog):
@@ -55,19 +55,12 @@ def test_training_lowers_only_the_threshold_of_what_the_lab_recorded(cause, move
     assert slip_scores(trial, model).all_delays_ms <= slip_scores(trial).all_delays_ms < (120,)
 
 
-def test_a_model_of_the_first_release_also_finds_trips():
-    trial = slipping((Activity("level_walk", 6), Activity("level_walk", 4, trip="left")))
-    assert slip_scores(trial, SlipModel(trial.streams, 0.55)).trip_delays_ms[0] < 80
-
-
 def test_a_trained_alarm_that_does_worse_than_the_default_is_named():
     trial = slipping(ONE_SLIP)
-    deaf = Model(slip=SlipModel(trial.streams, 2.0, departure_threshold=4.0))
-    trained = Evaluation("", Scorer().score([trial], deaf, ["alarm"]))
-    default = default_score(trained, Scorer())
-    (warning,) = shortfalls(default, trained)
-    assert "worse than no training" in warning and "delay" in warning
-    assert shortfalls(trained, default) == shortfalls(default, default) == []
+    deaf = Model(slip=SlipModel(trial.streams, Thresholds(2.0, 4.0, 0.7)))
+    trained, default = (pooled(Scorer().score([trial], it, ["alarm"])) for it in (deaf, None))
+    assert "delay" in shortfall("slip", default, trained)
+    assert shortfall("slip", trained, default) is shortfall("slip", default, default) is None
 
 
 def test_the_departure_network_learns_ramps_from_a_plain_walk(monkeypatch):
@@ -124,10 +117,10 @@ def test_a_saved_model_gives_the_same_states(recipe, tmp_path):
 @pytest.mark.parametrize(
     ("recipe", "damage"),
     [
-        ("default", {"threshold_m_s": 0.0}),
-        ("default", {"threshold_m_s": float("nan")}),
-        ("default", {"departure_threshold": 0.0}),
-        ("default", {"braking_threshold_m_s": 9.0}),
+        ("default", {"thresholds": None}),
+        ("default", {"thresholds": Thresholds(float("nan"), 1, 1)}),
+        ("default", {"thresholds": Thresholds(1, 0, 1)}),
+        ("default", {"thresholds": Thresholds(1, 1, 9)}),
         ("default", {"streams": ()}),
         ("suzuki", {"kept_inputs": (1, 2)}),
         ("suzuki", {"kept_inputs": tuple(range(1, 19))}),

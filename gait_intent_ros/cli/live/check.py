@@ -6,17 +6,19 @@ import signal
 import sys
 import time
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 from gait_intent_ros.cli.live.check_report import report
-from gait_intent_ros.cli.options import seconds
+from gait_intent_ros.cli.options import add_namespace, namespace_of, seconds
 from gait_intent_ros.devices.diagnosis.examination import diagnose
 from gait_intent_ros.devices.diagnosis.listener import Listener, Reader, Reception
 from gait_intent_ros.devices.driver import Driver
 from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.nodes.runtime.network import reach_of
 from gait_intent_ros.settings.rig import Rig
-from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.block import SampleBlock, Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
@@ -37,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="ask the wearer to walk and then to stand on the left leg, which shows swapped sides",
     )
+    add_namespace(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -46,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     # So that the devices get their stop commands.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     pose: dict[str, Reception] = {}
-    with Listener(_readers(rig, arguments.rig)) as listener:
+    with ExitStack() as exits, Listener(_readers(rig, arguments, exits)) as listener:
         _say("Opening the devices.")
         if not listener.await_samples(_START_UP_S):
             receptions = listener.listen(0)
@@ -61,25 +64,27 @@ def run(arguments: argparse.Namespace) -> int:
     for name, reception in receptions.items():
         if reception.fault:
             findings[name].faults.insert(0, reception.fault)
-    print(printable(report(receptions, findings, shutil.get_terminal_size().columns)))
+    width = shutil.get_terminal_size().columns
+    print(printable(report(receptions, findings, width, arguments.guided)))
     return int(any(found.faults for found in findings.values()))
 
 
-def _readers(rig: Rig, rig_path: Path) -> list[Reader]:
-    if not rig.devices:
-        raise InputError("The rig has no devices to check. Start from one in config/rigs.")
-    for name, stream in rig.streams.items():
-        if stream.device is None:
-            _say(f"{name} has no device in the rig, so it is not checked.")
-    readers: list[Reader] = []
-    for name in rig.devices:
-        if driver_kind(rig, name) == "relay":
-            # Imported here, so that a rig of plain ports can be checked with no ROS.
-            from gait_intent_ros.nodes.tools.imu_probe import ImuProbe
+def _readers(rig: Rig, arguments: argparse.Namespace, exits: ExitStack) -> list[Reader]:
+    if not rig.streams:
+        raise InputError("The rig has no streams to check. Start from an example rig.")
+    relayed = [name for name in rig.devices if driver_kind(rig, name) == "relay"]
+    readers: list[Reader] = [Driver(rig, name) for name in rig.devices if name not in relayed]
+    published = [spec for spec in rig.live_streams() if rig.streams[spec.name].device is None]
+    if relayed or published:
+        namespace, source = namespace_of(arguments), Source[rig.source.upper()]
+        reach = reach_of(rig.network, source)
+        # Imported here, so that a rig of plain ports can be checked with no ROS.
+        from gait_intent_ros.nodes.runtime.spinning import ros_context
+        from gait_intent_ros.nodes.tools.probes import ImuProbe, StreamProbe
 
-            readers.append(ImuProbe(rig_path, name))
-        else:
-            readers.append(Driver(rig, name))
+        exits.enter_context(ros_context(reach))
+        readers += [ImuProbe(arguments.rig, name, namespace) for name in relayed]
+        readers += [StreamProbe(published, source, namespace)] if published else []
     return readers
 
 

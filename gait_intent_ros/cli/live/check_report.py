@@ -11,7 +11,10 @@ _HEADINGS = ("sensor", "rate (rig) Hz", "lost", "reading", "dead", "verdict")
 
 
 def report(
-    receptions: Mapping[str, Reception], findings: Mapping[str, Findings], width: int
+    receptions: Mapping[str, Reception],
+    findings: Mapping[str, Findings],
+    width: int,
+    was_guided: bool = False,
 ) -> str:
     """A table, then each fault and warning with its fix, then what could not be judged."""
     rows = [_HEADINGS, *(_row(receptions[name], found) for name, found in findings.items())]
@@ -30,6 +33,12 @@ def report(
     ]
     if any(found.unjudged and not found.stepping for found in findings.values()):
         paragraphs.append("To judge more, check again while the wearer walks.")
+    elif SIDE_UNJUDGED in open_points and was_guided:
+        paragraphs.append(
+            "The pose did not show the side: these sensors were neither plainly standing nor "
+            "plainly swinging, or both of a pair seemed to be on one leg. Check by eye that each "
+            "is on the leg that its name says."
+        )
     elif SIDE_UNJUDGED in open_points:
         paragraphs.append("To judge the sides, check again with --guided, and follow its prompts.")
     faulty = sum(bool(found.faults) for found in findings.values())

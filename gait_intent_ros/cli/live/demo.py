@@ -17,7 +17,7 @@ from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.example_controller import STATE_TOPIC
 from gait_intent_ros.nodes.runtime.graph import plan_graph
-from gait_intent_ros.nodes.runtime.isolation import enter_private_domain
+from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.spinning import ros_context
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec, Supervisor
 from gait_intent_ros.nodes.tools.monitor import MonitorNode

@@ -5,9 +5,9 @@ import signal
 from pathlib import Path
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.runtime.admission import admitted
 from gait_intent_ros.nodes.runtime.graph import checked_namespace, plan_graph
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
+from gait_intent_ros.terminal import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,9 +37,17 @@ def run(arguments: argparse.Namespace) -> int:
         graph = plan_graph(
             arguments.rig, arguments.model, arguments.replay, arguments.use_sim_time, arguments.loop
         )
-        with admitted(graph, namespace, arguments.params_file) as (nodes, environment):
+        # With a middleware that is refused, importing rclpy may end the process unexplained.
+        graph.reach()
+        from gait_intent_ros.nodes.runtime.admission import admitted
+
+        with admitted(graph, namespace, arguments.params_file) as graph:
+            nodes, reach = graph.nodes, graph.reach()
             print(f"Starting {', '.join(node.name for node in nodes)}.", flush=True)
-            with Supervisor(nodes, namespace, environment, arguments.one_process) as supervisor:
+            print(printable(reach.account), flush=True)
+            with Supervisor(
+                nodes, namespace, reach.environment, arguments.one_process
+            ) as supervisor:
                 return supervisor.wait()
     except KeyboardInterrupt:
         return 0

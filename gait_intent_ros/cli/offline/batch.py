@@ -5,20 +5,18 @@ import os
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import joblib
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.opening import open_recording
-from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.recordings.search import Found, require_plain_people
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import refuse_existing
 from gait_intent_ros.terminal import counted, one_line
 
-_TABLE_ENDINGS = (".csv", ".csv.gz")
-_BAG_ENDINGS = (".mcap", ".db3")
 # Each worker costs memory, and more than this gain little.
 _MAX_WORKERS = 4
 
@@ -29,7 +27,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="RECORDING",
-        help="a recording, or a folder to search for CSV files and bags",
+        help="a recording, or a folder to search for them",
     )
     parser.add_argument("--rig", type=Path, help="settings, cell positions or a column map")
 
@@ -40,34 +38,14 @@ def worker_count() -> int:
     return min(int(joblib.cpu_count()), _MAX_WORKERS)
 
 
-def load_trials(paths: Sequence[Path], rig: Rig) -> list[Trial]:
-    return [open_recording(path, rig).load() for path in counted(find_recordings(paths), "Reading")]
-
-
-def find_recordings(paths: Sequence[Path]) -> list[Path]:
-    """A recording that is named twice is given once."""
-    found: dict[Path, Path] = {}
-    for path in paths:
-        recordings = list(_search(path, set())) if path.is_dir() else [path]
-        if not recordings:
-            raise InputError(
-                f"{path} holds no CSV file and no bag. Name files of other kinds one by one."
-            )
-        found |= {recording.resolve(): recording for recording in recordings}
-    return list(found.values())
-
-
-def _search(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    visited.add(folder.resolve())
-    entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
-    if any(entry.name.lower().endswith(_BAG_ENDINGS) and entry.is_file() for entry in entries):
-        yield folder
-        return
-    for entry in entries:
-        if not entry.is_dir():
-            yield from [entry] if entry.name.lower().endswith(_TABLE_ENDINGS) else []
-        elif entry.resolve() not in visited:
-            yield from _search(entry, visited)
+def load_trials(found: Sequence[Found]) -> list[Trial]:
+    """And says who is who."""
+    require_plain_people(found)
+    trials = [each.recording.load() for each in counted(found, "Reading")]
+    counts = Counter(trial.person for trial in trials)
+    people = ", ".join(f"{person} ({count})" for person, count in sorted(counts.items()))
+    print(one_line(f"People, with their counts of recordings: {people}."), flush=True)
+    return trials
 
 
 def refuse_unwritable(path: Path) -> None:

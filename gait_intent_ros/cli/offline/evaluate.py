@@ -21,6 +21,7 @@ from gait_intent_ros.evaluation.report_html import render_html
 from gait_intent_ros.evaluation.report_json import render_json
 from gait_intent_ros.evaluation.scoring import Scorer
 from gait_intent_ros.recordings.bags.outputs import read_outputs
+from gait_intent_ros.recordings.search import find_recordings
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import atomic_path
 from gait_intent_ros.storage.model_file import load_model
@@ -73,9 +74,9 @@ def run(arguments: argparse.Namespace) -> int:
     rig = load_rig(arguments.rig)
     model = load_model(arguments.model) if arguments.model else None
     recipes = _load_recipes(arguments.recipe or [DEFAULT_RECIPE])
-    paths = batch.find_recordings(arguments.recordings)
-    stored = [read_outputs(path) for path in paths if arguments.published]
-    trials = batch.load_trials(paths, rig)
+    found = find_recordings(arguments.recordings, rig)
+    stored = [read_outputs(each.path) for each in found if arguments.published]
+    trials = batch.load_trials(found)
     sweeps = bool(reports) and not stored and any(map(visible_slips_ns, trials))
     scorer = Scorer(rig, batch.worker_count(), sweeps)
     evaluations: list[Evaluation]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.recordings.search import find_recordings
 from gait_intent_ros.recordings.tables.state_tables import StateTables
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Recording
@@ -18,7 +18,13 @@ from gait_intent_ros.terminal import Progress, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recordings", nargs="+", type=Path, metavar="RECORDING")
+    parser.add_argument(
+        "recordings",
+        nargs="+",
+        type=Path,
+        metavar="RECORDING",
+        help="or a folder to search for them",
+    )
     parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="gets a folder for each recording"
     )
@@ -33,7 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     rig = load_rig(arguments.rig)
     model = load_model(arguments.model) if arguments.model else None
-    recordings = [open_recording(path, rig) for path in arguments.recordings]
+    found = find_recordings(arguments.recordings, rig)
+    paths, recordings = [it.path for it in found], [it.recording for it in found]
     folders = [arguments.out / name for name in _folder_names(recordings)]
 
     def pipeline_for(recording: Recording) -> Pipeline:
@@ -46,14 +53,14 @@ def run(arguments: argparse.Namespace) -> int:
         )
 
     # Everything that can be refused is refused before anything is written.
-    for path, recording, folder in zip(arguments.recordings, recordings, folders, strict=True):
+    for path, recording, folder in zip(paths, recordings, folders, strict=True):
         refuse_existing(folder)
         try:
             pipeline_for(recording)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     arguments.out.mkdir(parents=True, exist_ok=True)
-    for path, recording, folder in zip(arguments.recordings, recordings, folders, strict=True):
+    for path, recording, folder in zip(paths, recordings, folders, strict=True):
         pipeline = pipeline_for(recording)
         with (
             atomic_path(folder) as temporary,

@@ -3,18 +3,33 @@
 import argparse
 import dataclasses
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from gait_intent_ros.cli.offline import batch
-from gait_intent_ros.evaluation.evaluations import base_score, default_score, own_score, shortfalls
-from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.evaluation.evaluations import own_score
+from gait_intent_ros.evaluation.scoring import Scorer, pooled
 from gait_intent_ros.evaluation.tables import JOB_TITLES, pooled_table, pooled_text
-from gait_intent_ros.models.model import Model
+from gait_intent_ros.evaluation.vetting import (
+    JOB_OF_PART,
+    must_earn_its_place,
+    replaced_score,
+    replaces_something,
+    shortfall,
+)
+from gait_intent_ros.models.model import Model, Provenance
+from gait_intent_ros.recordings.search import find_recordings
+from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.model_file import load_model, save_model
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import one_line
 from gait_intent_ros.training.recipe import DEFAULT_RECIPE, Recipe, load_recipe
-from gait_intent_ros.training.train import Part, PartPlan, plan_training, train
+from gait_intent_ros.training.train import Part, plan_training, train, with_parts
+
+_ADVICE = {
+    "mode": "What told the mode before goes on serving. Check the labels, or record more.",
+    "slip": "The default detectors serve. Check that every slip and trip is marked.",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,53 +50,71 @@ def run(arguments: argparse.Namespace) -> int:
     batch.refuse_unwritable(arguments.out)
     rig, recipe = load_rig(arguments.rig), load_recipe(arguments.recipe)
     base = load_model(arguments.base) if arguments.base else None
-    trials = batch.load_trials(arguments.recordings, rig)
+    trials = batch.load_trials(find_recordings(arguments.recordings, rig))
     plan = plan_training(trials, recipe, base)
     for part, (_, account) in plan.items():
         print(one_line(f"{JOB_TITLES[part]}: {account}"), flush=True)
     scorer = Scorer(rig, batch.worker_count())
     model = train(trials, recipe, scorer.workers, base)
-    # Scoring takes longer than fitting. Whoever stops it keeps the model.
-    save_model(model, arguments.out)
-    print(one_line(f"Wrote {arguments.out}. Cross-validating."), flush=True)
-    score = dict(model.provenance.score)
-    for part, part_plan in plan.items():
-        if part_plan.trials:
-            score |= _print_score(part, part_plan, recipe, scorer, base)
-    provenance = dataclasses.replace(model.provenance, score=score)
-    save_model(dataclasses.replace(model, provenance=provenance), arguments.out, overwrite=True)
+    fitted = {part: own.trials for part, own in plan.items() if own.trials}
+    kept = {p: fitted[p] for p in fitted if not must_earn_its_place(p, recipe, base, scorer)}
+    # Scoring takes longer than fitting. Whoever stops it keeps what needs no proof.
+    if is_written := bool(kept):
+        save_model(with_parts(base, model, kept), arguments.out)
+        print(one_line(f"Wrote {arguments.out}."), end=" ")
+    print("Cross-validating.", flush=True)
+    score: dict[str, float] = {}
+    for part, own in fitted.items():
+        held_out, worse = _print_score(part, own, recipe, scorer, base)
+        score |= held_out
+        if part in kept:
+            batch.warn([f"{JOB_TITLES[part]}: it {worse}."] if worse else [])
+        elif worse := worse or _shortfall_on_its_own_data(part, own, model, base, scorer):
+            print(f"\n{JOB_TITLES[part]}: not kept, since it {worse}. {_ADVICE[part]}", flush=True)
+        else:
+            kept[part] = own
+    scored = dataclasses.replace(model, provenance=Provenance(recipe.name, score=score))
+    save_model(with_parts(base, scored, kept), arguments.out, overwrite=is_written)
+    news = f"a new {' and '.join(sorted(kept))} part" if kept else "no new part"
+    print(one_line(f"{arguments.out} holds {news}."))
     return 0
 
 
 def _print_score(
-    part: Part, plan: PartPlan, recipe: Recipe, scorer: Scorer, base: Model | None
-) -> dict[str, float]:
-    evaluation = own_score(part, plan.trials, recipe, scorer, base)
+    part: Part, trials: Sequence[Trial], recipe: Recipe, scorer: Scorer, base: Model | None
+) -> tuple[dict[str, float], str | None]:
+    """The held-out figures, and how they fall short of what the part replaces, if they do."""
+    evaluation = own_score(part, trials, recipe, scorer, base)
     if evaluation is None:
         print(
             f"\n{JOB_TITLES[part]}: not scored, as these recordings allow no honest split. "
             "Record another trial, and train on both."
         )
-        return {}
+        return {}, None
     batch.warn(evaluation.warnings)
-    columns = [evaluation]
-    if part == "mode" and base and base.mode:
-        added = dataclasses.replace(evaluation, name="with these recordings")
-        columns = [base_score(evaluation, base, scorer), added]
-    if part == "slip":
-        columns = [
-            default_score(evaluation, scorer),
-            dataclasses.replace(evaluation, name="trained"),
-        ]
+    columns, worse = [evaluation], None
+    if replaces_something(part, base, scorer):
+        before = replaced_score(part, [it.trial for it in evaluation.results], base, scorer)
+        columns = [before, dataclasses.replace(evaluation, name="trained")]
+        if how := shortfall(part, before.pooled, evaluation.pooled):
+            worse = f"does worse on held-out folds than {before.name}: {how}"
     table = pooled_table(part, columns)
     print("\n" + pooled_text(table._replace(title=f"{table.title}: {evaluation.method}")))
     if evaluation.split != "person":
         print("  This holds for the same wearer on the same day. Expect less otherwise.")
-    if part == "slip":
-        batch.warn(shortfalls(*columns))
     split = f"{part}.folds_by_{evaluation.split}".replace(" ", "_")
     return {split: float(evaluation.fold_count)} | {
         name: figure.value
         for name, figure in evaluation.pooled.figures().items()
         if name.startswith(f"{part}.") and figure.value is not None and math.isfinite(figure.value)
-    }
+    }, worse
+
+
+def _shortfall_on_its_own_data(
+    part: Part, trials: Sequence[Trial], model: Model, base: Model | None, scorer: Scorer
+) -> str | None:
+    """The part to be saved is none of the folds'. This flatters it, so a failure is telling."""
+    before = replaced_score(part, trials, base, scorer)
+    after = pooled(scorer.score(trials, model, [JOB_OF_PART[part]]))
+    how = shortfall(part, before.pooled, after)
+    return how and f"does worse on its own recordings than {before.name}: {how}"

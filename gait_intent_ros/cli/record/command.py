@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import math
 import signal
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,12 +17,11 @@ from gait_intent_ros.cli.record.script import UNLABELLED, mode_keys, mode_name, 
 from gait_intent_ros.cli.record.take import QUIT_KEY, Take
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.runtime.graph import driver_nodes
-from gait_intent_ros.nodes.runtime.isolation import local_discovery
+from gait_intent_ros.nodes.runtime.network import reach_of
 from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 from gait_intent_ros.nodes.tools.recorder import RecorderNode
 from gait_intent_ros.nodes.tools.sensor_topics import published_streams
-from gait_intent_ros.recordings.bags.writer import require_flushing
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
@@ -71,8 +71,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     refuse_unwritable(arguments.out)
     session = _Session(arguments)
-    require_flushing()
-    with ros_context(), keyboard() as pressed_keys, Screen() as screen:
+    if session.reach:
+        print(printable(session.reach.account), file=sys.stderr)
+    with ros_context(session.reach), keyboard() as pressed_keys, Screen() as screen:
         take = session.record(pressed_keys, screen)
     if take is None:
         print("Stopped before the sensors had begun. Nothing was written.")
@@ -97,6 +98,8 @@ class _Session:
         self._namespace = namespace_of(arguments)
         self._mode_keys = mode_keys(arguments.modes)
         self._rig = load_rig(arguments.rig)
+        self._source = Source[self._rig.source.upper()]
+        self.reach = reach_of(self._rig.network, self._source) if arguments.rig else None
         self._drivers = driver_nodes(arguments.rig) if arguments.rig else []
         self._supervisor: Supervisor | None = None
         self._take: Take | None = None
@@ -104,8 +107,7 @@ class _Session:
         self._exits = contextlib.ExitStack()
 
     def record(self, pressed_keys: Callable[[], str], screen: Screen) -> Take | None:
-        source = Source[self._rig.source.upper()]
-        node = self._node = RecorderNode(self._rig.streams, source, namespace=self._namespace)
+        node = self._node = RecorderNode(self._rig.streams, self._source, namespace=self._namespace)
         self._opened_s = time.monotonic()
         node.create_steady_timer(_TICK_S, lambda: self._tick(pressed_keys()))
         node.create_steady_timer(REDRAW_INTERVAL_S, lambda: self._draw(screen))
@@ -157,8 +159,7 @@ class _Session:
             if (stream := self._rig.streams.get(name))
         }
         nodes = [node for node in self._drivers if node.parameters["device"] not in running]
-        environment = {} if self._rig.source == "live" else local_discovery()
-        return Supervisor(nodes, self._namespace, environment)
+        return Supervisor(nodes, self._namespace)
 
     def _missing_streams(self) -> str:
         heard, wanted = self._node.heard, self._node.wanted

@@ -120,7 +120,7 @@ class Listener:
         block = join_blocks([part.block for part in parts])
         sent = parts[-1].first_index + len(parts[-1].block) - parts[0].first_index
         restarts = status.restarts - earlier.restarts
-        return Reception(spec, block, sent - len(block), restarts, status.problem)
+        return Reception(spec, block, max(0, sent - len(block)), restarts, status.problem)
 
     def _read(self, reader: Reader) -> None:
         asked_s = 0.0

@@ -22,12 +22,16 @@ class Trigno(Protocol):
     """Columns are the sensors' numbers. The server says which slot of a row each one fills."""
 
     kinds = ("emg",)
-    keys = ("command_port",)
+    keys = ("command_port", "configure")
     default_port = f"tcp://{LOOPBACK}:{_AVANTI_PORT}"
     width = SLOTS
     recognisable = False
     packet_s = 0.0135
-    silence_fix = "The server takes about 2 s to start. Then check that the sensors are paired."
+    silence_fix = (
+        "The server takes about 2 s to start. Then check that the sensors are paired. If another "
+        "client is its master, or a trigger is armed, start it there, or give the device "
+        "'configure: true' to take it over."
+    )
 
     def __init__(self, device: DeviceSettings) -> None:
         super().__init__(device)
@@ -65,7 +69,7 @@ class Trigno(Protocol):
                 self._slots[sensor] = yield from _slot_of(session, sensor + 1)
             link = DataLink(self.port, address, session)
             on_failure.callback(link.close)
-            yield from session.start(link)
+            yield from session.start(link, self.device.configure)
             on_failure.pop_all()
         return link
 
@@ -77,19 +81,18 @@ class Trigno(Protocol):
         )
 
     def _check_rate(self, session: Session, rate_hz: float, data_port: int) -> Dialogue[None]:
-        rows = yield from session.ask("MAX SAMPLES EMG?")
-        interval_s = yield from session.ask("FRAME INTERVAL?")
-        try:
-            served_hz = float(rows) / float(interval_s)
-        except (ValueError, ZeroDivisionError):
-            return  # The driver still measures the rate that arrives.
-        if rates_agree(served_hz, rate_hz):
-            return
-        # In this mode each port has a fixed rate, whatever its sensors' own.
+        # In this mode each port has a fixed rate, whatever the server says of its rows.
         if (yield from session.ask("BACKWARDS COMPATIBILITY?")) == "YES":
             upsamples = (yield from session.ask("UPSAMPLING?")) in ("YES", "UPSAMPLING ON")
             fixed_rows = 27 if upsamples else 26 if data_port == _LEGACY_PORT else 15
             served_hz = fixed_rows / self.packet_s
+        else:
+            rows = yield from session.ask("MAX SAMPLES EMG?")
+            interval_s = yield from session.ask("FRAME INTERVAL?")
+            try:
+                served_hz = float(rows) / float(interval_s)
+            except (ValueError, ZeroDivisionError):
+                return  # The driver still measures the rate that arrives.
         if not rates_agree(served_hz, rate_hz):
             raise LinkError(
                 f"{session.name} sends {served_hz:.7g} Hz, but the rig says {rate_hz:g}. "

@@ -19,6 +19,9 @@ from gait_intent_ros.signals.streams import StreamSpec
 _FRACTION_KEPT = 0.95
 _COMPONENTS_FOR_THE_PLANE = 3
 _MIN_SINGULAR_FRACTION = 1e-9
+_TELLING_LOAD = 0.2
+# Of a usual stance. Before this, pressure on the toes is a forefoot landing.
+_EARLIEST_HEEL_OFF = 0.3
 
 
 def cumulative_fractions(singular_values: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -77,6 +80,15 @@ class SvdQuadrants:
         self._origin = plane.points(calibration.zeros).tolist()
 
     def divide(self, load: FootLoad, previous: Phase, stance_fraction: float) -> Phase:
+        """Phases only advance. A foot that has barely landed lies too near the origin to tell."""
+        if previous in (Phase.SWING, Phase.UNKNOWN):
+            return Phase.HEEL_STRIKE if previous is Phase.SWING else Phase.STANCE
+        named = self.quadrant(load)
+        if named is Phase.HEEL_OFF and stance_fraction < _EARLIEST_HEEL_OFF:
+            return previous
+        return max(previous, named) if load.load > _TELLING_LOAD else previous
+
+    def quadrant(self, load: FootLoad) -> Phase:
         anterior, at_an_end = (
             sum(map(mul, axis, load.readings)) > origin
             for axis, origin in zip(self._axes, self._origin, strict=True)

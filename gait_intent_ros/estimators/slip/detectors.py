@@ -11,6 +11,9 @@ from gait_intent_ros.models.slip_model import SlipModel, Thresholds, default_thr
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.streams import Side, StreamSpec
 
+# The network sees 62 ms, so after this it is looking at something else.
+_BETWEEN_NETWORK_EVENTS_NS = 50_000_000
+
 
 def alarm_tracker(
     side: Side, stream: StreamSpec, model: SlipModel | None = None, sensitivity: float = 0.5
@@ -20,8 +23,8 @@ def alarm_tracker(
     if model and stream.site == model.site:
         if model.network:
             published = NetworkDetector(model.network, model.kept_inputs, Decimator(stream).rate_hz)
-            return AlarmTracker(side, [published], sensitivity)
-        thresholds = model.thresholds
+            return AlarmTracker(side, [published], sensitivity, _BETWEEN_NETWORK_EVENTS_NS)
+        thresholds = model.thresholds or thresholds
     detectors = list(map(AdaptiveThreshold, default_detectors(stream), thresholds))
     return AlarmTracker(side, detectors, sensitivity)
 

@@ -31,10 +31,18 @@ class Detector(Protocol):
 class AlarmTracker:
     """A score of 1 raises an alarm, until half a second after the score or the input has ended.
 
-    A slip overrides a held trip, as a new event. `sensitivity` may be set at any time.
+    A slip overrides a held trip, as a new event. So is evidence that returns after
+    `between_events_ns`, though the alarm is still held. `sensitivity` may be set at any time.
     """
 
-    def __init__(self, side: Side, detectors: Sequence[Detector], sensitivity: float) -> None:
+    def __init__(
+        self,
+        side: Side,
+        detectors: Sequence[Detector],
+        sensitivity: float,
+        between_events_ns: int = 250 * NS_PER_MS,
+    ) -> None:
+        self._between_events_ns = between_events_ns
         self.sensitivity = sensitivity
         self._side = side
         self._detectors = detectors
@@ -72,7 +80,10 @@ class AlarmTracker:
         return AlarmState(time_ns, self._side, state, Reason.NONE, top, *self._event)
 
     def _raise(self, detector: Detector, time_ns: int) -> None:
-        if self._held not in (Alarm.SLIP, detector.kind):
+        is_new = (
+            self._held is detector.kind and time_ns - self._exceeded_ns > self._between_events_ns
+        )
+        if is_new or self._held not in (Alarm.SLIP, detector.kind):
             change_m_s = detector.change_m_s
             direction = (change_m_s > 0) - (change_m_s < 0)
             self._held = detector.kind

@@ -8,10 +8,12 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from gait_intent_ros import topics
 from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.conversions import source_refusal
 from gait_intent_ros.nodes.estimation.rivals import RivalWatch
 from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.nodes.runtime.graph import source_named
 from gait_intent_ros.signals.block import NS_PER_S, Source
+from gait_intent_ros.signals.deadlines import is_old_date
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
@@ -42,7 +44,7 @@ class EstimatorNode(GaitNode):
         self.watches: dict[str, Freshness] = {}
         # By stream: a sentence with the cause and the fix, for as long as the fault lasts.
         self.faults: dict[str, str] = {}
-        self.lost = 0
+        self.lost = self.refused = 0
         self._skipped = 0
         self._uses_sim_time = self.get_parameter("use_sim_time").value
         self._rival_watches: list[RivalWatch] = []
@@ -58,18 +60,25 @@ class EstimatorNode(GaitNode):
     def now_ns(self) -> int:
         return int(self.get_clock().now().nanoseconds) if self._uses_sim_time else time.time_ns()
 
-    def accepts(self, source: int) -> bool:
+    def accepts(self, name: str, source: int) -> bool:
         if source == self.source or self._takes_any_source:
             return True
-        self.warn_throttled(
-            f"Ignoring input whose source is not {self.source.name.lower()}. "
-            "If it is meant for this node, set the 'source' parameter."
-        )
+        self.warn_throttled(source_refusal(name, source, self.source))
         return False
 
     def is_usable(self, name: str, newest_ns: int, count: int) -> bool:
         """Tell the input's watchdog of an arrival. What is far too old is skipped and counted."""
         now_ns = self.now_ns()
+        if (
+            self._uses_sim_time
+            and self.source == Source.LIVE
+            and is_old_date(newest_ns, time.time_ns())
+        ):
+            self.warn_throttled(
+                f"{name}: ignoring input of an old date, which is no live wearer. "
+                "Play a recording with --replay, or with replay.launch.py."
+            )
+            return False
         if self.watches[name].note(newest_ns, now_ns, time.monotonic_ns()):
             return True
         self._skipped += count
@@ -89,6 +98,9 @@ class EstimatorNode(GaitNode):
             for watch in self._rival_watches
             if watch.review()
         ]
+        # Our player starts its clock only once the graph is up.
+        if self._takes_any_source or not self.recording_path:
+            problems += filter(None, [self.clock_problem()])
         if problems:
             self.warn_throttled(problems[0])
         if stale:
@@ -101,6 +113,7 @@ class EstimatorNode(GaitNode):
             values=[
                 KeyValue(key="lost", value=str(self.lost)),
                 KeyValue(key="skipped", value=str(self._skipped)),
+                KeyValue(key="refused_blocks", value=str(self.refused)),
             ],
         )
         faults = [

@@ -76,7 +76,7 @@ class ModeClassifierNode(SensorNode):
                     self._publish()
 
     def _on_features(self, message: msg.FeatureVector) -> None:
-        if not self.accepts(message.source):
+        if not self.accepts(topics.FEATURES, message.source):
             return
         self._heard_steady_ns = time.monotonic_ns()
         if not message.values and message.reason == Reason.NONE:

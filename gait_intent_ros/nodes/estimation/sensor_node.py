@@ -9,7 +9,6 @@ from typing import Any
 from rclpy.guard_condition import GuardCondition
 from rclpy.subscription import Subscription
 
-from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.leg.fault_log import FaultLog
@@ -17,13 +16,14 @@ from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.nodes.estimation.estimator_node import EstimatorNode
 from gait_intent_ros.nodes.inlet import Inlet
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.nodes.runtime.graph import graph_streams
+from gait_intent_ros.nodes.sensor_feed import matched, subscribe_to_stream
 from gait_intent_ros.nodes.wire import Arrival, BlockDecoder, require_fit
 from gait_intent_ros.signals.block import SampleBlock, join_blocks
 from gait_intent_ros.signals.streams import StreamSpec
 
 _LOG_INTERVAL_S = 10.0
+_MATCH_INTERVAL_S = 0.5
 
 
 class SensorNode(EstimatorNode):
@@ -44,13 +44,15 @@ class SensorNode(EstimatorNode):
         self._logged_s: dict[tuple[str, Fault], float] = {}
         for spec in self._specs.values():
             self.watches[spec.name] = Freshness(spec.timeout_ns)
-            self._sensors[spec.name] = self.create_subscription(
-                msg.SampleBlock,
-                topics.sensor_topic(spec.name),
-                partial(self._receive, BlockDecoder(spec).decode),
-                SENSOR_DEPTH,
-                raw=True,
-            )
+            receive = partial(self._receive, BlockDecoder(spec).decode)
+            self._sensors[spec.name] = subscribe_to_stream(self, spec.name, receive)
+        self.create_steady_timer(_MATCH_INTERVAL_S, self._match_silent_streams)
+
+    def _match_silent_streams(self) -> None:
+        steady_ns = time.monotonic_ns()
+        for name, each in self._sensors.items():
+            if isinstance(each, Subscription) and not self.watches[name].is_fresh(steady_ns):
+                self._sensors[name] = matched(self, each)
 
     def inlet_for(self, topic: str, channels: tuple[str, ...]) -> Inlet | None:
         """Swaps the subscription to a topic, if there is one, for calls from its publisher."""
@@ -98,13 +100,14 @@ class SensorNode(EstimatorNode):
         try:
             self._on_arrival(read(data))
         except InputError as error:
+            self.refused += 1
             self.warn_throttled(str(error))
         if not self.takes_in_batches:
             self.on_messages_taken()
 
     def _on_arrival(self, arrival: Arrival) -> None:
         source, _, first_index, block = arrival
-        if not self.accepts(source):
+        if not self.accepts(block.stream, source):
             return
         name, count = block.stream, len(block)
         self.lost += max(0, first_index - self._next_indices.get(name, first_index))

@@ -1,7 +1,7 @@
 """The last checks before a planned graph starts: those that need ROS."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -11,8 +11,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from gait_intent_ros.nodes.runtime.claim import claim_topics, listen_for_a_graph
 from gait_intent_ros.nodes.runtime.graph import Graph
+from gait_intent_ros.nodes.runtime.network import Reach
 from gait_intent_ros.nodes.runtime.params_file import with_params_file
-from gait_intent_ros.nodes.runtime.transport import shipped_profile
 
 
 @contextmanager
@@ -21,9 +21,8 @@ def admitted(
 ) -> Iterator[Graph]:
     """Gives the graph to start. While inside, its topics are claimed if it is `exclusive`."""
     namespace = f"/{namespace.strip('/')}"
-    graph = graph._replace(environment={**graph.environment, **shipped_profile()})
     with ExitStack() as held:
-        with _context_like_the_nodes(graph.environment) as context:
+        with _context_like_the_nodes(graph.reach()) as context:
             if params_file:
                 graph = with_params_file(graph, params_file, namespace, context)
             if exclusive:
@@ -33,16 +32,14 @@ def admitted(
 
 
 @contextmanager
-def _context_like_the_nodes(environment: Mapping[str, str]) -> Iterator[Context]:
+def _context_like_the_nodes(reach: Reach) -> Iterator[Context]:
     """The variables are put back, since a user's launch file starts its nodes from this process."""
-    before = {name: os.environ[name] for name in environment if name in os.environ}
-    os.environ.update(environment)
+    before = Reach(dict(os.environ))
+    reach.enter()
     context = Context()
     try:
         rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
         yield context
     finally:
         context.try_shutdown()
-        for name in environment:
-            del os.environ[name]
-        os.environ.update(before)
+        before.enter()

@@ -8,12 +8,13 @@ from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.estimators.pipeline import Pipeline
 from gait_intent_ros.models.model import Model
-from gait_intent_ros.nodes.runtime.isolation import local_discovery
+from gait_intent_ros.nodes.runtime.network import Reach, reach_of
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.storage import rig_file
 from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
 
@@ -23,7 +24,6 @@ _SOURCES = {source.name.lower(): source for source in Source if source != Source
 
 class Graph(NamedTuple):
     nodes: list[NodeSpec]
-    environment: dict[str, str]
 
     @property
     def source(self) -> Source:
@@ -31,6 +31,9 @@ class Graph(NamedTuple):
         node = self.nodes[0]
         usual = "replay" if node.path("recording") else load_rig(node.path("rig")).source
         return source_named(str(node.parameters.get("source", usual)))
+
+    def reach(self) -> Reach:
+        return reach_of(load_rig(self.nodes[0].path("rig")).network, self.source)
 
 
 def source_named(name: str) -> Source:
@@ -65,7 +68,7 @@ def checked_namespace(namespace: str) -> str:
 
 def driver_nodes(rig_path: Path, use_sim_time: bool = False) -> list[NodeSpec]:
     """A node for each device of the rig. A stream with no device is published by the user."""
-    rig = load_rig(rig_path)
+    rig = load_rig(rig_path := rig_file.rig_path(rig_path))
     common: dict[str, str | bool] = {"rig": str(rig_path.absolute()), "use_sim_time": use_sim_time}
     nodes = []
     for device in rig.devices:
@@ -84,7 +87,7 @@ def plan_graph(
     play: bool = True,
 ) -> Graph:
     """Refuses here, before any node starts, whatever a node would refuse."""
-    rig = load_rig(rig_path)
+    rig = load_rig(rig_path := rig_path and rig_file.rig_path(rig_path))
     model = checked_model(rig, model_path, recording)
     paths = {"rig": rig_path, "model": model_path, "recording": recording}
     common: dict[str, str | bool] = {
@@ -103,5 +106,4 @@ def plan_graph(
         nodes.append(NodeSpec("player", "player", parameters, ends_graph=True))
     elif rig_path and not recording:
         nodes += driver_nodes(rig_path, use_sim_time)
-    is_live = recording is None and rig.source == "live"
-    return Graph(nodes, {} if is_live else local_discovery())
+    return Graph(nodes)

@@ -1,6 +1,5 @@
 """The body of both launch files. Only they import it, since it needs `launch_ros`."""
 
-import os
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -72,8 +71,10 @@ def _start(context: LaunchContext, names: list[str]) -> list[Action]:
     graph = held.enter_context(admitted(graph, full_namespace, path("params_file"), not moved))
     snapshot = Snapshot()
     held.callback(snapshot.close)
-    surroundings = (dict(scope), {**os.environ, **graph.environment}, full_namespace, snapshot)
+    reach = graph.reach()
+    surroundings = (dict(scope), reach.environment, full_namespace, snapshot)
     return [
+        LogInfo(msg=reach.account),
         RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: held.close())),
         *(_Kept(node, *surroundings, flag("shutdown_at_end")).started() for node in graph.nodes),
     ]

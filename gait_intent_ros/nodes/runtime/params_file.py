@@ -3,6 +3,7 @@
 import difflib
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -58,17 +59,25 @@ def with_params_file(graph: Graph, path: Path, namespace: str, context: Context)
     return graph._replace(nodes=nodes)
 
 
-def _values_for(name: str, namespace: str, path: Path, context: Context) -> dict[str, Any]:
+def given_parameters(name: str, arguments: Sequence[str], **options: Any) -> dict[str, Any]:
     """By rcl's own reader, whose rules for types and wildcards are those that users know."""
+    node = Node(
+        name,
+        cli_args=list(arguments),
+        enable_rosout=False,
+        start_parameter_services=False,
+        **options,
+    )
+    # Declaring them would mix in rclpy's own defaults, which must not replace the plan's values.
+    values = {key: each.value for key, each in node._parameter_overrides.items()}
+    node.destroy_node()
+    return values
+
+
+def _values_for(name: str, namespace: str, path: Path, context: Context) -> dict[str, Any]:
+    arguments = ["--ros-args", "--params-file", str(path)]
     try:
-        node = Node(
-            name,
-            namespace=namespace,
-            context=context,
-            cli_args=["--ros-args", "--params-file", str(path)],
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        return given_parameters(name, arguments, namespace=namespace, context=context)
     except InvalidParameterTypeException:
         raise InputError(f"{path}: use_sim_time must be true or false.") from None
     except Exception as error:
@@ -78,10 +87,6 @@ def _values_for(name: str, namespace: str, path: Path, context: Context) -> dict
             "has a node's name or /**, under it ros__parameters, and under that the values, "
             "indented with spaces."
         ) from None
-    # Declaring them would mix in rclpy's own defaults, which must not replace the plan's values.
-    values = {key: each.value for key, each in node._parameter_overrides.items()}
-    node.destroy_node()
-    return values
 
 
 def _checked(node: NodeSpec, values: dict[str, Any]) -> NodeSpec:

@@ -3,7 +3,7 @@
 import gc
 import os
 import signal
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import rclpy
@@ -11,18 +11,18 @@ from rclpy.signals import SignalHandlerOptions
 
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.runtime.executor import LeanExecutor
+from gait_intent_ros.nodes.runtime.network import Reach, listeners_reach
 from gait_intent_ros.nodes.runtime.supervisor import SUPERVISOR_PID_VARIABLE
-from gait_intent_ros.nodes.runtime.transport import use_shipped_profile
 
 # Python sees a signal only when the executor wakes.
 _WAKE_INTERVAL_S = 0.2
 
 
 @contextmanager
-def ros_context(arguments: Sequence[str] = ()) -> Iterator[None]:
+def ros_context(reach: Reach | None = None) -> Iterator[None]:
     """rclpy's own signal handlers would end the context under a thread that is publishing."""
-    use_shipped_profile()
-    rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+    (reach or listeners_reach()).enter()
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         yield
     finally:

@@ -113,8 +113,7 @@ class Supervisor:
         self._groups = [nodes] if one_process else [[node] for node in nodes]
         self._namespace = namespace
         self._environment = {
-            **os.environ,
-            **(environment or {}),
+            **(environment or os.environ),
             SUPERVISOR_PID_VARIABLE: str(os.getpid()),
         }
         self._children: list[_Child] = []

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -53,6 +53,9 @@ class DeviceNode(GaitNode):
 
     def review(self, status: DeviceStatus) -> None:
         """Call every REVIEW_S. A change goes out at once, and `/diagnostics` each second."""
+        if problem := self.clock_problem():
+            streams = {name: replace(own, problem=problem) for name, own in status.streams.items()}
+            status = DeviceStatus(streams)
         for spec in self._streams:
             # Told the true rate, the estimating nodes refuse the stream and turn unknown.
             foreign_hz = status.streams[spec.name].foreign_rate_hz

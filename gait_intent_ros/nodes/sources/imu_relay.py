@@ -4,17 +4,14 @@ from functools import partial
 from typing import Any
 
 from rclpy.exceptions import InvalidTopicNameException
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 
 from gait_intent_ros.devices.relay import Relay
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.conversions import stamp_ns
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
+from gait_intent_ros.nodes.sensor_feed import ANY_PUBLISHER
 from gait_intent_ros.nodes.sources.device_node import REVIEW_S, DeviceNode
-
-# Only a best-effort subscriber hears publishers of both kinds.
-_ANY_PUBLISHER = QoSProfile(depth=SENSOR_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+from gait_intent_ros.recordings.bags.imus import imu_values
 
 
 class ImuRelayNode(DeviceNode):
@@ -27,14 +24,13 @@ class ImuRelayNode(DeviceNode):
         self.create_steady_timer(REVIEW_S, lambda: self.review(self._relay.status()))
         for stream, topic in self._relay.topics.items():
             try:
-                self.create_subscription(Imu, topic, partial(self._on_imu, stream), _ANY_PUBLISHER)
+                self.create_subscription(Imu, topic, partial(self._on_imu, stream), ANY_PUBLISHER)
             except InvalidTopicNameException:
                 raise InputError(f"streams.{stream}.topic: '{topic}' is no topic name.") from None
 
     def _on_imu(self, stream: str, message: Imu) -> None:
-        acceleration, turn = message.linear_acceleration, message.angular_velocity
-        row = (acceleration.x, acceleration.y, acceleration.z, turn.x, turn.y, turn.z)
-        self._relay.push(stream, stamp_ns(message.header.stamp), row)
+        header = message.header
+        self._relay.push(stream, stamp_ns(header.stamp), imu_values(message), header.frame_id)
         self._flush()
 
     def _flush(self) -> None:

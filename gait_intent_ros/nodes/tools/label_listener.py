@@ -10,21 +10,27 @@ from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import stamp_ns
+from gait_intent_ros.nodes.label_publisher import SIMULATED_FRAME
 from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.recordings.bags.types import RECORDED_FRAME
 from gait_intent_ros.recordings.tables.cells import label_value, plain_word
+from gait_intent_ros.signals.block import Source
 from gait_intent_ros.signals.labels import LABEL_NAMES
 
+_SOURCES = {RECORDED_FRAME: Source.REPLAY, SIMULATED_FRAME: Source.SIMULATED}
 _DURABLE = DurabilityPolicy.TRANSIENT_LOCAL
 
 
 class HeardLabel(NamedTuple):
-    """`time_ns` is None for "now". One that `is_kept` may date from before we listened."""
+    """`time_ns` is None for "now". One that `is_kept` may date from before we listened.
+
+    Only those of a replay or an emulator have a `source`, and they suit no other.
+    """
 
     time_ns: int | None
     name: str
     value: str
-    is_replayed: bool
+    source: Source
     is_kept: bool
 
 
@@ -35,7 +41,7 @@ class LabelListener:
 
     def __init__(self, node: GaitNode, on_label: Callable[[HeardLabel], None]) -> None:
         self._node, self._on_label = node, on_label
-        self._known: set[tuple[str, bool]] = set()
+        self._known: set[tuple[str, Source]] = set()
         self._asked = False
         self._subscribe(False, SENSOR_DEPTH)
 
@@ -55,8 +61,9 @@ class LabelListener:
         self._node.create_subscription(msg.Label, topics.LABELS, callback, qos)
 
     def _on_message(self, is_kept: bool, message: msg.Label) -> None:
-        name, is_replayed = plain_word(message.name), message.header.frame_id == RECORDED_FRAME
-        if is_kept and (name == "event" or (name, is_replayed) in self._known):
+        name = plain_word(message.name)
+        source = _SOURCES.get(message.header.frame_id, Source.UNKNOWN)
+        if is_kept and (name == "event" or (name, source) in self._known):
             return
         try:
             if name not in LABEL_NAMES:
@@ -66,7 +73,7 @@ class LabelListener:
             self._node.warn_throttled(f"A message on {topics.LABELS} is left out: {error}")
             return
         if not is_kept:
-            self._known.add((name, is_replayed))
+            self._known.add((name, source))
         time_ns = stamp_ns(message.header.stamp)
-        dated_ns = time_ns if time_ns or is_replayed else None
-        self._on_label(HeardLabel(dated_ns, name, value, is_replayed, is_kept))
+        dated_ns = time_ns if time_ns or source else None
+        self._on_label(HeardLabel(dated_ns, name, value, source, is_kept))

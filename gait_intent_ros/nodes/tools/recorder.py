@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any
 
 from rclpy.serialization import serialize_message
+from rclpy.subscription import Subscription
 
-from gait_intent_ros import msg, topics
+from gait_intent_ros import msg
 from gait_intent_ros.client.inbox import Arrival, Inbox
 from gait_intent_ros.devices.feed import DriverBlock
 from gait_intent_ros.errors import InputError
@@ -16,9 +17,11 @@ from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import block_from_message
 from gait_intent_ros.nodes.label_publisher import LabelPublisher
 from gait_intent_ros.nodes.qos import SENSOR_DEPTH
+from gait_intent_ros.nodes.sensor_feed import matched, subscribe_to_stream
 from gait_intent_ros.nodes.tools.label_listener import HeardLabel, LabelListener
 from gait_intent_ros.nodes.tools.sensor_topics import published_streams
 from gait_intent_ros.nodes.tools.source_choice import SourceChoice
+from gait_intent_ros.nodes.wire import block_message
 from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, Published
 from gait_intent_ros.signals.block import NS_PER_S, Source
 from gait_intent_ros.signals.labels import Label
@@ -54,10 +57,10 @@ class RecorderNode(GaitNode):
         super().__init__("recorder", **options)
         self.heard: dict[str, Heard] = {}
         self.sources = SourceChoice(preferred)
-        self._named, self._listened = list(streams), list[str]()
+        self._named, self._listened = list(streams), dict[str, Subscription]()
         self._gathered: list[DriverBlock | Label | Published] = []
         self._start_ns: int | None = None
-        self._early_labels: dict[tuple[str, bool], HeardLabel] = {}
+        self._early_labels: dict[tuple[str, Source], HeardLabel] = {}
         self._announced: set[Label] = set()
         self._ahead_ns, self._ahead_expiry_ns = time.time_ns() - time.monotonic_ns(), 0
         self._shares_clock = True
@@ -104,12 +107,18 @@ class RecorderNode(GaitNode):
         for name in () if self._named else published_streams(self):
             if name not in self._listened:
                 self._listen(name)
+        for name, subscription in self._listened.items():
+            if name not in self.heard or self.heard[name].is_silent:
+                self._listened[name] = matched(self, subscription)
 
     def _listen(self, name: str) -> None:
-        self._listened.append(name)
-        self.create_subscription(
-            msg.SampleBlock, topics.sensor_topic(name), partial(self._on_block, name), SENSOR_DEPTH
-        )
+        self._listened[name] = subscribe_to_stream(self, name, partial(self._on_bytes, name))
+
+    def _on_bytes(self, name: str, data: bytes) -> None:
+        try:
+            self._on_block(name, block_message(data, name))
+        except InputError as error:
+            self.warn_throttled(str(error))
 
     def _on_block(self, name: str, message: msg.SampleBlock) -> None:
         source, channels = _SOURCES.get(message.source, Source.UNKNOWN), tuple(message.channels)
@@ -119,14 +128,10 @@ class RecorderNode(GaitNode):
             self._ahead_expiry_ns = 0
         if self.sources.chosen.get(name) != source:
             return
-        try:
-            block = block_from_message(message, name)
-            heard = self.heard.get(name) or Heard(StreamSpec(name, channels, message.rate), source)
-            if channels != heard.spec.channels:
-                raise InputError(f"{name} has other channels now, and is no longer recorded.")
-        except InputError as error:
-            self.warn_throttled(str(error))
-            return
+        block = block_from_message(message, name)
+        heard = self.heard.get(name) or Heard(StreamSpec(name, channels, message.rate), source)
+        if channels != heard.spec.channels:
+            raise InputError(f"{name} has other channels now, and is no longer recorded.")
         heard.arrival_ns = time.monotonic_ns()
         # A block that lay in a queue makes the sensors' clock seem behind, so the promptest counts.
         ahead_ns = int(block.times_ns[-1]) - heard.arrival_ns
@@ -140,11 +145,13 @@ class RecorderNode(GaitNode):
     def _on_label(self, heard: HeardLabel) -> None:
         if self._start_ns is None:
             if heard.name != "event":
-                self._early_labels[heard.name, heard.is_replayed] = heard
+                self._early_labels[heard.name, heard.source] = heard
             return
         time_ns = self.sensor_time_ns() if heard.time_ns is None else heard.time_ns
         label = Label(time_ns, heard.name, heard.value)
-        if label in self._announced or (heard.is_replayed and not self.sources.is_replay):
+        if label in self._announced or (
+            heard.source and heard.source not in self.sources.chosen.values()
+        ):
             return
         if heard.is_kept:
             label = label._replace(time_ns=max(time_ns, self._start_ns))

@@ -68,10 +68,14 @@ def fit_network(
     with warnings.catch_warnings():
         # Using up the epochs is one of the two intended ways to stop.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        if start is not None:
+        if start is None:
+            learner.fit(scaled, class_indices)
+        else:
             learner.partial_fit(scaled, class_indices, classes=np.unique(class_indices))
-            _load(learner.set_params(warm_start=True), start, scaling)
-        learner.fit(scaled, class_indices)
+            _load(learner, start, scaling)
+            # A warm start of scikit-learn before 0.24 would stop after one epoch.
+            for _ in range(chosen(recipe.epochs)):
+                learner.partial_fit(scaled, class_indices)
     return export_network(learner, scaling)
 
 

@@ -45,7 +45,7 @@ _MIN_LABELLED_S = 1.0
 
 @dataclass(frozen=True)
 class ModeRecipe:
-    """A `predictor`, as the papers have, takes the place of the `ensemble`.
+    """A `predictor`, as the papers have, takes the place of the `committee`, our ensemble.
 
     `rejection` makes the mode unknown on unfamiliar input and in lasting doubt.
     """
@@ -56,7 +56,7 @@ class ModeRecipe:
         MuscleActivity(),
     )
     hop_ms: float = 40.0
-    ensemble: EnsembleRecipe = field(default_factory=EnsembleRecipe, metadata={"key": "committee"})
+    committee: EnsembleRecipe = field(default_factory=EnsembleRecipe)
     predictor: PredictorRecipe | None = None
     smoothing: bool = True
     rejection: bool = True
@@ -88,9 +88,9 @@ def fit_mode(
     scaling = fit_scaling(subsample)
     labelled = examples.labelled
     classes, groups = examples.classes[labelled], examples.groups[labelled]
-    folds = _folds(classes, groups, recipe.ensemble.members)
+    folds = _folds(classes, groups, recipe.committee.members)
     folds = [(labelled[trained], labelled[held]) for trained, held in folds]
-    ensemble = fit_ensemble(examples, folds, scaling, recipe.ensemble, random)
+    ensemble = fit_ensemble(examples, folds, scaling, recipe.committee, random)
     smoothing = _calibrated(ensemble, examples, folds, recipe.smoothing)
     novelty_detector = fit_novelty_detector(subsample, scaling) if recipe.rejection else None
     return ModeModel(examples.layout, examples.modes, ensemble, smoothing, novelty_detector)
@@ -161,7 +161,7 @@ def _add(
     examples = ModeExamples(trials, base.layout, base.classes)
     subsample = _subsample(examples, random)
     places = [examples.modes.index(mode) for mode in base.classes]
-    ensemble = add_to_ensemble(base.predictor, places, examples, recipe.ensemble, random)
+    ensemble = add_to_ensemble(base.predictor, places, examples, recipe.committee, random)
     novelty_detector = (
         add_to_novelty_detector(base.novelty_detector, subsample) if base.novelty_detector else None
     )

@@ -37,9 +37,6 @@ def fit_slip(trials: Sequence[Trial], recipe: SlipRecipe, jobs: int = 1) -> Slip
     legs = training_legs(trials)
     streams = tuple({leg.side: leg.stream for leg in legs}.values())
     if recipe.method == "sliding":
-        sliding_m_s, departure, braking_m_s = fit_thresholds(legs, recipe.false_alarms_per_min)
-        return SlipModel(
-            streams, sliding_m_s, departure_threshold=departure, braking_threshold_m_s=braking_m_s
-        )
+        return SlipModel(streams, fit_thresholds(legs, recipe.false_alarms_per_min))
     network, kept_inputs = fit_slip_network(legs, recipe.inputs, recipe.network)
     return SlipModel(streams, network=network, kept_inputs=kept_inputs)

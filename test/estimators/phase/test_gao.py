@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -13,7 +15,7 @@ from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.leg.insole.calibration import Calibration
 from gait_intent_ros.leg.observation import FootLoad
 from gait_intent_ros.signals.streams import StreamSpec
-from support.phase import figures, insole, walk
+from support.phase import altered, figures, in_order, insole, phases, track, walk
 
 PAPERS_SINGULAR_VALUES = np.array([10.4917, 9.2399, 2.7246, 1.7621, 0.4799, 0.2396, 0.1612, 0.0907])
 PAPERS_FRACTIONS = [0.53356, 0.94741, 0.98339, 0.99844, 0.99956, 0.99983, 0.99996, 1]
@@ -54,7 +56,7 @@ def test_a_rolling_foot_passes_the_quadrants_in_order_however_its_cells_are_wire
     calibration = Calibration(zeros, np.ones(8), 0.0, np.zeros(8), 0.1, 0.5, False, readings)
     divider.calibrate(calibration)
     loads = (FootLoad(row, calibration, 1.0, 0.0) for row in readings.tolist())
-    named = [divider.divide(load, Phase.SWING, 0.0) for load in loads]
+    named = [divider.quadrant(load) for load in loads]
     assert [named[sample] for sample in (0, 15, 24, 39)] == [
         Phase.HEEL_STRIKE,
         Phase.EARLY_FOOT_FLAT,
@@ -67,9 +69,19 @@ def test_a_rolling_foot_passes_the_quadrants_in_order_however_its_cells_are_wire
 def test_it_runs_on_a_stream():
     scored = figures(walk(insole()), method="gao")
     assert scored["event_f1"] == 100
-    assert scored["five_in_order"] > 70
+    assert in_order(walk(insole()), method="gao") > 70
 
 
 def test_two_cells_have_no_plane():
     with pytest.raises(InputError, match=r"three cells or more.*Use the method default"):
         phase_estimator([insole(2)], "gao")
+
+
+def test_phases_only_advance_though_the_pressure_wanders():
+    def wander(values):
+        return values * np.random.default_rng(0).uniform(0.3, 1.7, values.shape)
+
+    shown = phases(track(altered(walk(insole()), wander), "gao"))
+    steps = [(one, other) for one, other in pairwise(shown) if one is not Phase.SWING and other]
+    assert Phase.HEEL_OFF in shown
+    assert all(one < other or other is Phase.SWING for one, other in steps)

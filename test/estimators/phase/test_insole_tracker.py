@@ -10,6 +10,7 @@ from support.phase import (
     altered,
     between,
     figures,
+    in_order,
     insole,
     phases,
     track,
@@ -28,7 +29,7 @@ def noise(size=1.0, samples=2000):
 
 def assert_follows(trial):
     scored = figures(trial)
-    assert scored["event_f1"] == scored["five_in_order"] == 100
+    assert scored["event_f1"] == in_order(trial) == 100
     assert scored["percent_known"] > 99
     # A stride takes about 1 s, and a strike is seen up to one sample late.
     assert scored["percent_error"] < 3 + 100 / trial.streams[0].rate_hz

@@ -34,7 +34,7 @@ def test_insoles_meet_their_targets(other_cells):
     assert scored["event_f1"] >= 99.5
     assert scored["strike_error"] <= 15
     assert scored["toe_off_error"] <= 25
-    assert scored["five_in_order"] >= 90
+    assert scored["heel_off_on_time"] >= 95
     assert scored["percent_error"] <= 3
     assert scored["percent_known"] >= 98
 

@@ -31,7 +31,7 @@ def assert_faultless(scores, slips=2):
 
 
 def verdicts(states, from_s=0.0, to_s=math.inf):
-    return {state.verdict for state in states if from_s <= state.time_ns / NS_PER_S < to_s}
+    return {state.verdict[:2] for state in states if from_s <= state.time_ns / NS_PER_S < to_s}
 
 
 @pytest.mark.parametrize("recipe", DETECTORS)
@@ -131,7 +131,7 @@ def test_lost_samples_and_clock_jumps_raise_no_alarm(recipe, at, lost, jump_s):
     estimator = slip_estimator(imus(), slip_model(recipe))
     states = estimator.push(block[:at])
     states += estimator.push(block[at + lost :].shifted(jump_s * NS_PER_S))
-    assert states[-1].verdict == (Alarm.CLEAR, Reason.NONE)
+    assert states[-1].verdict[:2] == (Alarm.CLEAR, Reason.NONE)
     assert states[-1].event_count == 0
 
 
@@ -141,7 +141,7 @@ def test_lost_samples_and_clock_jumps_raise_no_alarm(recipe, at, lost, jump_s):
 def test_a_start_in_mid_stride_raises_no_alarm(recipe, start):
     block = slipping(WALK).blocks[LEG][start : start + 600]
     states = slip_estimator(imus(), slip_model(recipe)).push(block)
-    assert states[0].verdict == (Alarm.UNKNOWN, Reason.WARMING_UP)
+    assert states[0].verdict[:2] == (Alarm.UNKNOWN, Reason.WARMING_UP)
     assert (states[-1].state, states[-1].event_count) == (Alarm.CLEAR, 0)
 
 
@@ -152,7 +152,7 @@ def test_a_landing_with_samples_missing_is_not_called_clear():
     at = int(np.searchsorted(block.times_ns, strikes[4].time_ns + 40 * NS_PER_MS))
     states = slip_estimator(imus()).push(join_blocks([block[:at], block[at + 10 :]]))
     assert states[at - 1].state == states[at + 100].state == Alarm.CLEAR
-    assert states[at].verdict == (Alarm.UNKNOWN, Reason.LOW_CONFIDENCE)
+    assert states[at].verdict[:2] == (Alarm.UNKNOWN, Reason.LOW_CONFIDENCE)
 
 
 def test_standing_is_clear_before_any_step():

@@ -117,3 +117,11 @@ def test_the_departure_is_the_speed_added_to_a_periodic_motion(rate_hz):
     window[-samples:, 0] -= 0.6 * rate_hz / samples
     assert memory.compare(window).unmatched_m_s > 0.4
     assert memory.departure_m_s == pytest.approx(-0.6, abs=0.06)
+
+
+@pytest.mark.parametrize(("pause", "events"), [(10, 1), (40, 2)])
+def test_evidence_that_returns_under_a_held_alarm_is_a_new_event(pause, events):
+    tracker = AlarmTracker("left", [Scripted(Alarm.SLIP, {0: 2.0, pause: 2.0})], 0.5)
+    states = list(map(tracker.update, motions(pause + 1)))
+    assert {state.state for state in states} == {Alarm.SLIP}
+    assert states[-1].event_count == len({state.verdict for state in states}) == events
