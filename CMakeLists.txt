@@ -33,7 +33,7 @@ install(
   FILES_MATCHING PATTERN "*.py" PATTERN "py.typed" PATTERN "*.html" PATTERN "*.css"
   PATTERN "msg" EXCLUDE PATTERN "__pycache__" EXCLUDE
 )
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
 foreach(name
   gait-intent insole_driver imu_driver emg_driver imu_relay player

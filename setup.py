@@ -133,6 +133,7 @@ setup(
     setup_requires=BUILD_REQUIREMENTS,
     install_requires=[
         "backports.zstd; python_version < '3.14'",
+        "cattrs>=24.1",
         "chardet>=7.4",
         "jinja2>=3",
         "joblib>=1.3",
@@ -146,6 +147,7 @@ setup(
         "pyyaml>=6",
         # Its interface changes between minor versions. docs/install.md repeats this range.
         "rosbags>=0.11.9,<0.12",
+        "rich>=14.1",
         "scikit-learn>=1.4",
         "scipy>=1.11",
         *ros_wheels(ROS_TO_RUN),

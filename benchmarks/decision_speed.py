@@ -17,16 +17,16 @@ from sklearn.svm import SVC
 from threadpoolctl import threadpool_limits
 
 from benchmarks.comparison import Comparison
-from gait_intent_ros.features.layout import FeatureLayout
-from gait_intent_ros.models.predictor import Predictor
+from gait_intent_ros.learning.fitting.grid import points_of
+from gait_intent_ros.learning.fitting.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.learning.fitting.sampling import thinned
+from gait_intent_ros.learning.predictor import Predictor
+from gait_intent_ros.mode.features.layout import FeatureLayout
+from gait_intent_ros.mode.training.vectors import labelled_vectors
+from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.gaits import MUSCLES
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
-from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
-from gait_intent_ros.training.grid import points_of
-from gait_intent_ros.training.mode.vectors import labelled_vectors
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.sampling import thinned
 
 _INSOLES = tuple(spec for spec in DEMO_STREAMS if spec.kind == "insole")
 _EMG = (StreamSpec("emg", MUSCLES, 2000.0),)

@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks.report_picture import draw_report
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.estimators.states import Alarm, Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, LABEL_BAND, Plot, report_style
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec
+from gait_intent_ros.signals.states import Alarm, Phase
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.gaits import START, STRIKE
 from gait_intent_ros.simulation.leg import Leg
 from gait_intent_ros.simulation.steps import Activity, plan_steps

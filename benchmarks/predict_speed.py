@@ -11,16 +11,17 @@ from pathlib import Path
 import psutil
 
 from benchmarks.comparison import Comparison
+from gait_intent_ros.pipeline.model_file import save_model
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
 from gait_intent_ros.signals.recording import Chunk, Recording, Trial
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate
-from gait_intent_ros.storage.model_file import save_model
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 _HOUR_S = 3600
 

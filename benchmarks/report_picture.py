@@ -9,11 +9,11 @@ from pathlib import Path
 
 from PIL import Image
 
+from gait_intent_ros.pipeline.model_file import save_model
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, simulate
-from gait_intent_ros.storage.model_file import save_model
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 _SIZE_PX = (1100, 1290)
 _TIME_LIMIT_S = 300
@@ -29,7 +29,7 @@ def draw_report(path: Path) -> None:
         for seed in (2, 3):
             walk = folder / "walks" / f"simulated_{seed - 1}" / "tour.csv"
             walk.parent.mkdir(parents=True)
-            write_recording(simulate(TOUR, DEMO_STREAMS, seed).as_recording(), walk)
+            write_recording(simulate(TOUR, DEMO_STREAMS, seed), walk)
         evaluate = ["evaluate", "walks", "--model", "model.gait", "--report", "report"]
         show = [
             "--headless",

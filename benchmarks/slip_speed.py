@@ -10,12 +10,12 @@ from sklearn.neural_network import MLPClassifier
 from threadpoolctl import threadpool_limits
 
 from benchmarks.comparison import Comparison
-from gait_intent_ros.models.scaling import Scaling
-from gait_intent_ros.models.slip_model import LAGGED_INPUTS
+from gait_intent_ros.alarm.model import LAGGED_INPUTS
+from gait_intent_ros.alarm.training.legs import training_legs
+from gait_intent_ros.alarm.training.network import labelled_lags
+from gait_intent_ros.learning.fitting.network import export_network
+from gait_intent_ros.learning.scaling import Scaling
 from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate
-from gait_intent_ros.training.classifiers.network import export_network
-from gait_intent_ros.training.slip.legs import training_legs
-from gait_intent_ros.training.slip.network import labelled_lags
 
 _STEPS = 200
 _REPEATS = 25

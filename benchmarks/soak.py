@@ -14,22 +14,22 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from benchmarks.faulty_rig import FaultyRig
 from benchmarks.soak_faults import BARE_NODE, Soak
 from benchmarks.soak_observer import observing
 from gait_intent_ros import topics
-from gait_intent_ros.devices.emulation import RigEmulator
-from gait_intent_ros.models.model import Model
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.supervisor import SUPERVISOR_PID_VARIABLE, Supervisor
+from gait_intent_ros.pipeline.model import Model
+from gait_intent_ros.pipeline.model_file import save_model
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import TOUR, TRAINING_TOUR, simulate
-from gait_intent_ros.storage.model_file import save_model
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 _MAX_GROWTH_OVER_BARE_MB = 2
 _REST_S = 2.0
@@ -45,7 +45,7 @@ def soaking(rig: Rig, model: Model, namespace: str = "soak") -> Iterator[Soak]:
         model_path = Path(name) / "model.gait"
         save_model(model, model_path)
         trial = simulate(script, rig.live_streams(), seed=2)
-        emulator = stack.enter_context(RigEmulator(rig, trial, Path(name)))
+        emulator = stack.enter_context(FaultyRig(rig, trial, Path(name)))
         nodes = plan_graph(emulator.rig_path, model_path).nodes
         supervisor = stack.enter_context(Supervisor(nodes, namespace))
         bare_pid = stack.enter_context(_bare_node(rig, namespace))

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import psutil
 
+from benchmarks.faulty_rig import FaultyRig
 from benchmarks.soak_observer import OUTPUTS, Observer
-from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
 from gait_intent_ros.settings.rig import Rig
 
@@ -59,7 +59,7 @@ class Soak:
     """`bare_pid` is a node that hears all sensors and computes nothing."""
 
     rig: Rig
-    emulator: RigEmulator
+    emulator: FaultyRig
     supervisor: Supervisor
     observer: Observer
     bare_pid: int
@@ -67,14 +67,15 @@ class Soak:
 
     @property
     def pids(self) -> dict[str, int]:
-        return {**self.supervisor.pids, BARE_NODE: self.bare_pid}
+        nodes = {child.name: child.process.pid for child in self.supervisor.children}
+        return {**nodes, BARE_NODE: self.bare_pid}
 
     def faults(self) -> list[Fault]:
         streams = self.rig.live_streams()
         return [
             *(Fault("unplug", device) for device in self.rig.devices),
             *(Fault(_UNWORN[spec.kind], spec.name) for spec in streams if spec.kind in _UNWORN),
-            *(Fault(kind, node) for kind in _KILLING for node in self.supervisor.pids),
+            *(Fault(kind, node) for kind in _KILLING for node in self.pids if node != BARE_NODE),
             *(Fault("suspend", node) for node in self.pids),
             Fault("load", "cpu"),
         ]

@@ -15,10 +15,10 @@ from rclpy.node import Node
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.client import GaitIntentClient
-from gait_intent_ros.estimators.states import Reason
-from gait_intent_ros.nodes.conversions import stamp_ns
 from gait_intent_ros.nodes.runtime.spinning import ros_context
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.block import stamp_ns
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import Reason
 
 OUTPUTS = ("mode", *(f"{side} {job}" for job in ("phase", "alarm") for side in SIDES))
 

@@ -12,13 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.pipeline.model_file import load_model
+from gait_intent_ros.pipeline.prediction import HEADERS, TEXT_COLUMNS, Prediction, Row
 from gait_intent_ros.recordings.opening import open_recording
-from gait_intent_ros.recordings.tables.state_rows import HEADERS, TEXT_COLUMNS, Row, StateRows
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
 from gait_intent_ros.signals.labels import Label
-from gait_intent_ros.storage.model_file import load_model
-from gait_intent_ros.storage.notices import notice
 from gait_intent_ros.storage.rig_file import load_rig
 
 __all__ = ["InputError", "predict", "read"]
@@ -55,20 +53,10 @@ def read(recording: _File, *, rig: _File | None = None) -> _Tables:
 def predict(recording: _File, *, model: _File | None = None, rig: _File | None = None) -> _Tables:
     """The tables `phase`, `mode`, `alarm` and `strides`, as `gait-intent predict` writes them."""
     path, settings = Path(recording), load_rig(_path(rig))
-    opened = open_recording(path, settings)
-    pipeline = Pipeline(
-        opened.streams,
-        None if model is None else load_model(Path(model)),
-        settings.phase.method,
-        settings.slip.sensitivity,
-        mode_method=settings.mode.method,
-    )
-    state_rows, rows = StateRows(), {name: list[Row]() for name in HEADERS}
-    for chunk in opened.chunks():
-        for name, new in state_rows.push(pipeline.push(chunk)).items():
-            rows[name] += new
-    for (stream, fault), first_ns in pipeline.faults.first_ns.items():
-        notice(path, f"at {first_ns / NS_PER_S:.2f} s, {stream} {fault.text}")
+    trained = None if model is None else load_model(Path(model))
+    rows = {name: list[Row]() for name in HEADERS}
+    for name, new in Prediction(path, open_recording(path, settings), trained, settings).rows():
+        rows[name] += new
     return {name: _parsed(header, rows[name]) for name, header in HEADERS.items()}
 
 

@@ -1,4 +1,4 @@
-"""Topic names, relative to the namespace."""
+"""Topic names, relative to the namespace, and the depths of their queues."""
 
 GAIT_PHASE = "gait_phase"
 LOCOMOTION_MODE = "locomotion_mode"
@@ -14,3 +14,8 @@ DIAGNOSTICS = "/diagnostics"
 
 def sensor_topic(stream: str) -> str:
     return f"sensors/{stream}"
+
+
+# A second or more of blocks, so that a short stall of a node loses nothing.
+SENSOR_DEPTH = 256
+OUTPUT_DEPTH = 32

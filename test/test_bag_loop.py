@@ -20,10 +20,11 @@ from mcap_ros2.decoder import DecoderFactory
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from gait_intent_ros import msg, nodes
+from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
 from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.resources import share_directory
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.wearer import Activity, simulate
 from gait_intent_ros.storage.rig_file import load_rig
@@ -33,7 +34,7 @@ from support.terminal import Terminal
 S = 10**9
 RIG = Path(__file__).parents[1] / "config" / "rigs" / "insoles.yaml"
 EXAMPLES = [
-    Path(nodes.__file__).with_name(f"example_{n}.py") for n in ("controller", "torque_loop")
+    share_directory() / "examples" / f"example_{n}.py" for n in ("controller", "torque_loop")
 ]
 
 

@@ -11,12 +11,12 @@ import pytest
 import yaml
 
 from gait_intent_ros.cli.main import parse_arguments
+from gait_intent_ros.pipeline.model_file import save_model
+from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
-from gait_intent_ros.storage.model_file import save_model
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.training.recipe import load_recipe
 from support.simulated import simulated_model
 
 ROOT = Path(__file__).parents[1]
@@ -50,7 +50,7 @@ def desk(tmp_path_factory):
     for seed, name in enumerate(("anna/a", "anna/b", "ben/a", "ben/b")):
         path = folder / "walks" / f"{name}.csv"
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_recording(simulate(WALK, DEMO_STREAMS, seed).as_recording(), path)
+        write_recording(simulate(WALK, DEMO_STREAMS, seed), path)
     return folder
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.faulty_rig import FaultyRig
 from gait_intent_ros import msg
-from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.wearer import Activity, simulate
@@ -34,7 +34,7 @@ def test_check_record_train_run_subscribe(tmp_path):
     rig, bag, model = load_rig(RIG), tmp_path / "anna" / "first", tmp_path / "model.gait"
     trial, namespace = simulate(LAP, rig.live_streams()), fresh_namespace()
     lap_ns = sum(activity.duration_s for activity in LAP) * S
-    with RigEmulator(rig, trial, tmp_path / "ports") as wearer, Terminal() as terminal:
+    with FaultyRig(rig, trial, tmp_path / "ports") as wearer, Terminal() as terminal:
         wearer.play(loop=True)
         where = ("--rig", wearer.rig_path, "--namespace", namespace)
 
@@ -79,7 +79,7 @@ def test_with_no_model_a_first_walk_gives_all_three_outputs_and_strides(tmp_path
     rig, namespace = load_rig(tmp_path / "rig.yaml"), fresh_namespace()
     trial = simulate([Activity("stand", 1), Activity("stair_ascent", 40)], rig.live_streams())
     with (
-        RigEmulator(rig, trial, tmp_path / "ports") as wearer,
+        FaultyRig(rig, trial, tmp_path / "ports") as wearer,
         Outsider(namespace, {**OUTPUTS, "strides": msg.Stride}) as controller,
         started("run", "--rig", wearer.rig_path, "--namespace", namespace),
     ):

@@ -18,7 +18,7 @@ TRIAL = simulate([Activity("stand", 1), Activity("level_walk", 6)], DEMO_STREAMS
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("offline")
-    write_recording(TRIAL.as_recording(), folder / "walk.csv")
+    write_recording(TRIAL, folder / "walk.csv")
     (folder / "rig.yaml").write_text("mode: {method: kinematic}\n")
     return folder
 
@@ -56,7 +56,7 @@ def test_read_gives_the_samples_and_the_labels(folder):
 
 
 def test_a_table_with_no_rows_keeps_its_columns(tmp_path):
-    write_recording(simulate([Activity("stand", 1)]).as_recording(), tmp_path / "still.csv")
+    write_recording(simulate([Activity("stand", 1)]), tmp_path / "still.csv")
     assert offline.predict(tmp_path / "still.csv")["strides"]["speed"].shape == (0,)
 
 

@@ -14,8 +14,8 @@ from typing import Any
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH, SENSOR_DEPTH
 from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
+from gait_intent_ros.topics import OUTPUT_DEPTH, SENSOR_DEPTH
 
 _ID_BYTE = 2
 

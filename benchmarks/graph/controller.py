@@ -18,11 +18,10 @@ from rclpy.node import Node
 from benchmarks.comparison import Comparison
 from gait_intent_ros import msg, topics
 from gait_intent_ros.client import GaitIntentClient
-from gait_intent_ros.nodes.conversions import stamp_ns
 from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.spinning import ros_context
 from gait_intent_ros.recordings.writing import write_recording
-from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.block import NS_PER_MS, stamp_ns
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
 
@@ -56,7 +55,7 @@ def _recording(data: Path | None, folder: Path) -> tuple[Path, str]:
         return walks[0], "imu_stroke"
     imus = [spec for spec in DEMO_STREAMS if spec.kind == "imu"]
     walk = simulate([Activity("level_walk", 2 * _MEASURED_S)], imus)
-    write_recording(walk.as_recording(), folder / "walk.csv")
+    write_recording(walk, folder / "walk.csv")
     return folder / "walk.csv", "a simulated walk"
 
 

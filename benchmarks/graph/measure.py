@@ -14,19 +14,19 @@ from benchmarks.comparison import Comparison
 from benchmarks.graph.feeder import Packet, packets_of, samples_per_packet
 from benchmarks.graph.run import FULL_RIG, WARM_UP_S, Run, run_graph
 from gait_intent_ros import topics
-from gait_intent_ros.models.mode_model import ModeModel
+from gait_intent_ros.mode.model import ModeModel
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.slip_detector import MIN_REPEAT_NS
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.supervisor import process_words
+from gait_intent_ros.pipeline.model_file import save_model
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate
-from gait_intent_ros.storage.model_file import save_model
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 # Many short rounds, since a shared host changes its pace by the minute.
 _ROUNDS = 5

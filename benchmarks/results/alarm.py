@@ -7,21 +7,20 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.departure_network import examples_by_person
+from benchmarks.departure.fitting import examples_by_person, fit_departure_network
 from benchmarks.results.alterations import mirrored, rotated
 from benchmarks.results.belts import with_belts
 from benchmarks.results.columns import Findings, Studies, column_of, validated
 from benchmarks.results.data import Data
 from benchmarks.results.faults import Fault, only, with_fault
 from benchmarks.results.tables import cell, filled, listing, table
-from gait_intent_ros.estimators.slip import detectors
+from gait_intent_ros.alarm import estimator as detectors
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer
+from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.settings.rig import Rig, SlipSettings
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.slip.departure import fit_departure_network
 
 INPUT_COUNTS = (18, 15, 11)
 BELT_KINDS = ("paper", "forward", "backward", "slow")

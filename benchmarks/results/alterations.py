@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gait_intent_ros.signals.block import SampleBlock, Samples
+from gait_intent_ros.signals.kinds import SensorKind
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SensorKind
 
 _GAIN_OCTAVES = 1.0
 _MAX_OFFSET_OF_PEAK = 0.2

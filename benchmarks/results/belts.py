@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from benchmarks.departure.ramps import stances_of
+from gait_intent_ros.learning.arrays import Floats
 from gait_intent_ros.leg.imu.frame import SegmentFrame
-from gait_intent_ros.models.arrays import Floats
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec
-from gait_intent_ros.training.slip.ramps import stances_of
+from gait_intent_ros.signals.streams import StreamSpec
 
 _SPEED_M_S = 0.9
 _LEG_M = 0.9

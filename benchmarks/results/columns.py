@@ -9,8 +9,8 @@ from gait_intent_ros.evaluation.evaluations import Evaluation, cross_validate
 from gait_intent_ros.evaluation.scoring import Result, Scorer
 from gait_intent_ros.evaluation.splits import Fold
 from gait_intent_ros.evaluation.tally import Figure
+from gait_intent_ros.pipeline.recipe import Recipe
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.training.recipe import Recipe
 
 Column = dict[str, Figure]
 Findings = dict[str, Column]

@@ -7,9 +7,9 @@ import numpy as np
 
 from gait_intent_ros.leg.imu.strapdown import Strapdown
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Samples
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import GRAVITY_M_S2
 
 Fault = Callable[[Samples], np.ndarray]
 

@@ -8,11 +8,11 @@ from benchmarks.results.columns import Column, Findings
 from benchmarks.results.data import Data
 from gait_intent_ros.evaluation.splits import Fold
 from gait_intent_ros.evaluation.tally import share
-from gait_intent_ros.training.classifiers.predictor import PredictorRecipe, fit_predictor
-from gait_intent_ros.training.mode.fitting import ModeRecipe, layout_for
-from gait_intent_ros.training.mode.vectors import labelled_vectors
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.sampling import evenly
+from gait_intent_ros.learning.fitting.predictor import PredictorRecipe, fit_predictor
+from gait_intent_ros.learning.fitting.sampling import evenly
+from gait_intent_ros.mode.training.fitting import ModeRecipe, layout_for
+from gait_intent_ros.mode.training.vectors import labelled_vectors
+from gait_intent_ros.pipeline.recipe import load_recipe
 
 _CASES = (
     ("peng", "insole_modes"),

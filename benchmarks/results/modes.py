@@ -21,10 +21,10 @@ from benchmarks.results.tables import filled, listing, set_table
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer
 from gait_intent_ros.evaluation.timing import instants_in, unbroken_spans
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 ADDED_S_A_MODE = 45
 

@@ -11,14 +11,14 @@ from benchmarks.results.data import Data
 from benchmarks.results.tables import filled, listing, table
 from gait_intent_ros.evaluation.scoring import Result
 from gait_intent_ros.evaluation.tally import Figure
-from gait_intent_ros.models.kernel_machines import KernelMachines
-from gait_intent_ros.models.predictor import Predictor
-from gait_intent_ros.training.classifiers.network import NetworkRecipe
-from gait_intent_ros.training.classifiers.predictor import ClassifierRecipe, PredictorRecipe
-from gait_intent_ros.training.classifiers.reduction import KernelPcaRecipe, PcaRecipe
-from gait_intent_ros.training.classifiers.rvm import RvmRecipe
-from gait_intent_ros.training.classifiers.svm import SvmRecipe
-from gait_intent_ros.training.recipe import load_recipe
+from gait_intent_ros.learning.fitting.network import NetworkRecipe
+from gait_intent_ros.learning.fitting.predictor import ClassifierRecipe, PredictorRecipe
+from gait_intent_ros.learning.fitting.reduction import KernelPcaRecipe, PcaRecipe
+from gait_intent_ros.learning.fitting.rvm import RvmRecipe
+from gait_intent_ros.learning.fitting.svm import SvmRecipe
+from gait_intent_ros.learning.kernel_machines import KernelMachines
+from gait_intent_ros.learning.predictor import Predictor
+from gait_intent_ros.pipeline.recipe import load_recipe
 
 _GAMMAS = (0.125, 0.5, 2.0, 8.0)
 _RVM = RvmRecipe(gamma=_GAMMAS)

@@ -13,9 +13,9 @@ from benchmarks.results.columns import (
 from benchmarks.results.data import Data
 from benchmarks.results.faults import slowed
 from benchmarks.results.tables import filled, listing, set_table
-from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
 from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.phase.estimator import phase_estimator
 from gait_intent_ros.settings.rig import PhaseSettings, Rig
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.recording import Trial

@@ -10,16 +10,16 @@ from benchmarks.results import faults
 from benchmarks.results.columns import Column, Findings
 from benchmarks.results.data import Data
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import Pipeline, States
-from gait_intent_ros.estimators.states import AlarmState, Phase, PhaseState
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
 from gait_intent_ros.evaluation.tally import Figure, median_ms, share
 from gait_intent_ros.evaluation.timing import held, state_times_ns
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.states import AlarmState, Phase, PhaseState, States
 
 _STEP_MS = 5
 _FAULT_S = 20.0

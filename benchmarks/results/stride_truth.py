@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import Stride
 from gait_intent_ros.simulation.leg import Leg
 from gait_intent_ros.simulation.steps import Activity, plan_steps
 

@@ -14,17 +14,18 @@ from benchmarks.results.data import Data
 from benchmarks.results.faults import only
 from benchmarks.results.stride_truth import true_ways
 from benchmarks.results.tables import cell, filled, listing
-from gait_intent_ros.estimators.pipeline import Pipeline, States
-from gait_intent_ros.estimators.states import Phase, PhaseState
-from gait_intent_ros.estimators.strides.stride import Stride
-from gait_intent_ros.estimators.strides.swings import STRIDE_SITES
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
 from gait_intent_ros.evaluation.tally import Figure, share
 from gait_intent_ros.evaluation.timing import held, state_times_ns
+from gait_intent_ros.leg.strides.swings import STRIDE_SITES
+from gait_intent_ros.pipeline.pipeline import Pipeline
+from gait_intent_ros.settings.rig import ModeSettings, Rig
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.states import Phase, PhaseState, States, Stride
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 
@@ -37,7 +38,9 @@ _LOAD_MARGIN_NS = NS_PER_S // 10
 
 
 def _states(trial: Trial, *jobs: str) -> States:
-    return Pipeline(trial.streams, jobs=jobs, mode_method="kinematic").run(trial.chunks())
+    return Pipeline(trial.streams, jobs=jobs, rig=Rig(mode=ModeSettings("kinematic"))).run(
+        trial.chunks()
+    )
 
 
 def _at(site: str, trials: Iterable[Trial]) -> list[Trial]:

@@ -2,8 +2,12 @@
 
 import argparse
 import math
+import re
+from pathlib import Path
 
-from gait_intent_ros.nodes.runtime.graph import checked_namespace
+from gait_intent_ros.errors import InputError
+
+_NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", re.ASCII)
 
 
 def seconds(text: str) -> float:
@@ -21,4 +25,21 @@ def add_namespace(parser: argparse.ArgumentParser) -> None:
 
 
 def namespace_of(arguments: argparse.Namespace) -> str:
-    return "/" + checked_namespace(arguments.namespace).strip("/")
+    namespace: str = arguments.namespace
+    if not _NAMESPACE.fullmatch(namespace):
+        raise InputError(
+            f"'{namespace}' is not a ROS namespace. "
+            "Use letters, digits and _, starting with a letter."
+        )
+    return "/" + namespace.strip("/")
+
+
+def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "recordings",
+        nargs="+",
+        type=Path,
+        metavar="RECORDING",
+        help="a recording, or a folder to search for them",
+    )
+    parser.add_argument("--rig", type=Path, help="settings, cell positions or a column map")

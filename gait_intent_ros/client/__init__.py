@@ -11,7 +11,6 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from gait_intent_ros import topics
 from gait_intent_ros.client.inbox import Arrival, Inbox
-from gait_intent_ros.client.messages import SIDES, stamp_ns
 from gait_intent_ros.client.output import Output
 from gait_intent_ros.msg import (
     GaitEvents,
@@ -24,7 +23,9 @@ from gait_intent_ros.msg import (
     Source,
     Stride,
 )
+from gait_intent_ros.signals.block import stamp_ns
 from gait_intent_ros.signals.deadlines import MAX_LEG_AGE_S, MAX_MODE_AGE_S, SILENCE_S
+from gait_intent_ros.signals.kinds import SIDES
 
 __all__ = ["GaitIntentClient"]
 

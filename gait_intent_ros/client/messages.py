@@ -6,14 +6,9 @@ from collections.abc import Collection
 from typing import Any
 
 from gait_intent_ros.msg import GaitPhase, LegAlarm, LegPhase, LocomotionMode, PerturbationAlarm
-
-SIDES = ("left", "right")
+from gait_intent_ros.signals.block import stamp_ns
 
 _RAISED = (LegAlarm.SLIP, LegAlarm.TRIP)
-
-
-def stamp_ns(stamp: Any) -> int:
-    return int(stamp.sec * 1_000_000_000 + stamp.nanosec)
 
 
 def parts(message: Any) -> list[tuple[str, int, int]]:

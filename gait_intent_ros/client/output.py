@@ -12,6 +12,7 @@ from gait_intent_ros.client import messages
 from gait_intent_ros.client.inbox import Arrival, Inbox
 from gait_intent_ros.client.publishers import PublisherChoice
 from gait_intent_ros.msg import Reason
+from gait_intent_ros.signals.kinds import SIDES
 
 # A delay in transit comes and goes, and a frozen stamp grows older. A clock's offset holds still.
 _OFFSET_JITTER_S = 0.1
@@ -95,11 +96,11 @@ class Output:
         """The latest message, as it stands at that instant."""
         message = self._latest.message
         if self.choice.is_confused(steady_s):
-            return messages.with_unknown(message, messages.SIDES, Reason.SOURCE_REFUSED)
+            return messages.with_unknown(message, SIDES, Reason.SOURCE_REFUSED)
         if steady_s - self._latest.steady_s > self._timeout_s:
             refused = steady_s - self._refused_s <= self._timeout_s
             reason = Reason.SOURCE_REFUSED if refused else Reason.PUBLISHER_SILENT
-            return messages.with_unknown(message, messages.SIDES, reason)
+            return messages.with_unknown(message, SIDES, reason)
         now_ns = self._ros_ns(steady_s)
         old = [
             name

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,16 +29,11 @@ from gait_intent_ros.settings.rig import Rig, StreamSettings
 from gait_intent_ros.settings.schema import unstructure
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Samples
 from gait_intent_ros.signals.labels import Label
-from gait_intent_ros.signals.recording import Recording, Trial
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec, rates_agree
-
-Alteration = Callable[[Samples], Samples]
+from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
 _SERVE_NS = 10 * NS_PER_MS
 _SERIAL_SENSORS = {"witmotion": WitMotionSensor, "xsens": XsensSensor}
-_IMU_AT_REST = (0, 0, GRAVITY_M_S2, 0, 0, 0)
-_IMU_NOISE = (0.03, 0.03, 0.03, 0.003, 0.003, 0.003)
-_ELECTRODE_NOISE_V = 5e-6
 
 
 class RigEmulator:
@@ -47,7 +42,7 @@ class RigEmulator:
     That rig says `source: simulated`, and none of its ports is one that the original names.
     """
 
-    def __init__(self, rig: Rig, recording: Recording | Trial, folder: Path) -> None:
+    def __init__(self, rig: Rig, trial: Trial, folder: Path) -> None:
         if not rig.devices:
             raise InputError(
                 "The rig has no devices to emulate. Start from an example, such as demo."
@@ -56,7 +51,6 @@ class RigEmulator:
         self.rig_path = folder.resolve() / "emulated.yaml"
         # The host's time of the recording's start, once playing.
         self.start_ns = 0
-        trial = recording if isinstance(recording, Trial) else recording.load()
         if not trial.blocks:
             raise InputError(f"{trial.name} holds no samples. Use another recording.")
         self._sensors = [
@@ -117,39 +111,6 @@ class RigEmulator:
         """Whether the recording came to its end within the time."""
         return self._finished.wait(timeout_s)
 
-    def unplug(self, device: str) -> None:
-        with self._lock:
-            self._ports[device].unplug()
-
-    def plug(self, device: str) -> None:
-        with self._lock:
-            self._ports[device].plug()
-
-    @contextlib.contextmanager
-    def device(self, name: str) -> Iterator[EmulatedPort]:
-        """The emulated device, held still so that it can be read or changed."""
-        with self._lock:
-            yield self._ports[name]
-
-    def spoil(self, stream: str, alteration: Alteration | None = None) -> None:
-        """Send wrong values until `restore`: by default, those of a sensor that nobody wears."""
-        sensor = self._sensor_of(stream)
-        with self._lock:
-            sensor.alterations[stream] = alteration or _unworn(sensor.taps[stream].spec)
-
-    def restore(self, stream: str) -> None:
-        with self._lock:
-            self._sensor_of(stream).alterations.pop(stream, None)
-
-    def commands(self, device: str) -> bytes:
-        """The newest bytes that a driver has sent to the device."""
-        with self._lock:
-            self._ports[device].serve()
-            return self._ports[device].commands
-
-    def _sensor_of(self, stream: str) -> "_Sensor":
-        return {name: sensor for sensor in self._sensors for name in sensor.taps}[stream]
-
     def _open_port(self, name: str) -> EmulatedPort:
         device, rate_hz = self.rig.devices[name], taps_of(self.rig, name)[0].spec.rate_hz
         address = network_address(_protocol(self.rig, name).port)
@@ -201,10 +162,8 @@ class _Sensor:
     def __init__(self, device: str, protocol: Protocol, taps: Sequence[Tap], trial: Trial) -> None:
         self.device = device
         self.index = 0
-        self.taps = {tap.spec.name: tap for tap in taps}
-        self.alterations: dict[str, Alteration] = {}
-        self._protocol = protocol
-        self._id, self._rate_hz = taps[0].sensor_id, taps[0].spec.rate_hz
+        self.protocol = protocol
+        self.sensor_id, self._rate_hz = taps[0].sensor_id, taps[0].spec.rate_hz
         self._packet_size = max(1, round(self._rate_hz * protocol.packet_s))
         period_ns = NS_PER_S / self._rate_hz
         packets = -(-(round((trial.end_ns - trial.start_ns) / period_ns) + 1) // self._packet_size)
@@ -217,10 +176,11 @@ class _Sensor:
             times_ns = trial.blocks[tap.spec.name].times_ns - trial.start_ns
             nearest = np.searchsorted((times_ns[1:] + times_ns[:-1]) / 2, grid_ns)
             self._present &= np.abs(times_ns[nearest] - grid_ns) < 0.99 * period_ns
-            _put(tap, values[nearest], self._values)
+            scale = 1 if tap.scale is None else tap.scale
+            self._values[:, _columns(tap)] = values[nearest] / scale
         # So that the last packet of a loop is whole, and its seam shows no loss.
         self._present[-self._packet_size :] |= self._present[-2 * self._packet_size :].any()
-        protocol.encode(self._values[:1], 0, self._rate_hz, self._id)
+        protocol.encode(self._values[:1], 0, self._rate_hz, self.sensor_id)
 
     @property
     def has_ended(self) -> bool:
@@ -241,29 +201,11 @@ class _Sensor:
         rows = slice(first, first + self._packet_size)
         if not self._present[rows].all():
             return b""
-        values = self._values[rows]
-        for stream, alteration in self.alterations.items():
-            tap, values = self.taps[stream], values.copy()
-            _put(tap, alteration(tap.draw(values)), values)
-        return self._protocol.encode(values, index, self._rate_hz, self._id)
+        return self.protocol.encode(self._values[rows], index, self._rate_hz, self.sensor_id)
 
 
 def _columns(tap: Tap) -> Sequence[int]:
     return tap.columns or range(len(tap.spec.channels))
-
-
-def _put(tap: Tap, values: Samples, device_values: Samples) -> None:
-    """The inverse of `Tap.draw`."""
-    device_values[:, _columns(tap)] = values / (1 if tap.scale is None else tap.scale)
-
-
-def _unworn(spec: StreamSpec) -> Alteration:
-    """An insole reads 0 or 1, an IMU gravity along z and noise, and a muscle noise."""
-    random = np.random.default_rng(0)
-    if spec.kind == "insole":
-        return lambda values: random.integers(0, 2, values.shape).astype(np.float32)
-    mean, noise = (_IMU_AT_REST, _IMU_NOISE) if spec.kind == "imu" else (0, _ELECTRODE_NOISE_V)
-    return lambda values: random.normal(mean, noise, values.shape).astype(np.float32)
 
 
 def frame_rig(streams: Sequence[StreamSpec]) -> Rig:

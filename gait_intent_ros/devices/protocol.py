@@ -13,7 +13,8 @@ from gait_intent_ros.devices.links import Link, open_link
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import SensorKind, StreamSpec
+from gait_intent_ros.signals.kinds import KINDS, SensorKind
+from gait_intent_ros.signals.streams import StreamSpec
 
 _Result = TypeVar("_Result")
 # An exchange with a device. It yields at least every STEP_S, so that the driver can report its
@@ -60,7 +61,7 @@ class Protocol(ABC):
     Any split of the bytes gives the same samples. `decode` never raises, and keeps a bounded rest.
     """
 
-    kinds: ClassVar[tuple[SensorKind, ...]] = ("insole", "imu", "emg")
+    kinds: ClassVar[tuple[SensorKind, ...]] = tuple(KINDS)
     # The rig keys, beyond those of every device, that mean something here.
     keys: ClassVar[tuple[str, ...]] = ()
     default_port: ClassVar[str | None] = None

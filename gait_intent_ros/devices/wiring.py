@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Literal
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from gait_intent_ros.settings.device import DeviceSettings, network_address
 from gait_intent_ros.settings.rig import Rig, StreamSettings
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
-
-DriverKind = Literal["insole", "imu", "emg", "relay"]
 
 _RELAY_KEYS = ("protocol", "least_interval_ms", "topic", "frame_id")
 _PORT_KEYS = ("protocol", "least_interval_ms", "port", "baud", "publish_imu")
@@ -48,12 +45,13 @@ class Tap:
         return values if self.scale is None else values * self.scale
 
 
-def driver_kind(rig: Rig, device_name: str) -> DriverKind:
+def driver_kind(rig: Rig, device_name: str) -> str:
     """Which node a device needs. Raises InputError if its part of the rig is wrong."""
     kinds = {tap.spec.kind for tap in taps_of(rig, device_name)}
     if rig.devices[device_name].protocol == RELAY_PROTOCOL:
         return "relay"
-    return "insole" if "insole" in kinds else "imu" if "imu" in kinds else "emg"
+    # The three executables are one program, and their names only tell the processes apart.
+    return next((kind for kind in ("insole", "imu") if kind in kinds), "emg")
 
 
 def taps_of(rig: Rig, device_name: str) -> list[Tap]:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gait_intent_ros.estimators.states import Alarm, AlarmState, ModeState, PhaseState, Reason
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
 from gait_intent_ros.evaluation.timing import Span, held, instants_in, state_times_ns
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.deadlines import MAX_LEG_AGE_S, MAX_MODE_AGE_S, SILENCE_S
+from gait_intent_ros.signals.states import Alarm, AlarmState, ModeState, PhaseState, Reason
 
 _SILENCE_NS = round(SILENCE_S * NS_PER_S)
 _STEP_NS = 10 * NS_PER_MS

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from gait_intent_ros.console import counted
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import JOBS
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer, Scores, pooled
 from gait_intent_ros.evaluation.splits import Fold
-from gait_intent_ros.models.model import Model
+from gait_intent_ros.pipeline.model import Model
+from gait_intent_ros.pipeline.pipeline import JOBS
+from gait_intent_ros.pipeline.recipe import Recipe
+from gait_intent_ros.pipeline.train import Part, plan_parts, train
+from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES
-from gait_intent_ros.terminal import counted
-from gait_intent_ros.training.recipe import Recipe
-from gait_intent_ros.training.train import Part, plan_parts, train
 
 _OWN_FOLDS = 3
 _NAMES_LISTED = 4

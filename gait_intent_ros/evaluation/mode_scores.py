@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.estimators.states import UNKNOWN_MODE, ModeState
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
 from gait_intent_ros.evaluation.timing import (
     Span,
@@ -22,6 +21,7 @@ from gait_intent_ros.evaluation.timing import (
 )
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.states import UNKNOWN_MODE, ModeState
 
 _STEP_NS = 50 * NS_PER_MS
 _SETTLING_NS = NS_PER_S

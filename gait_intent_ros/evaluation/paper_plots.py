@@ -7,14 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gait_intent_ros.estimators.phase.gao import components_kept, cumulative_fractions, svd_plane
-from gait_intent_ros.estimators.states import Phase
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, Plot, shortened, small_plot
 from gait_intent_ros.evaluation.scoring import Result
 from gait_intent_ros.evaluation.timing import held, state_times_ns
+from gait_intent_ros.learning.predictor import Predictor, SearchSurface
 from gait_intent_ros.leg.insole.calibration import calibrate
-from gait_intent_ros.models.model import Model
-from gait_intent_ros.models.predictor import Predictor, SearchSurface
+from gait_intent_ros.phase.gao import components_kept, cumulative_fractions, svd_plane
+from gait_intent_ros.pipeline.model import Model
+from gait_intent_ros.signals.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.terminal import one_line
 

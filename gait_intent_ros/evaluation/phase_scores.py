@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gait_intent_ros.estimators.states import Phase, PhaseState, Reason
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, share
 from gait_intent_ros.evaluation.timing import (
     Span,
@@ -20,9 +19,11 @@ from gait_intent_ros.evaluation.timing import (
 )
 from gait_intent_ros.leg.insole.sole import anterior_positions
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
+from gait_intent_ros.signals.kinds import SIDES, Side
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
+from gait_intent_ros.signals.states import Phase, PhaseState, Reason
+from gait_intent_ros.signals.streams import leg_stream
 
 _TOLERANCE_NS = 100 * NS_PER_MS
 _CALIBRATION_NS = 5 * NS_PER_S

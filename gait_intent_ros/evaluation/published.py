@@ -9,18 +9,17 @@ from typing import Any
 
 from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import States
-from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.evaluation.delivery import DeliveryScores, as_received, compare, known_ages_ns
 from gait_intent_ros.evaluation.evaluations import Evaluation, listed
 from gait_intent_ros.evaluation.scoring import Result, Scorer, score_states
 from gait_intent_ros.evaluation.tables import Table, spelled
 from gait_intent_ros.evaluation.timing import unbroken_spans
-from gait_intent_ros.models.model import Model
+from gait_intent_ros.pipeline.model import Model
 from gait_intent_ros.recordings.bags.outputs import Delivery
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.states import NEVER_RAN, Reason, States
 
 DELIVERY_FORMAT_VERSION = 1
 
@@ -29,7 +28,6 @@ _JOBS = {
     topics.LOCOMOTION_MODE: "mode",
     topics.PERTURBATION_ALARM: "alarm",
 }
-_NEVER_RAN = (Reason.NO_MODEL, Reason.NO_SENSOR)
 # No publisher gives a known state that is this old.
 _OTHER_CLOCK_NS = NS_PER_S // 2
 
@@ -117,7 +115,7 @@ class _Bag:
 
     def _add(self, job: str, side: str, arrivals_ns: list[int], states: list[Any]) -> None:
         trial, output = self._trial, f"{side} {job}".strip()
-        if all(state.reason in _NEVER_RAN for state in states):
+        if all(state.reason in NEVER_RAN for state in states):
             getattr(self._states, job).append(states[0]._replace(time_ns=trial.start_ns))
             return
         received, dropouts = as_received(arrivals_ns, states, (trial.start_ns, trial.end_ns))
@@ -142,7 +140,7 @@ class _Bag:
                 f"{self._stretch(longest.start_ns, longest.duration_ns)}: "
                 f"mainly {longest.published}, and {longest.offline} offline."
             )
-        elif all(state.reason in _NEVER_RAN for state in offline):
+        elif all(state.reason in NEVER_RAN for state in offline):
             self.notes.append(
                 f"the {output} is not compared with an offline run. Give its --model and --rig."
             )

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import jinja2
 
-from gait_intent_ros.estimators.states import UNKNOWN_MODE
 from gait_intent_ros.evaluation import paper_plots, score_plots, tables
 from gait_intent_ros.evaluation.drawing import Plot, report_style
 from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.scoring import Result
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.evaluation.timeline import timeline
+from gait_intent_ros.signals.states import UNKNOWN_MODE
 from gait_intent_ros.terminal import one_line
 
 _HEADLINE_FIGURES = {

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from joblib import delayed
 
+from gait_intent_ros.alarm.model import SLIP_SITES
+from gait_intent_ros.console import Progress
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import JOBS, Pipeline, States
-from gait_intent_ros.estimators.states import UNKNOWN_MODE, Phase, Reason
-from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
 from gait_intent_ros.evaluation.slip_scores import (
@@ -23,20 +22,19 @@ from gait_intent_ros.evaluation.slip_scores import (
 from gait_intent_ros.evaluation.stride_summary import StrideSummary
 from gait_intent_ros.evaluation.tally import Figure, Tally, per_minute
 from gait_intent_ros.evaluation.timing import changes_of, unbroken_spans
-from gait_intent_ros.models.model import Model
-from gait_intent_ros.models.slip_model import SLIP_SITES
-from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.learning.fitting.parallel import in_parallel
+from gait_intent_ros.pipeline.model import Model
+from gait_intent_ros.pipeline.pipeline import JOBS, Pipeline
+from gait_intent_ros.settings.rig import Rig, SlipSettings
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES
-from gait_intent_ros.terminal import Progress
-from gait_intent_ros.training.parallel import in_parallel
+from gait_intent_ros.signals.states import NEVER_RAN, UNKNOWN_MODE, Phase, States
 
 SWEPT_SENSITIVITIES = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 # Below this, starting worker processes takes longer than the work.
 _WORTH_WORKERS_NS = 1200 * NS_PER_S
-_NEVER_RAN = {Reason.NO_MODEL, Reason.NO_SENSOR}
 
 
 @dataclass(frozen=True)
@@ -113,7 +111,7 @@ class Scorer:
         """A model that does not fit one of the trials is refused before any is scored."""
         for trial in trials:
             try:
-                self._pipeline(trial, model, jobs, self.rig.slip.sensitivity)
+                Pipeline(trial.streams, model, self.rig, jobs)
             except InputError as error:
                 raise InputError(f"{trial.person}/{trial.name}: {error}") from None
         is_long = sum(trial.end_ns - trial.start_ns for trial in trials) > _WORTH_WORKERS_NS
@@ -126,27 +124,20 @@ class Scorer:
                 progress.show(f"{len(results)} of {len(trials)} recordings")
         return results
 
-    def _pipeline(
-        self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
-    ) -> Pipeline:
-        return Pipeline(
-            trial.streams, model, self.rig.phase.method, sensitivity, jobs, self.rig.mode.method
-        )
-
     def _states(
         self, trial: Trial, model: Model | None, jobs: Collection[str], sensitivity: float
     ) -> States:
         """Only changes are kept, but where labels can score a percent or a confidence."""
-        pipeline = self._pipeline(trial, model, jobs, sensitivity)
+        rig = replace(self.rig, slip=SlipSettings(sensitivity))
+        pipeline = Pipeline(trial.streams, model, rig, jobs)
         has_contact = any(trial.labels.named(f"{side}_contact") for side in SIDES)
-        strides: list[Stride] = []
-        kept = States([], [], [], strides)
+        kept = States([], [], [], [])
         for states in map(pipeline.push, trial.chunks()):
             changes = _changes(states)
             kept.phase.extend(states.phase if has_contact else changes.phase)
             kept.mode.extend(states.mode if trial.labels.modes else changes.mode)
             kept.alarm.extend(changes.alarm)
-            strides += states.strides
+            kept.strides.extend(states.strides)
         return kept
 
     def _score_one(
@@ -202,7 +193,7 @@ def _count_output(trial: Trial, changes: States) -> OutputCounts:
     spans = unbroken_spans(trial, trial.streams)
     duration_s = sum(end - start for start, end in spans) / NS_PER_S
     phase_s, mode_s, alarm_s = (
-        duration_s * any(state.reason not in _NEVER_RAN for state in states)
+        duration_s * any(state.reason not in NEVER_RAN for state in states)
         for states in (changes.phase, changes.mode, changes.alarm)
     )
     modes = (state.mode for state in changes.mode if state.mode != UNKNOWN_MODE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gait_intent_ros.estimators.states import Alarm, AlarmState
+from gait_intent_ros.alarm.model import SLIP_SITES
 from gait_intent_ros.evaluation.tally import Figure, Tally, median_ms, per_minute, share
 from gait_intent_ros.evaluation.timing import (
     changes_of,
@@ -15,10 +15,11 @@ from gait_intent_ros.evaluation.timing import (
     state_times_ns,
     unbroken_spans,
 )
-from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.kinds import SIDES, Side
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES, Side, leg_stream
+from gait_intent_ros.signals.states import Alarm, AlarmState
+from gait_intent_ros.signals.streams import leg_stream
 
 ALARM_KINDS = {Alarm.SLIP: "slip", Alarm.TRIP: "trip"}
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gait_intent_ros.evaluation.timing import Span, instants_in, unbroken_spans, within
+from gait_intent_ros.pipeline.train import visible_slips_ns
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.training.train import visible_slips_ns
 
 EVALUATION_FOLDS = 5
 

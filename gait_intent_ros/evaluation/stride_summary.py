@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.evaluation.tally import Figure, Tally
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import Stride
 
 _MEASURES: dict[str, tuple[str, Callable[[Stride], float]]] = {
     "duration": ("s", lambda stride: stride.duration_s),

@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from gait_intent_ros.console import table_lines
 from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.terminal import one_line
@@ -129,13 +130,12 @@ def _tight(counts: str) -> str:
 
 def _laid_out(title: str, lines: Sequence[Sequence[str]]) -> str:
     """Columns that do not fit the terminal continue below, beside the rows' names again."""
-    columns = [[one_line(cell) for cell in column] for column in zip(*lines, strict=True)]
-    names, *rest = ([f"  {c:{max(map(len, column))}}" for c in column] for column in columns)
     most = shutil.get_terminal_size(_SIZE_OF_A_LOG).columns
     blocks: list[list[str]] = []
-    for column in rest:
-        if not blocks or len(blocks[-1][0] + column[0]) > most:
-            blocks.append(names)
-        blocks[-1] = [line + cell for line, cell in zip(blocks[-1], column, strict=True)]
-    texts = ("\n".join(line.rstrip() for line in block if line.strip()) for block in blocks)
-    return f"{one_line(title)}\n" + "\n\n".join(texts)
+    first = 1
+    for last in range(1, len(lines[0])):
+        block = table_lines([["", line[0], *line[first : last + 1]] for line in lines])
+        if last > first and max(map(len, block)) > most:
+            first, block = last, table_lines([["", line[0], line[last]] for line in lines])
+        blocks[len(blocks) - (last > first) :] = [block]
+    return f"{one_line(title)}\n" + "\n\n".join("\n".join(filter(None, it)) for it in blocks)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gait_intent_ros.estimators.states import UNKNOWN_MODE, Alarm, Phase
+from gait_intent_ros.alarm.model import SLIP_SITES
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, LABEL_BAND, shortened
 from gait_intent_ros.evaluation.phase_scores import CONTACT
 from gait_intent_ros.evaluation.scoring import Result
@@ -18,10 +18,11 @@ from gait_intent_ros.evaluation.timing import (
     state_times_ns,
     unbroken_spans,
 )
-from gait_intent_ros.models.slip_model import SLIP_SITES
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import KINDS, SIDES
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES, StreamSpec, leg_stream
+from gait_intent_ros.signals.states import UNKNOWN_MODE, Alarm, Phase
+from gait_intent_ros.signals.streams import StreamSpec, leg_stream
 from gait_intent_ros.terminal import one_line
 
 _TRACE_BINS = 600
@@ -29,7 +30,6 @@ _CLOSE_UP_NS = 8 * NS_PER_S
 _CLOSE_UP_STEP_NS = NS_PER_S // 50
 _TRACE_HEIGHT_IN = 0.55
 _ROW_HEIGHT_IN = 0.19
-_SIGNAL_NAMES = {"insole": "summed load", "imu": "turn rate", "emg": "mean level"}
 _SITES_BEST_FIRST = {
     "phase": ("insole", "foot", "ankle", "shank"),
     "mode": ("insole", "shank", "ankle", "foot", "thigh"),
@@ -127,12 +127,7 @@ def _draw_signal(axes: Axes, trial: Trial, spec: StreamSpec, span: Span) -> None
     block = trial.blocks[spec.name]
     block = block[slice(*np.searchsorted(block.times_ns, span))]
     values = np.where(np.isfinite(block.values), block.values, np.nan).astype(np.float64)
-    if spec.kind == "imu":
-        signal = np.linalg.norm(values[:, 3:], axis=1)
-    elif spec.kind == "emg" and len(block):
-        signal = np.abs(values - np.median(np.nan_to_num(values), axis=0)).mean(axis=1)
-    else:
-        signal = values.sum(axis=1)
+    signal = KINDS[spec.kind].trace(values) if len(block) else np.empty(0)
     bin_ns = max((span[1] - span[0]) // _TRACE_BINS, 1)
     starts = np.flatnonzero(np.diff((block.times_ns - span[0]) // bin_ns, prepend=-1))
     if len(starts):
@@ -142,7 +137,7 @@ def _draw_signal(axes: Axes, trial: Trial, spec: StreamSpec, span: Span) -> None
         times_s = np.repeat((times_ns - trial.start_ns) / NS_PER_S, 2)
         axes.plot(times_s, extremes.ravel(), color=GREY, linewidth=0.7)
     axes.set_yticks([])
-    name = f"{shortened(spec.name)}\n{_SIGNAL_NAMES[spec.kind]}"
+    name = f"{shortened(spec.name)}\n{KINDS[spec.kind].trace_name}"
     axes.set_ylabel(name, rotation=0, ha="right", va="center", color=GREY)
 
 

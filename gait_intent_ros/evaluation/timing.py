@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.estimators.states import AlarmState, ModeState, PhaseState
 from gait_intent_ros.signals.block import Times
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.states import AlarmState, ModeState, PhaseState
 from gait_intent_ros.signals.streams import StreamSpec
 
 Span = tuple[int, int]

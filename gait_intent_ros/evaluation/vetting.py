@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.scoring import Scorer, Scores
 from gait_intent_ros.evaluation.tally import Figure, median_ms
-from gait_intent_ros.models.model import Model
+from gait_intent_ros.pipeline.model import Model
+from gait_intent_ros.pipeline.recipe import Recipe
+from gait_intent_ros.pipeline.train import Part
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.training.recipe import Recipe
-from gait_intent_ros.training.train import Part
 
 JOB_OF_PART = {"mode": "mode", "slip": "alarm"}
 # A sample or two, which decide nothing.

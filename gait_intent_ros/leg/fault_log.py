@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from gait_intent_ros.leg.faults import SILENT, Fault, Reason
+from gait_intent_ros.leg.faults import SILENT, Fault
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.states import Reason
 
 # Another sensor has a sample this long into a gap, so it is no pause of the whole recording.
 _SILENT_FOR_NS = range(1000 * NS_PER_MS, 1100 * NS_PER_MS)

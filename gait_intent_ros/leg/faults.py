@@ -1,24 +1,8 @@
 """Why a sensor cannot be trusted, in words that a user can act on."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
-
-class Reason(IntEnum):
-    """Why a state is unknown. The values are those of `msg/Reason.msg`."""
-
-    NONE = 0
-    WARMING_UP = 1
-    STALE_INPUT = 2
-    SENSOR_FAULT = 3
-    LOW_CONFIDENCE = 4
-    NO_MODEL = 5
-    NO_SENSOR = 6
-    UNFAMILIAR_INPUT = 7
-    PUBLISHER_SILENT = 8
-    SOURCE_REFUSED = 9
-    CLOCK_OFFSET = 10
-    UNSUITABLE_SENSOR = 11
+from gait_intent_ros.signals.states import Reason
 
 
 class Fault(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gait_intent_ros.leg.faults import Reason
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 # No sensor reads this much in any unit, and its square still fits a float32.

@@ -1,24 +1,23 @@
 """All the sensors of both legs, each judged beside the others."""
 
 import heapq
+import pkgutil
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
 from operator import itemgetter
 from typing import Any
 
 from gait_intent_ros.leg.guard import InputGuard, Interruption
-from gait_intent_ros.leg.imu.sensor import ImuSensor
-from gait_intent_ros.leg.insole.sensor import InsoleSensor
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.streams import SensorKind, StreamSpec
+from gait_intent_ros.signals.kinds import KINDS
+from gait_intent_ros.signals.streams import StreamSpec
 
 # The sites that can tell contact, best first.
 CONTACT_SITES = ("insole", "foot", "ankle", "shank")
 
 _TIME = itemgetter(0)
-_SENSORS: dict[SensorKind, type[Sensor]] = {"insole": InsoleSensor, "imu": ImuSensor, "emg": Sensor}
 
 
 class LegModel:
@@ -35,7 +34,10 @@ class LegModel:
         others = [spec for spec in offered if spec.name in names and spec not in references]
         self.streams = (*references, *others)
         self._guard = InputGuard(self.streams)
-        self._sensors = {spec.name: _SENSORS[spec.kind](spec) for spec in self.streams}
+        self._sensors: dict[str, Sensor] = {
+            spec.name: pkgutil.resolve_name(f"{__package__}.{KINDS[spec.kind].judge}")(spec)
+            for spec in self.streams
+        }
         for sensor in self._sensors.values():
             sensor.meet([self._sensors[spec.name] for spec in references if spec != sensor.spec])
 

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from gait_intent_ros.leg.faults import NOT_A_NUMBER, Fault, Reason
+from gait_intent_ros.leg.faults import NOT_A_NUMBER, Fault
 from gait_intent_ros.leg.imu.frame import SegmentMotion
 from gait_intent_ros.leg.insole.calibration import Calibration
+from gait_intent_ros.signals.states import Reason
 
 
 class FootLoad(NamedTuple):

@@ -1,11 +1,12 @@
 """What every kind of sensor shares: its neighbours, and the test that it is alive."""
 
-from gait_intent_ros.leg.faults import IDLE, NOT_A_NUMBER, Reason
+from gait_intent_ros.leg.faults import IDLE, NOT_A_NUMBER
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.timeline import Footing, Timeline
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.decimation import Decimator
+from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 # Two whole swings. One may be a foot that is shifted in standing.
@@ -29,7 +30,7 @@ class Sensor:
 
     def meet(self, others: "list[Sensor]") -> None:
         """`others` come best first."""
-        self._references = [other.timeline for other in others if other.spec.kind != "emg"]
+        self._references = [other.timeline for other in others]
 
     def samples(self, block: SampleBlock) -> tuple[list[int], list[list[float]]]:
         """The times and rows to `observe`. This much needs no other sensor."""

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from gait_intent_ros.leg.faults import Reason
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 

@@ -8,7 +8,9 @@ from builtin_interfaces.msg import Time
 
 from gait_intent_ros import msg
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.states import (
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source, stamp_ns
+from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.states import (
     UNKNOWN_MODE,
     AlarmState,
     Features,
@@ -16,19 +18,13 @@ from gait_intent_ros.estimators.states import (
     Phase,
     PhaseState,
     Reason,
+    Stride,
 )
-from gait_intent_ros.estimators.strides.stride import Stride
-from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
-from gait_intent_ros.signals.labels import STANDARD_MODES
 
 _CONTACTS = {Phase.UNKNOWN: msg.Contact.UNKNOWN, Phase.SWING: msg.Contact.IN_AIR}
 _MODES = {
     name: getattr(msg.LocomotionMode, name.upper()) for name in (UNKNOWN_MODE, *STANDARD_MODES)
 }
-
-
-def stamp_ns(stamp: Time) -> int:
-    return int(stamp.sec * NS_PER_S + stamp.nanosec)
 
 
 def set_stamp(stamp: Time, time_ns: int) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
 
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.nodes.wire import Arrival
+from gait_intent_ros.topics import SENSOR_DEPTH
 
 
 class Inlet:

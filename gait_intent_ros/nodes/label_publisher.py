@@ -6,8 +6,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.nodes.conversions import set_stamp
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.labels import LABEL_NAMES, Label
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 SIMULATED_FRAME = "emulator"
 # An event is over at once. Its publisher is durable only so that all on the topic agree, since

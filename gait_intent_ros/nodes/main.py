@@ -1,7 +1,8 @@
 """The entry point of every node executable."""
 
-import importlib
 import os
+import pkgutil
+import runpy
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -10,6 +11,7 @@ from typing import Any
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.runtime.restarts import BAD_INPUT_EXIT_CODE
 from gait_intent_ros.nodes.runtime.supervisor import NEXT_NODE, NodeSpec
+from gait_intent_ros.resources import share_directory
 from gait_intent_ros.terminal import printable
 
 _CLASSES = {
@@ -22,7 +24,6 @@ _CLASSES = {
     "feature_windower": "estimation.feature_windower.FeatureWindowerNode",
     "mode_classifier": "estimation.mode_classifier.ModeClassifierNode",
     "slip_detector": "estimation.slip_detector.SlipDetectorNode",
-    "example_controller": "example_node.ExampleControllerNode",
 }
 
 
@@ -95,9 +96,16 @@ def _made(commands: list[list[str]]) -> list[Any]:
     with ExitStack() as unfinished:
         nodes = []
         for executable, *arguments in commands:
-            module, _, name = _CLASSES[executable].rpartition(".")
-            node_class = getattr(importlib.import_module(f"{__package__}.{module}"), name)
-            nodes.append(node_class(cli_args=arguments))
+            nodes.append(_node_class(executable)(cli_args=arguments))
             unfinished.callback(nodes[-1].destroy_node)
         unfinished.pop_all()
     return nodes
+
+
+def _node_class(executable: str) -> Any:
+    if executable in _CLASSES:
+        return pkgutil.resolve_name(f"{__package__}.{_CLASSES[executable]}")
+    # The example is a script to copy, which knows the public interface alone.
+    example = runpy.run_path(str(share_directory() / "examples" / f"{executable}.py"))
+    base = pkgutil.resolve_name(f"{__package__}.base.GaitNode")
+    return type("HostedExample", (example["ExampleController"], base), {})

@@ -1,4 +1,4 @@
-"""A subscription to one stream's blocks, whichever reliability its publisher has."""
+"""Finds the streams that are published, and subscribes whichever reliability a publisher has."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
 from gait_intent_ros import msg, topics
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
+from gait_intent_ros.signals.kinds import find_kind
+from gait_intent_ros.topics import SENSOR_DEPTH
 
 # Only a best-effort subscriber hears publishers of both kinds.
 ANY_PUBLISHER = QoSProfile(depth=SENSOR_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -30,3 +31,17 @@ def matched(node: Node, subscription: Any) -> Subscription:
     node.get_logger().info(f"{topic} is published best-effort, and is now taken that way.")
     callback = subscription.callback
     return node.create_subscription(msg.SampleBlock, topic, callback, ANY_PUBLISHER, raw=True)
+
+
+_BLOCK_TYPE = "gait_intent_ros/msg/SampleBlock"
+
+
+def published_streams(node: Node) -> list[str]:
+    """The streams in the node's namespace that have a publisher."""
+    prefix = f"{node.get_namespace().rstrip('/')}/{topics.sensor_topic('')}"
+    names = (
+        topic.removeprefix(prefix)
+        for topic, types in node.get_topic_names_and_types()
+        if topic.startswith(prefix) and _BLOCK_TYPE in types and node.count_publishers(topic)
+    )
+    return sorted(filter(find_kind, names))

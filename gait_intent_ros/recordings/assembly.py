@@ -61,13 +61,14 @@ def assemble(
         with blaming(path):
             streams.append(_spec(head, channels[name], rig))
         if units_fix:
-            check_start(path, streams[-1], head, units_fix)
+            check_start(path, streams[-1], head)
     if not streams:
         raise InputError(f"{path} is too short: it takes two samples to tell a rate.")
 
     def chunks() -> Iterator[Chunk]:
         batches = _tidied(read(), {spec.name for spec in streams}, fine_clocks)
         held: dict[str, str] = {}
+        told: set[tuple[str, str]] = set()
         end_ns = None
         with blaming(path):
             for chunk in spread_repeats(chunked(batches, streams), streams):
@@ -76,7 +77,7 @@ def assemble(
                 end_ns = chunk.end_ns
                 chunk = Chunk(chunk.blocks, tuple(_changes(chunk.labels, held)))
                 if units_fix:
-                    check_chunk(path, chunk, units_fix)
+                    check_chunk(path, chunk, units_fix, told)
                 yield chunk
 
     return Recording(*names_of(path), tuple(streams), chunks)

@@ -14,6 +14,7 @@ from gait_intent_ros.recordings.timing.chunking import Batch
 from gait_intent_ros.recordings.timing.pairing import paired
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, Samples
+from gait_intent_ros.signals.kinds import KINDS
 from gait_intent_ros.signals.recording import Chunk, Recording
 from gait_intent_ros.storage.notices import summarise
 
@@ -93,8 +94,7 @@ def _summarised(path: Path, recording: Recording, units: Mapping[str, str]) -> R
         duration_ns += min(spec.period_ns for spec in recording.streams)
         streams = [
             f"{spec.name}, {len(spec.channels)} channel{'s' * (len(spec.channels) > 1)} "
-            f"at {spec.rate_hz:g} Hz, in "
-            + (units.get(spec.name) or ("m/s^2 and rad/s" if spec.kind == "imu" else "any unit"))
+            f"at {spec.rate_hz:g} Hz, in " + (units.get(spec.name) or KINDS[spec.kind].units)
             for spec in recording.streams
         ]
         summarise(path, f"read {duration_ns / NS_PER_S:.1f} s of {'; '.join(streams)}.")

@@ -20,6 +20,7 @@ from gait_intent_ros.recordings.tables.times import DAY_S, Origin, days_between
 from gait_intent_ros.recordings.timing.chunking import Batch
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import KINDS
 from gait_intent_ros.signals.recording import Recording
 from gait_intent_ros.signals.streams import kind_of
 from gait_intent_ros.storage.notices import notice
@@ -71,7 +72,7 @@ def _only(table: Table, layout: Layout, wanted: str) -> Layout:
         )
     name = wanted if wanted in names else alike[0]
     side = place_of(words_of(f"{table.tag} {table.path.stem}"))[0]
-    if side and kind_of(wanted) != "emg" and not wanted.startswith(side):
+    if side and KINDS[kind_of(wanted)].sites and not wanted.startswith(side):
         notice(table.path, f"this is read as {wanted}, though its name says {side}.")
     streams = [dataclasses.replace(s, name=wanted) for s in layout.streams if s.name == name]
     labels = [

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from gait_intent_ros.recordings.tables.csv_writer import write_csv
-from gait_intent_ros.signals.recording import Recording
+from gait_intent_ros.signals.recording import Recording, Trial
 from gait_intent_ros.storage.atomic import atomic_path
 
 STORAGES = ("mcap", "sqlite3")
 
 
-def write_recording(recording: Recording, path: Path, storage: str = STORAGES[0]) -> None:
+def write_recording(recording: Recording | Trial, path: Path, storage: str = STORAGES[0]) -> None:
     """CSV for `.csv` and `.csv.gz`, else a bag folder. It appears whole, and replaces nothing."""
     with atomic_path(path) as unfinished:
         if path.name.lower().endswith((".csv", ".csv.gz")):

@@ -1,13 +1,14 @@
 """The `table` section of a rig file: how to read a table with columns of its own."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
 from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.leg.imu.units import unit_factor
+from gait_intent_ros.signals.kinds import KINDS
 from gait_intent_ros.signals.labels import LABEL_NAMES
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, IMU_CHANNELS, kind_of
+from gait_intent_ros.signals.streams import kind_of
 
 TIME_UNITS_NS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
@@ -16,24 +17,6 @@ OPEN = "FILL_IN"
 
 TimeUnit = float | Literal["s", "ms", "us", "ns", "FILL_IN"]
 Rate = Literal["FILL_IN"] | float
-
-_ACCELERATION_UNITS = {"m/s^2": 1.0, "m/s2": 1.0, "m/s²": 1.0, "g": GRAVITY_M_S2}
-_ROTATION_UNITS = {"rad/s": 1.0} | dict.fromkeys(("deg/s", "°/s", "dps"), math.pi / 180)
-
-
-def unit_factor(key: str, unit: float | str) -> float:
-    """What turns a value in this `acc_unit` or `gyro_unit` into m/s² or rad/s."""
-    units = _ACCELERATION_UNITS if key == "acc_unit" else _ROTATION_UNITS
-    if isinstance(unit, str):
-        if unit.lower() not in units:
-            raise InputError(
-                f"{key}: '{unit}' is not a known unit. Use {', '.join(units)}, "
-                "or the number that turns a value into the first of these."
-            )
-        return units[unit.lower()]
-    if not 1e-20 < unit < 1e20:
-        raise InputError(f"{key} must be a unit or a positive number.")
-    return unit
 
 
 def tick_ns(unit: float | str) -> float:
@@ -131,8 +114,9 @@ class ColumnMap(Clock):
             raise InputError("a table with no header needs `streams`, to say what its columns are.")
         for name, stream in self.streams.items():
             is_half = (stream.acc_unit is None) != (stream.gyro_unit is None)
-            if kind_of(name) == "imu" and len(stream.columns) not in (6, 3 * is_half):
-                raise InputError(f"{name} needs six columns, for {', '.join(IMU_CHANNELS)}.")
+            fixed = KINDS[kind_of(name)].channels
+            if fixed and len(stream.columns) not in (len(fixed), len(fixed) / 2 * is_half):
+                raise InputError(f"{name} needs {len(fixed)} columns, for {', '.join(fixed)}.")
         for name in self.labels:
             if name not in LABEL_NAMES:
                 raise InputError(f"'{name}' is not a label. {suggest(name, LABEL_NAMES)}")

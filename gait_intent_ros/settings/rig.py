@@ -5,26 +5,20 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gait_intent_ros.errors import InputError, suggest
-from gait_intent_ros.estimators.phase.estimator import PhaseMethod
-from gait_intent_ros.estimators.pipeline import ModeMethod
 from gait_intent_ros.settings.column_map import ColumnMap
 from gait_intent_ros.settings.device import DeviceSettings, StreamOrigin
-from gait_intent_ros.signals.streams import (
-    IMU_CHANNELS,
-    IMU_SITES,
-    SIDES,
-    Mounting,
-    StreamSpec,
-    is_stream_name,
-    kind_of,
+from gait_intent_ros.signals.kinds import (
+    KINDS,
+    find_kind,
+    stream_names,
 )
+from gait_intent_ros.signals.streams import Mounting, StreamSpec, kind_of
 
 RIG_FORMAT_VERSION = 1
 Network = Literal["local", "subnet"]
 
 # A device's name becomes that of its node.
 _DEVICE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
-_STREAM_NAMES = ("emg", *(f"{side}_{site}" for side in SIDES for site in ("insole", *IMU_SITES)))
 
 
 @dataclass(frozen=True)
@@ -39,14 +33,14 @@ class StreamSettings(StreamOrigin):
 
 @dataclass(frozen=True)
 class PhaseSettings:
-    method: PhaseMethod = "default"
+    method: Literal["default", "gao"] = "default"
 
 
 @dataclass(frozen=True)
 class ModeSettings:
     """What tells the mode where no model is given. A given model always wins."""
 
-    method: ModeMethod = "model"
+    method: Literal["model", "kinematic"] = "model"
 
 
 @dataclass(frozen=True)
@@ -84,10 +78,9 @@ class Rig:
                     "and use only letters, digits and underscores."
                 )
         for name, stream in self.streams.items():
-            if not is_stream_name(name):
-                raise InputError(
-                    f"streams.{name}: this is not a stream's name. {suggest(name, _STREAM_NAMES)}"
-                )
+            if not find_kind(name):
+                fix = suggest(name, stream_names())
+                raise InputError(f"streams.{name}: this is not a stream's name. {fix}")
             if stream.device is not None and stream.device not in self.devices:
                 fix = suggest(stream.device, self.devices) if self.devices else "Add it there."
                 raise InputError(
@@ -98,7 +91,7 @@ class Rig:
         """The streams as drivers publish them."""
         specs = []
         for name, stream in self.streams.items():
-            channels = stream.channels or (IMU_CHANNELS if kind_of(name) == "imu" else None)
+            channels = stream.channels or KINDS[kind_of(name)].channels
             if channels is None or stream.rate_hz is None:
                 key = "channels" if channels is None else "rate_hz"
                 raise InputError(f"streams.{name}: the key '{key}' is missing. Add it.")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,3 +55,8 @@ def join_blocks(blocks: Sequence[SampleBlock]) -> SampleBlock:
         np.concatenate([block.times_ns for block in blocks]),
         np.concatenate([block.values for block in blocks]),
     )
+
+
+def stamp_ns(stamp: Any) -> int:
+    """Of a ROS time, from rclpy or from a bag."""
+    return int(stamp.sec * NS_PER_S + stamp.nanosec)

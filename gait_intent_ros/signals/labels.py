@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.signals.block import Times
-from gait_intent_ros.signals.streams import SIDES, Side
+from gait_intent_ros.signals.kinds import SIDES, Side
 
 PerturbationKind = Literal["slip", "trip"]
 PERTURBATION_KINDS: tuple[PerturbationKind, ...] = ("slip", "trip")

@@ -101,6 +101,3 @@ class Trial:
             due = tuple(label for label in labels if label.time_ns < limit_ns or not rest)
             labels = labels[len(due) :]
             yield Chunk(tuple(block[:cut] for block, cut in cuts if cut), due)
-
-    def as_recording(self) -> Recording:
-        return Recording(self.name, self.person, self.streams, self.chunks)

@@ -1,24 +1,15 @@
 """What a stream is: its name, channels and rate."""
 
-import re
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from gait_intent_ros.errors import InputError
+from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.kinds import KINDS, SIDES, SensorKind, Side, find_kind, stream_names
 
-Side = Literal["left", "right"]
-SensorKind = Literal["insole", "imu", "emg"]
 Axis = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
-
-SIDES: tuple[Side, Side] = ("left", "right")
-IMU_SITES = ("foot", "ankle", "shank", "thigh")
-IMU_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
-GRAVITY_M_S2 = 9.80665
-
-_EMG_NAME = re.compile(r"emg(_[a-z0-9]+)*")
-_LEG_STREAMS = frozenset(f"{side}_{site}" for side in SIDES for site in ("insole", *IMU_SITES))
 
 # A stale stream must show within 100 ms or three periods. The rest is left to the watchdog's tick.
 MIN_TIMEOUT_NS = 75 * NS_PER_MS
@@ -26,20 +17,12 @@ _TIMEOUT_PERIODS = 2.5
 _RATE_TOLERANCE = 0.02
 
 
-def is_stream_name(name: str) -> bool:
-    return name in _LEG_STREAMS or _EMG_NAME.fullmatch(name) is not None
-
-
+@functools.cache
 def kind_of(name: str) -> SensorKind:
     """The kind of sensor that a stream's name stands for."""
-    if not is_stream_name(name):
-        raise InputError(
-            f"'{name}' is not a stream name. Use emg, emg_NAME, or left_ or right_ and one of: "
-            f"insole, {', '.join(IMU_SITES)}."
-        )
-    if name.startswith("emg"):
-        return "emg"
-    return "insole" if name.endswith("insole") else "imu"
+    if (kind := find_kind(name)) is None:
+        raise InputError(f"'{name}' is not a stream's name. {suggest(name, stream_names())}")
+    return kind
 
 
 @dataclass(frozen=True)
@@ -58,8 +41,8 @@ class Mounting:
 class StreamSpec:
     """One sensor's stream.
 
-    An IMU's channels are always IMU_CHANNELS, in m/s² with gravity and rad/s. An insole's cells run
-    from heel to toe, unless `cell_positions` gives each one (sideways, toeward), in any unit.
+    An insole's cells run from heel to toe, unless `cell_positions` gives each one (sideways,
+    toeward), in any unit.
     """
 
     name: str
@@ -69,10 +52,10 @@ class StreamSpec:
     mounting: Mounting | None = None
 
     def __post_init__(self) -> None:
-        if self.kind == "imu" and self.channels != IMU_CHANNELS:
+        if (fixed := KINDS[self.kind].channels) and self.channels != fixed:
             raise InputError(
                 f"{self.name} has the channels {', '.join(self.channels)}, "
-                f"but an IMU needs {', '.join(IMU_CHANNELS)}."
+                f"but it needs {', '.join(fixed)}."
             )
         if not self.channels or len(set(self.channels)) < len(self.channels):
             raise InputError(f"{self.name} needs one or more channels, each with its own name.")
@@ -97,8 +80,8 @@ class StreamSpec:
 
     @property
     def site(self) -> str:
-        """`insole`, `emg` or one of IMU_SITES."""
-        return "emg" if self.side is None else self.name.partition("_")[2]
+        """One of its kind's sites, or else the kind."""
+        return self.kind if self.side is None else self.name.partition("_")[2]
 
     @property
     def period_ns(self) -> int:

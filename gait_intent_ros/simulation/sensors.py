@@ -5,7 +5,8 @@ from itertools import cycle
 
 import numpy as np
 
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, SIDES, Axis, Mounting, Side, StreamSpec
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2, SIDES, Side
+from gait_intent_ros.signals.streams import Axis, Mounting, StreamSpec
 from gait_intent_ros.simulation.gaits import MUSCLES, SOLE_REGIONS
 from gait_intent_ros.simulation.leg import Leg, Series
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.signals.kinds import SIDES, Side
 from gait_intent_ros.signals.labels import STANDARD_MODES
-from gait_intent_ros.signals.streams import SIDES, Side
 from gait_intent_ros.simulation.gaits import (
     DISTURBANCES,
     END,

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.gaits import MUSCLES
 from gait_intent_ros.simulation.leg import Leg
 from gait_intent_ros.simulation.sensors import read_emg, read_imu, read_insole

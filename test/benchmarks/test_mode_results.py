@@ -7,8 +7,8 @@ from benchmarks.results.leakage import both_splits
 from benchmarks.results.mode_alterations import twisted, with_hum
 from benchmarks.results.modes import first_of_each_mode
 from gait_intent_ros.evaluation import splits
-from gait_intent_ros.features.statistics import Statistics
-from gait_intent_ros.training.mode.fitting import ModeRecipe
+from gait_intent_ros.mode.features.statistics import Statistics
+from gait_intent_ros.mode.training.fitting import ModeRecipe
 from support.labelled import labelled_trial
 
 

@@ -11,13 +11,13 @@ import yaml
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu
 
+from benchmarks.faulty_rig import FaultyRig
 from gait_intent_ros.cli.live.check_report import report
 from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED
 from gait_intent_ros.devices.diagnosis.findings import Findings
 from gait_intent_ros.devices.diagnosis.listener import Reception
-from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.msg import SampleBlock, Source
-from gait_intent_ros.signals.streams import IMU_CHANNELS
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from gait_intent_ros.simulation.wearer import Activity, simulate
 from support.devices import repeating, rig_of
 from support.ros import Outsider, fresh_namespace, started
@@ -48,7 +48,7 @@ def test_each_mistake_is_named_with_its_sensor_and_its_fix(tmp_path):
         for name, block in trial.blocks.items()
     }
     with (
-        RigEmulator(RIG, replace(trial, blocks=blocks), tmp_path) as emulator,
+        FaultyRig(RIG, replace(trial, blocks=blocks), tmp_path) as emulator,
         Outsider(fresh_namespace(), {}) as outsider,
     ):
         emulator.play(loop=True)
@@ -75,10 +75,10 @@ def test_each_mistake_is_named_with_its_sensor_and_its_fix(tmp_path):
     for pattern in (
         "left_insole: The reading falls under load.* sign of 'scale'",
         "right_insole: ball: dead",
-        "left_ankle: .*probably in g: multiply the first three .* by 9.80665",
-        "left_ankle: .*probably in °/s: multiply the last three .* by 0.0174533",
+        "left_ankle: .*probably in g. Multiply the first three .* by 9.80665",
+        "left_ankle: .*in °/s. Multiply the last three .* by 0.0174533",
         "left_thigh: .*thigh.port does not exist",
-        "right_thigh: Acceleration is 1 where",
+        "right_thigh: It reads an acceleration of 1 where",
         "emg_arm.* arrives at [\\d.]+ Hz, but the rig says 208",
         "Faults in 6 of 8 sensors",
     ):

@@ -13,8 +13,8 @@ from rosbags.rosbag2 import Reader
 
 from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
+from gait_intent_ros.pipeline.model_file import save_model
 from gait_intent_ros.recordings.writing import write_recording
-from gait_intent_ros.storage.model_file import save_model
 from support.ros import started, wait_until
 from support.simulated import short_trial, simulated_model
 from support.tables import IMU, LABELS, TIMES_NS, assert_same, load, read, rows, text
@@ -43,7 +43,7 @@ def table(tmp_path):
 
 def test_every_format_gives_the_same_tables_of_states(tmp_path):
     source, model = tmp_path / "copy.csv", tmp_path / "model.gait"
-    write_recording(short_trial().as_recording(), source)
+    write_recording(short_trial(), source)
     save_model(simulated_model(), model)
     results = []
     for index, path in enumerate([source, *(convert(source, o) for o in ("mcap", "sqlite"))]):

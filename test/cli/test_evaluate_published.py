@@ -10,11 +10,11 @@ from rosbags.rosbag2 import Reader, Writer
 from gait_intent_ros import msg
 from gait_intent_ros.cli.main import main
 from gait_intent_ros.cli.offline import evaluate
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.estimators.states import Alarm, AlarmState, Phase, PhaseState
 from gait_intent_ros.nodes.conversions import fill_leg_alarm, fill_leg_phase, fill_mode, set_stamp
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.bags.types import typestore
 from gait_intent_ros.recordings.writing import write_recording
+from gait_intent_ros.signals.states import Alarm, AlarmState, Phase, PhaseState
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, Activity, simulate
 
 MS, S = 10**6, 10**9
@@ -64,7 +64,7 @@ def outputs(alter):
 @pytest.fixture(scope="module")
 def sensors(tmp_path_factory):
     path = tmp_path_factory.mktemp("sensors") / "walk.mcap"
-    write_recording(walk()[0].as_recording(), path)
+    write_recording(walk()[0], path)
     return path
 
 

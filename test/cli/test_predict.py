@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from gait_intent_ros.cli.main import main
+from gait_intent_ros.pipeline.model_file import save_model
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.storage.model_file import save_model
 from support.simulated import short_trial, simulated_model
 
 TABLES = ("phase", "mode", "alarm")
@@ -15,7 +15,7 @@ TABLES = ("phase", "mode", "alarm")
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("predict")
-    write_recording(short_trial().as_recording(), folder / "anna" / "walk.csv.gz")
+    write_recording(short_trial(), folder / "anna" / "walk.csv.gz")
     save_model(simulated_model(), folder / "model.gait")
     return folder / "anna" / "walk.csv.gz", folder / "model.gait"
 
@@ -62,7 +62,7 @@ def test_two_recordings_with_one_name_both_keep_their_results(files, tmp_path):
     one_foot = replace(
         trial, streams=trial.streams[:1], blocks={"left_insole": trial.blocks["left_insole"]}
     )
-    write_recording(one_foot.as_recording(), tmp_path / "ben" / "walk.csv")
+    write_recording(one_foot, tmp_path / "ben" / "walk.csv")
     out = tmp_path / "out"
     assert gait_intent("predict", files[0], tmp_path / "ben" / "walk.csv", "--out", out) == 0
     assert len(rows(out / "anna_walk", "phase")) > 1.9 * len(rows(out / "ben_walk", "phase"))

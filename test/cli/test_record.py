@@ -18,7 +18,7 @@ from gait_intent_ros.nodes.tools.source_choice import SourceChoice
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import Source
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.kinds import SIDES
 from support.devices import repeating
 from support.ros import Outsider, fresh_namespace, nanoseconds, started, wait_until
 from support.terminal import Terminal

@@ -6,9 +6,9 @@ import pytest
 
 from gait_intent_ros.cli.offline import train as command
 from gait_intent_ros.evaluation.scoring import Scorer, pooled
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.simulation.steps import Activity
-from gait_intent_ros.storage.model_file import load_model
 from support.walks import (
     ANKLE,
     INSOLE,

@@ -8,8 +8,9 @@ from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED, diagnos
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, IMU_SITES, SIDES
 from gait_intent_ros.signals.labels import STANDARD_MODES
-from gait_intent_ros.signals.streams import IMU_CHANNELS, IMU_SITES, SIDES, StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, Activity, simulate
 from support.real_data import real_data
 
@@ -65,8 +66,8 @@ def hum(signal):
     [
         ("level_walk", "left_ankle", ACC, lambda it: it / 9.81, "in g"),
         ("stand", "left_ankle", ACC, lambda it: it / 9.81, "in g"),
-        ("stand", "left_ankle", ACC, lambda it: it * 2, "range that the device"),
-        ("level_walk", "left_ankle", ACC, lambda it: it * 9.81, "range that the device"),
+        ("stand", "left_ankle", ACC, lambda it: it * 2, "another range"),
+        ("level_walk", "left_ankle", ACC, lambda it: it * 9.81, "another range"),
         ("stand", "left_ankle", ACC, lambda it: it - it.mean(axis=0), "with gravity"),
         ("level_walk", "right_ankle", GYRO, np.degrees, "in °/s"),
         ("stair_ascent", "right_ankle", GYRO, np.degrees, "in °/s"),
@@ -88,7 +89,7 @@ def hum(signal):
             "no movement while other sensors show steps",
         ),
         ("level_walk", "left_ankle", ALL, fallen, "no movement while other sensors show steps"),
-        ("level_walk", "right_ankle", GYRO, lambda it: it / 8, "range that the gyro"),
+        ("level_walk", "right_ankle", GYRO, lambda it: it / 8, "the gyro's range"),
         ("level_walk", "left_ankle", ACC, lambda it: it - it.mean(axis=0), "with gravity"),
         ("stand", "right_insole", 6, lambda it: np.nan, "toe: not a number"),
         ("level_walk", "emg", 1, lambda it: np.clip(it, -2e-5, 2e-5), "gastrocnemius: saturated"),

@@ -15,9 +15,9 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from gait_intent_ros.devices.driver import Driver
 from gait_intent_ros.devices.emulated_ports import DatagramPort, TerminalPort
-from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.leg.guard import InputGuard, Interruption
 from gait_intent_ros.settings.device import DeviceSettings
+from gait_intent_ros.signals.states import Reason
 from support.devices import Reading, new_protocol, numbered, repeating, rig_of
 from support.ros import wait_until
 

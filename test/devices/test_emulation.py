@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gait_intent_ros.devices.emulation import RigEmulator, frame_rig
+from benchmarks.faulty_rig import FaultyRig
+from gait_intent_ros.devices.emulation import frame_rig
 from gait_intent_ros.devices.protocol import protocol_names
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.estimators.states import Alarm, Phase
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.states import Alarm, Phase
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 from gait_intent_ros.storage.rig_file import load_rig
@@ -46,7 +47,7 @@ WITMOTION_HALF_STEP = 16 * 9.80665 / 65536 * 1.01
 
 def received(rig, trial, folder):
     """The trial as the drivers give it, with their stamps less the start of playing."""
-    with RigEmulator(rig, trial, folder) as emulator, contextlib.ExitStack() as stack:
+    with FaultyRig(rig, trial, folder) as emulator, contextlib.ExitStack() as stack:
         rig = load_rig(emulator.rig_path)
         assert rig.source == "simulated"
         for name in (name for name, device in rig.devices.items() if device.protocol == "trigno"):
@@ -89,7 +90,7 @@ def test_a_spoiled_sensor_reads_as_unworn_while_its_device_keeps_sending(tmp_pat
     )
     trial = simulate([Activity("stand", 1)], rig.live_streams())
     trial.blocks["left_foot"].values[:, 3] = 1
-    with RigEmulator(rig, trial, tmp_path) as emulator, Reading(emulator.rig, "opengo") as reading:
+    with FaultyRig(rig, trial, tmp_path) as emulator, Reading(emulator.rig, "opengo") as reading:
         emulator.spoil("left_insole"), emulator.spoil("left_foot")
         emulator.play(loop=True)
         wait_until(lambda: reading.count("left_foot") >= 20, "samples")
@@ -148,6 +149,6 @@ def test_a_recording_that_does_not_fit_the_rig_is_refused(tmp_path):
     streams = EVERY_PROTOCOL.live_streams()
     trial = simulate([Activity("stand", 1)], [replace(streams[0], rate_hz=100)])
     with pytest.raises(InputError, match="left_ankle has 6 channels at 400 Hz in the rig"):
-        RigEmulator(frame_rig(streams[:1]), trial, tmp_path)
+        FaultyRig(frame_rig(streams[:1]), trial, tmp_path)
     with pytest.raises(InputError, match="The rig has right_ankle, but"):
-        RigEmulator(frame_rig(streams[1:2]), trial, tmp_path)
+        FaultyRig(frame_rig(streams[1:2]), trial, tmp_path)

@@ -86,7 +86,7 @@ def trigno_run_connects_and_a_signal_ends_it_in_mid_start(folder):
         outsider.wait_for("sensors/emg")
         with emulator.device("it"):
             server.switch_s = 3600
-            server.stop()
+            press_stop(server)
         wait_until(lambda: server.commands.count(b"\nSTART\r") == 2, "another START")
         it.terminate()
         assert it.wait(60) == 0
@@ -165,7 +165,7 @@ def trigno_refusal_and_unasked_stop_are_named_and_outlived(folder):
         server.refuses_to_start = False
         await_health(reading, 2000)
         with emulator.device("it"):
-            server.stop()
+            press_stop(server)
         await_problem(reading, "was stopped")
         await_health(reading, 2000)
 
@@ -352,3 +352,9 @@ def outcomes(request, tmp_path_factory):
 @pytest.mark.parametrize("each", TRIALS)
 def test_a_device(outcomes, each):
     outcomes[each].result()
+
+
+def press_stop(server):
+    """As its own window's button, or a stop trigger, does."""
+    server.is_started = False
+    server._control.write(b"STOPPED\r\n\r\n")

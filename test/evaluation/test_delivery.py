@@ -1,6 +1,6 @@
-from gait_intent_ros.estimators.states import Phase, PhaseState
 from gait_intent_ros.evaluation.delivery import compare
 from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.states import Phase, PhaseState
 
 
 def phases(*changes):

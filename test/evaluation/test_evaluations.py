@@ -3,8 +3,8 @@ import pytest
 from gait_intent_ros.evaluation import scoring, splits
 from gait_intent_ros.evaluation.evaluations import cross_validate
 from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.simulation.steps import Activity
-from gait_intent_ros.training.recipe import load_recipe
 from support.walks import ANKLE, INSOLE, QUICK_RECIPE, STAND_AND_WALK, WITH_A_SLIP, walk
 
 

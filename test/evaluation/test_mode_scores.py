@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from gait_intent_ros.estimators.states import ModeState
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
+from gait_intent_ros.signals.states import ModeState
 from support.labelled import labelled_trial, ns
 
 TRIAL = labelled_trial([(0, 10)], [(0, "mode", "stand"), (5, "mode", "walk")])

@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gait_intent_ros.estimators.states import Phase, PhaseState
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.states import Phase, PhaseState
 from gait_intent_ros.signals.streams import StreamSpec
 from support.labelled import labelled_trial, ns
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from gait_intent_ros.estimators.states import Alarm, AlarmState
 from gait_intent_ros.evaluation.slip_scores import score_slip
+from gait_intent_ros.signals.states import Alarm, AlarmState
 from support.labelled import labelled_trial, ns
 
 ANKLES = ("left_ankle", "right_ankle")

@@ -1,7 +1,7 @@
 import math
 
-from gait_intent_ros.estimators.strides.stride import Stride
 from gait_intent_ros.evaluation.stride_summary import StrideSummary
+from gait_intent_ros.signals.states import Stride
 
 
 def test_each_median_is_of_one_leg_and_of_what_is_known():

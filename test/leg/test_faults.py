@@ -17,14 +17,15 @@ from benchmarks.results.faults import (
     with_fault,
 )
 from benchmarks.results.sensor_faults import instants, outage, run, said
-from gait_intent_ros.estimators.phase.estimator import phase_estimator
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.estimators.states import Alarm, Phase, Reason
 from gait_intent_ros.evaluation.phase_scores import score_phase
 from gait_intent_ros.evaluation.timing import changes_of
 from gait_intent_ros.leg import faults
+from gait_intent_ros.phase.estimator import phase_estimator
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
+from gait_intent_ros.signals.states import Alarm, Phase, Reason
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 from support.phase import altered, between, figures, imu, insole, phases, track, track_values, walk

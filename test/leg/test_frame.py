@@ -6,7 +6,8 @@ from gait_intent_ros.leg.imu.frame import SegmentFrame, SegmentMotion
 from gait_intent_ros.leg.imu.strapdown import Strapdown
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.decimation import Decimator
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, Mounting
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
+from gait_intent_ros.signals.streams import Mounting
 from gait_intent_ros.simulation.leg import Leg
 from gait_intent_ros.simulation.steps import Activity, plan_steps
 from support.slips import imus, slipping, with_values

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gait_intent_ros.estimators.states import Reason
 from gait_intent_ros.leg.guard import InputGuard, Interruption
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
+from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 INSOLE = StreamSpec("left_insole", ("heel", "toe"), 100.0)

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from benchmarks.results.sensor_faults import instants
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.estimators.states import Alarm, Phase, Reason
 from gait_intent_ros.evaluation.timing import held, state_times_ns
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.states import Alarm, Phase, Reason
 from support.phase import between, figures
 from support.real_data import real_data
 

@@ -7,15 +7,16 @@ import pytest
 import yaml
 
 from gait_intent_ros import msg
-from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.estimation.gait_phase import GaitPhaseNode
 from gait_intent_ros.nodes.inlet import connect_by_call
 from gait_intent_ros.nodes.runtime.executor import LeanExecutor
 from gait_intent_ros.nodes.runtime.spinning import ros_context
 from gait_intent_ros.nodes.sources.outlet import Outlet
+from gait_intent_ros.phase.estimator import phase_estimator
 from gait_intent_ros.signals.block import NS_PER_MS, Source
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 from support.ros import fresh_namespace, nanoseconds, wait_until

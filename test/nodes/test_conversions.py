@@ -3,9 +3,9 @@ import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
 from gait_intent_ros import msg
-from gait_intent_ros.estimators.states import Alarm, ModeState, Phase, Reason
 from gait_intent_ros.nodes.conversions import block_from_message, fill_mode
 from gait_intent_ros.signals.block import Source
+from gait_intent_ros.signals.states import Alarm, ModeState, Phase, Reason
 from support.blocks import block_message
 from support.simulated import short_trial
 

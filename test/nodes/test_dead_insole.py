@@ -6,8 +6,8 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import String
 
+from benchmarks.faulty_rig import FaultyRig
 from benchmarks.results.faults import dead, with_fault
-from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.msg import LegPhase
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec, Supervisor
@@ -33,7 +33,7 @@ def walk_with_deaths(folder, count):
         trial = with_fault(trial, "left_insole", dead, start_s, start_s + DEAD_S)
     namespace = fresh_namespace()
     with (
-        RigEmulator(rig, trial, folder) as emulator,
+        FaultyRig(rig, trial, folder) as emulator,
         Outsider(namespace, TOPICS) as outsider,
         Supervisor([*plan_graph(emulator.rig_path).nodes, CONTROLLER], namespace),
     ):

@@ -11,7 +11,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import Imu
 
-from gait_intent_ros.devices.emulation import RigEmulator
+from benchmarks.faulty_rig import FaultyRig
 from gait_intent_ros.msg import SampleBlock, Source
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
 from gait_intent_ros.signals.block import SampleBlock as Block
@@ -37,7 +37,7 @@ def running(folder, told_hz=100):
     block = Block("left_ankle", np.arange(24_000) * 10 * MS, numbered(0, 24_000, 6))
     trial = Trial("ramp", "", RIG.live_streams(), {"left_ankle": block}, Labels())
     namespace = fresh_namespace()
-    with RigEmulator(RIG, trial, folder) as emulator, Outsider(namespace, TOPICS) as outsider:
+    with FaultyRig(RIG, trial, folder) as emulator, Outsider(namespace, TOPICS) as outsider:
         emulator.play()
         text = emulator.rig_path.read_text()
         if told_hz != 100:

@@ -16,12 +16,12 @@ from gait_intent_ros.msg import LegAlarm, LegPhase, Reason
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
+from gait_intent_ros.pipeline.model_file import save_model
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Source
 from gait_intent_ros.signals.playback import Playback
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
-from gait_intent_ros.storage.model_file import save_model
 from support.blocks import block_message
 from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, wait_until
 from support.simulated import simulated_model
@@ -185,7 +185,7 @@ def test_a_dead_windower_is_noticed_however_long_the_hop(tmp_path):
 
 
 def test_a_node_that_falls_behind_skips_ahead_and_counts_the_loss(graph):
-    pid = graph.nodes.pids["gait_phase"]
+    pid = next(it.process.pid for it in graph.nodes.children if it.name == "gait_phase")
     os.kill(pid, signal.SIGSTOP)
     time.sleep(1.5)
     resumed_ns, heard = time.time_ns(), len(graph.outsider.heard["gait_phase"])

@@ -13,7 +13,7 @@ from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.msg import GaitPhase, LegAlarm, Reason, Source
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.storage.rig_file import load_rig
-from support.ros import OUTPUTS, Outsider, fresh_namespace, node_process, wait_until
+from support.ros import OUTPUTS, Outsider, fresh_namespace, node_process, node_processes, wait_until
 from support.simulated import short_trial
 
 pytest.importorskip("launch_ros", reason="ros2 launch has no wheel; source a native ROS")
@@ -117,7 +117,7 @@ def test_the_hardware_launch_file_takes_parameters_and_runs_once(launched, rig, 
             ["ros2", "launch", *words], capture_output=True, text=True, timeout=60
         )
     assert second.returncode == 1 and "already running" in second.stdout
-    assert "process started" not in second.stdout
+    assert "Starting" not in second.stdout
 
 
 def test_a_bad_params_file_is_refused_before_any_node_starts(launched, recording, tmp_path):
@@ -126,7 +126,7 @@ def test_a_bad_params_file_is_refused_before_any_node_starts(launched, recording
     arguments = [f"bag:={recording}", f"params_file:={params}"]
     with launched("gait_intent_ros", "replay.launch.py", *arguments) as (launch, log):
         assert launch.wait(60) == 1
-    assert "Did you mean 'live'?" in log() and "process started" not in log()
+    assert "Did you mean 'live'?" in log() and "Starting" not in log()
 
 
 def test_an_included_replay_spares_later_defaults_and_the_users_nodes(
@@ -142,7 +142,8 @@ def test_an_included_replay_spares_later_defaults_and_the_users_nodes(
         ),
     ):
         outsider.wait_for("gait_phase", is_known)
-        wait_until(lambda: re.search(r"player.*finished cleanly", log()), "the replay's end")
+        outsider.wait_for("gait_phase", lambda phase: phase.left.reason == Reason.STALE_INPUT)
+        wait_until(lambda: not node_processes(launch.pid, "player"), "the replay's end")
         heard = len(outsider.heard["gait_phase"])
         wait_until(lambda: len(outsider.heard["gait_phase"]) > heard + 100, "outputs to go on")
         assert launch.poll() is None and KEPT in log() and "sending signal" not in log()

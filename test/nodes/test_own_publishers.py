@@ -10,7 +10,7 @@ from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 
 from gait_intent_ros.msg import SampleBlock, Source
-from gait_intent_ros.signals.streams import IMU_CHANNELS
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from support.devices import repeating
 from support.ros import OUTPUTS, Outsider, fresh_namespace, started, wait_until
 

@@ -1,8 +1,10 @@
 import pytest
+import rclpy
+from rclpy.signals import SignalHandlerOptions
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.runtime.admission import admitted
 from gait_intent_ros.nodes.runtime.graph import plan_graph
+from gait_intent_ros.nodes.runtime.params_file import with_params_file
 from gait_intent_ros.resources import share_directory
 
 RIG = share_directory() / "config" / "rigs" / "demo.yaml"
@@ -15,8 +17,12 @@ def parameters(tmp_path):
         if text is not None:
             path.write_text(text)
         planned = plan_graph(RIG, use_sim_time=use_sim_time)
-        with admitted(planned, "lab/left", path, exclusive=False) as graph:
-            return {node.name: node.parameters for node in graph.nodes}
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            graph = with_params_file(planned, path, "/lab/left")
+        finally:
+            rclpy.shutdown()
+        return {node.name: node.parameters for node in graph.nodes}
 
     return of_each_node
 

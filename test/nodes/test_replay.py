@@ -14,8 +14,8 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.qos import qos_profile_sensor_data
 
 from gait_intent_ros.cli.main import main
-from gait_intent_ros.estimators.feature_windower import FeatureWindower
-from gait_intent_ros.estimators.mode_classifier import ModeClassifier
+from gait_intent_ros.mode.classifier import ModeClassifier
+from gait_intent_ros.mode.windower import FeatureWindower
 from gait_intent_ros.msg import (
     FeatureVector,
     LegAlarm,
@@ -26,9 +26,9 @@ from gait_intent_ros.msg import (
     Source,
 )
 from gait_intent_ros.nodes.conversions import vector_from_message
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
-from gait_intent_ros.storage.model_file import load_model
 from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, started
 
 PHASES = ("unknown", "heel_strike", "early_foot_flat", "late_foot_flat", "heel_off", "swing")

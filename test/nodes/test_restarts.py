@@ -3,7 +3,7 @@ from pathlib import Path
 
 from gait_intent_ros.nodes.runtime.restarts import Backoff
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec, Supervisor
-from support.ros import fresh_namespace
+from support.ros import fresh_namespace, wait_until
 
 
 def test_the_delay_doubles_up_to_a_limit_and_is_short_again_after_a_long_life(monkeypatch):
@@ -22,5 +22,5 @@ def test_a_node_that_refuses_its_first_start_ends_the_graph_and_leaves_no_copy(t
     node = NodeSpec("mode_classifier", "mode", {"rig": str(rig), "model": "absent.gait"})
     with Supervisor([node], fresh_namespace()) as supervisor:
         (copy,) = supervisor.snapshot.copies.values()
-        assert supervisor.wait() == 1
+        wait_until(lambda: supervisor.poll() == 1, "the refusal")
     assert "absent.gait" in capfd.readouterr().err and not Path(copy).exists()

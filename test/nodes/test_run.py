@@ -10,14 +10,11 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.srv import GetParameters, ListParameters
 
-from gait_intent_ros.errors import InputError
-from gait_intent_ros.msg import GaitPhase, PerturbationAlarm, Reason, Source
-from gait_intent_ros.nodes.runtime.admission import admitted
-from gait_intent_ros.nodes.runtime.claim import claim_topics
+from gait_intent_ros.msg import GaitPhase, Reason, Source
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.params_file import PARAMETER_TYPES
+from gait_intent_ros.nodes.runtime.supervisor import NodeSpec, Supervisor
 from gait_intent_ros.resources import share_directory
-from gait_intent_ros.signals import block
 from support.ros import (
     GAIT_INTENT,
     OUTPUTS,
@@ -75,58 +72,63 @@ def test_a_second_graph_refuses_to_start_and_names_the_first(graph):
     second = subprocess.run(
         [*GAIT_INTENT, *graph.words], capture_output=True, text=True, timeout=60
     )
-    assert (second.returncode, second.stdout, second.stderr.count("\n")) == (1, "", 1)
-    assert f"process {graph.run.pid}: " in second.stderr and "--namespace NAME" in second.stderr
-    with (
-        pytest.raises(InputError, match="replay graph is already running"),
-        admitted(plan_graph(None, graph.model, graph.recording), f"/{graph.namespace}/", None),
-    ):
-        pass
+    assert (second.returncode, second.stderr.count("\n")) == (1, 1)
+    assert "graph is already running" in second.stderr and "--namespace NAME" in second.stderr
 
 
-def test_a_claim_is_for_one_namespace_domain_and_source_and_ends_with_its_holder(monkeypatch):
-    namespace = f"/{fresh_namespace()}"
-    with claim_topics(namespace, block.Source.LIVE):
-        claim_topics(namespace, block.Source.REPLAY).close()
-        claim_topics(f"{namespace}/other", block.Source.LIVE).close()
-        with monkeypatch.context() as patch:
-            patch.setenv("ROS_DOMAIN_ID", "101")
-            claim_topics(namespace, block.Source.LIVE).close()
-        with pytest.raises(InputError):
-            claim_topics(namespace, block.Source.LIVE)
-    claim_topics(namespace, block.Source.LIVE).close()
+def test_a_graph_that_is_still_starting_is_found_and_a_killed_one_is_not():
+    words = ["run", "--rig", DEMO_RIG, "--namespace", fresh_namespace()]
+    with started(*words, stdout=subprocess.PIPE) as first:
+        assert first.stdout.readline().startswith("Starting")
+        nodes = wait_until(lambda: psutil.Process(first.pid).children(), "the nodes")
+        for node in nodes:
+            node.suspend()
+        second = subprocess.run([*GAIT_INTENT, *words], capture_output=True, text=True, timeout=60)
+        assert second.returncode == 1 and "already running" in second.stderr
+        first.kill()
+        for node in {*nodes, *psutil.Process(first.pid).children()}:
+            node.kill()
+    with started(*words, stdout=subprocess.PIPE) as third:
+        assert third.stdout.readline().startswith("Starting")
 
 
-def test_nodes_that_were_started_by_hand_are_found_too(monkeypatch):
-    monkeypatch.setattr("gait_intent_ros.nodes.runtime.claim._LISTEN_S", 30)
+def test_a_node_that_was_started_by_hand_is_found_too():
     namespace = fresh_namespace()
-    outsider = Outsider(namespace, {})
-    publisher = outsider.node.create_publisher(GaitPhase, "gait_phase", 1)
-    planned = plan_graph(DEMO_RIG)
-    outsider.node.create_timer(0.02, lambda: publisher.publish(GaitPhase(source=planned.source)))
-    with (
-        outsider,
-        pytest.raises(InputError, match=r"already running .*--namespace"),
-        admitted(planned, namespace, None),
-    ):
-        pass
+    (node, *_) = plan_graph(DEMO_RIG).nodes
+    with Supervisor([node], namespace), Outsider(namespace) as outsider:
+        outsider.wait_for("gait_phase")
+        words = [*GAIT_INTENT, "run", "--rig", DEMO_RIG, "--namespace", namespace]
+        second = subprocess.run(words, capture_output=True, text=True, timeout=60)
+    assert second.returncode == 1 and "(its nodes: gait_phase)" in second.stderr
 
 
-def test_a_second_publisher_is_an_error_only_if_it_has_the_same_source(graph):
-    node = graph.outsider.node
-    with Outsider(graph.namespace, {}) as rival:
-        phases = rival.node.create_publisher(GaitPhase, "gait_phase", 1)
-        alarms = rival.node.create_publisher(PerturbationAlarm, "perturbation_alarm", 1)
-        rival.node.create_timer(0.015, lambda: phases.publish(GaitPhase(source=Source.REPLAY)))
-        rival.node.create_timer(
-            0.015, lambda: alarms.publish(PerturbationAlarm(source=Source.LIVE))
-        )
+def test_a_second_node_is_an_error_only_if_it_has_the_same_source(graph):
+    rivals = [
+        NodeSpec("gait_phase", "gait_phase", {"recording": str(graph.recording)}),
+        NodeSpec("slip_detector", "slip_detector", {"rig": str(DEMO_RIG), "source": "live"}),
+    ]
+    with Supervisor(rivals, graph.namespace):
         graph.outsider.wait_for("/diagnostics", lambda r: "Another graph" in r.status[0].message)
-        status = status_of(graph, "gait_phase", DiagnosticStatus.ERROR)
-        assert f"Another graph publishes {node.get_namespace()}/gait_phase" in status.message
+        graph.outsider.wait_for("perturbation_alarm", lambda it: it.source == Source.LIVE)
+        for _ in range(3):
+            status_of(graph, "slip_detector", DiagnosticStatus.ERROR)
     status_of(graph, "gait_phase", DiagnosticStatus.OK)
     statuses = [report.status[0] for report in graph.outsider.messages("/diagnostics")]
-    assert {s.name for s in statuses if "Another graph" in s.message} == {status.name}
+    named = {status.name for status in statuses if "Another graph" in status.message}
+    assert named == {f"/{graph.namespace}/gait_phase"}
+
+
+def test_remappings_and_parameters_reach_every_node(recording):
+    namespace = fresh_namespace()
+    words = ["run", "--replay", recording, "--namespace", namespace, "--no-player", "--ros-args"]
+    with (
+        Outsider(namespace, {"phase": GaitPhase, **OUTPUTS}) as outsider,
+        started(*words, "-r", "gait_phase:=phase", "-p", "sensitivity:=0.75"),
+    ):
+        outsider.wait_for("phase")
+        outsider.wait_for("perturbation_alarm")
+        answer = outsider.call("slip_detector/get_parameters", GetParameters, names=["sensitivity"])
+    assert answer.values[0].double_value == 0.75 and not outsider.messages("gait_phase")
 
 
 def test_the_parameters_that_a_file_is_checked_against_are_those_of_the_nodes(graph):

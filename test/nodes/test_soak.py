@@ -22,11 +22,11 @@ FAULTS = (
 def test_every_fault_is_seen_and_mends_itself_with_no_alarm():
     rig = load_rig(share_directory() / "config" / "rigs" / "demo.yaml")
     with soaking(rig, simulated_model(), fresh_namespace()) as soak:
-        before = soak.supervisor.pids
+        before = soak.pids
         for fault in FAULTS:
             soak.inflict(fault)
         assert min(soak.memory_mb().values()) > 20 and set(FAULTS) <= set(soak.faults())
-        restarted = {name for name, pid in soak.supervisor.pids.items() if pid != before[name]}
+        restarted = {name for name, pid in soak.pids.items() if pid != before[name]}
     assert restarted == {"slip_detector", "feature_windower"}
     assert [math.isfinite(outcome.seen_ms) for outcome in soak.outcomes] == [True] * len(FAULTS)
     assert soak.observer.alarms == 0

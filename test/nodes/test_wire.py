@@ -10,7 +10,8 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes import wire
 from gait_intent_ros.nodes.wire import Arrival, BlockDecoder, BlockEncoder
 from gait_intent_ros.signals.block import SampleBlock, Source
-from gait_intent_ros.signals.streams import SIDES, StreamSpec
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.streams import StreamSpec
 from support.blocks import block_message
 
 NAMES = st.text("abé_", min_size=1, max_size=9)

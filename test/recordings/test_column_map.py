@@ -117,7 +117,7 @@ def test_the_error_shows_the_columns_and_a_map_that_works(tmp_path, delimiter):
     [
         ("FSR toe]", "FSR tow]", "no column 'FSR tow'. Did you mean 'fsr toe'"),
         ("acc_unit: g", "acc_unit: mg", "line 10.*'mg' is not a known unit"),
-        (', "Gyro Z [deg/s]"', "", "needs six columns"),
+        (', "Gyro Z [deg/s]"', "", "needs 6 columns"),
         ("time_unit: us", "rate_hz: 100", "one or the other"),
         ("    mode:", "    modes:", "Did you mean 'mode'"),
     ],

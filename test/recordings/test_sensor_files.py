@@ -89,7 +89,7 @@ REFUSED = {
     "needs acceleration and gyro": [("left_foot", ACC)],
     "once each": [("left_foot", ACC), ("left_foot", ACC)],
     "left_foot comes twice": [("left_foot", DOT), ("left_foot", DOT)],
-    "not a stream name": [("left_fot", DOT)],
+    "not a stream's name": [("left_fot", DOT)],
     "ends before": [("left_foot", DOT), ("right_foot", dot(10**8 + 10_000 * ROWS, SI))],
     "not synchronised": [("left_foot", DOT), ("right_foot", dot(10_000 * ROWS, SI, "Un-synced"))],
     "cannot be aligned": [("left_foot", DOT), ("right_foot", dated(ROWS))],

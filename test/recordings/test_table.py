@@ -140,7 +140,7 @@ def scaled(columns, factor):
 
 NOTICED = {
     "not in m/s²": scaled((5, 6, 7), 1 / 9.81),
-    "Is it °/s": scaled((8, 9, 10), 57.3),
+    "Is it in °/s": scaled((8, 9, 10), 57.3),
     "Did you mean 'level_walk'": text().replace("level_walk", "level_walking"),
     "left out: mdoe": text().replace("mode", "mdoe"),
     "left_insole.tå starts with no values": edited(lambda cell, r, c: cell * (c != 4)),

@@ -8,15 +8,9 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2, IMU_CHANNELS, IMU_SITES, SIDES
 from gait_intent_ros.signals.labels import STANDARD_MODES
-from gait_intent_ros.signals.streams import (
-    GRAVITY_M_S2,
-    IMU_CHANNELS,
-    IMU_SITES,
-    SIDES,
-    Mounting,
-    StreamSpec,
-)
+from gait_intent_ros.signals.streams import Mounting, StreamSpec
 from gait_intent_ros.simulation.leg import Curve
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, Activity, simulate
 

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.settings.rig import PhaseSettings, Rig, StreamSettings
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.training.recipe import load_recipe
 
 TEXT = """\
 devices:

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.pipeline.model_file import MODEL_FORMAT_VERSION, load_model
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import RIG_FORMAT_VERSION
-from gait_intent_ros.storage.model_file import MODEL_FORMAT_VERSION, load_model
 from gait_intent_ros.storage.rig_file import load_rig
 
 HERE = Path(__file__).parent

@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import yaml
 
+from benchmarks.faulty_rig import FaultyRig
 from gait_intent_ros.devices.driver import Driver
-from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.devices.protocol import find_protocol
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.settings.rig import Rig
@@ -55,7 +55,7 @@ def repeating(action, period_s=0.01):
 def emulated(rig, folder, **behaviour):
     """A wearer who stands, played in a loop. `behaviour` is set on the rig's only device."""
     trial = simulate([Activity("stand", 1)], rig.live_streams())
-    with RigEmulator(rig, trial, folder) as emulator:
+    with FaultyRig(rig, trial, folder) as emulator:
         with emulator.device(*rig.devices) as device:
             for name, value in behaviour.items():
                 assert hasattr(device, name)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec, kind_of
+from gait_intent_ros.signals.streams import StreamSpec, kind_of
 
 # A host's clock, so that arithmetic in floats would show.
 EPOCH_NS = 1_800_000_000_000_000_123

@@ -9,7 +9,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
 from gait_intent_ros.msg import GaitPhase, SampleBlock, Source
-from gait_intent_ros.signals.streams import IMU_CHANNELS
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 
 
 def visit(node, namespace, stream, seen):

@@ -6,10 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from gait_intent_ros.estimators.phase.estimator import phase_estimator
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
+from gait_intent_ros.phase.estimator import phase_estimator
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
-from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 

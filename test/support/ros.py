@@ -1,5 +1,6 @@
 """An outside program on the graph. Of the project, it imports the messages and nothing else."""
 
+import contextlib
 import itertools
 import os
 import subprocess
@@ -55,10 +56,16 @@ def started(*words, **options):
                 process.kill()
 
 
+def node_processes(parent_pid, name):
+    found = []
+    for child in psutil.Process(parent_pid).children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            found += [child] * (f"__node:={name}" in child.cmdline())
+    return found
+
+
 def node_process(parent_pid, name):
-    children = psutil.Process(parent_pid).children()
-    living = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
-    return next(child for child in living if f"__node:={name}" in child.cmdline())
+    return node_processes(parent_pid, name)[0]
 
 
 class Outsider:

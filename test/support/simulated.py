@@ -2,10 +2,10 @@
 
 from functools import cache
 
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TRAINING_TOUR, simulate
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 SHORT_TOUR = (
     Activity("stand", 1.5),

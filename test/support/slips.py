@@ -5,13 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from gait_intent_ros.estimators.slip.estimator import slip_estimator
+from gait_intent_ros.alarm.estimator import slip_estimator
+from gait_intent_ros.alarm.training.fitting import fit_slip
 from gait_intent_ros.evaluation.slip_scores import score_slip
+from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import TOUR, TRAINING_TOUR, simulate
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.slip.fitting import fit_slip
 
 
 def imus(site="ankle", rate_hz=200.0, mounting=None):

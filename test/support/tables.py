@@ -3,8 +3,8 @@
 import numpy as np
 
 from gait_intent_ros.recordings.opening import open_recording
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from gait_intent_ros.signals.labels import Label
-from gait_intent_ros.signals.streams import IMU_CHANNELS
 from gait_intent_ros.storage.rig_file import load_rig
 
 COUNT = 120

@@ -4,7 +4,8 @@ from functools import cache
 
 from gait_intent_ros.cli.main import main
 from gait_intent_ros.recordings.writing import write_recording
-from gait_intent_ros.signals.streams import IMU_CHANNELS, StreamSpec
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, simulate
 
@@ -29,7 +30,7 @@ def walk(seed, script=STAND_AND_WALK, streams=(INSOLE,), name="walk", person="an
 
 
 def written(trial, path):
-    write_recording(trial.as_recording(), path)
+    write_recording(trial, path)
     return path
 
 

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Mapping
 
+from gait_intent_ros.console import table_lines
 from gait_intent_ros.devices.diagnosis.examination import SIDE_UNJUDGED
 from gait_intent_ros.devices.diagnosis.findings import Findings
 from gait_intent_ros.devices.diagnosis.listener import Reception
@@ -18,9 +19,6 @@ def report(
 ) -> str:
     """A table, then each fault and warning with its fix, then what could not be judged."""
     rows = [_HEADINGS, *(_row(receptions[name], found) for name, found in findings.items())]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
     faults = _group((name, fault) for name, found in findings.items() for fault in found.faults)
     warnings = _group((name, it) for name, found in findings.items() for it in found.warnings)
     open_points = _group((name, it) for name, found in findings.items() for it in found.unjudged)
@@ -51,7 +49,7 @@ def report(
         )
         for text in paragraphs
     )
-    return "\n".join([*table, "", *wrapped])
+    return "\n".join([*table_lines(rows), "", *wrapped])
 
 
 def _row(reception: Reception, found: Findings) -> tuple[str, ...]:

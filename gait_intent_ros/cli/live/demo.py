@@ -15,23 +15,23 @@ from gait_intent_ros.cli.live.demo_summary import DemoSummary
 from gait_intent_ros.cli.live.monitor import watch
 from gait_intent_ros.devices.emulation import RigEmulator
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.example_controller import STATE_TOPIC
 from gait_intent_ros.nodes.runtime.graph import plan_graph
 from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.nodes.runtime.spinning import ros_context
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec, Supervisor
 from gait_intent_ros.nodes.tools.monitor import MonitorNode
+from gait_intent_ros.pipeline.model_file import save_model
+from gait_intent_ros.pipeline.recipe import load_recipe
+from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.simulation.wearer import DEMO_TOUR, TRAINING_TOUR, simulate
-from gait_intent_ros.storage.model_file import save_model
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.training.recipe import load_recipe
-from gait_intent_ros.training.train import train
 
 _LONGEST_START_S = 40.0
 _TICK_S = 0.1
+_STATE_TOPIC = "controller_state"
 _CONTROLLER = NodeSpec("example_controller", "example_controller", {"bench_test": True})
 
 
@@ -78,7 +78,7 @@ class _Show:
         self._supervisor, self._emulator, self._trial = supervisor, emulator, trial
         self._controller = "starting"
         self._give_up_s = time.monotonic() + _LONGEST_START_S
-        node.create_subscription(String, STATE_TOPIC, self._on_controller, 10)
+        node.create_subscription(String, _STATE_TOPIC, self._on_controller, 10)
         node.create_steady_timer(_TICK_S, self._tick)
 
     def rows(self) -> dict[str, str]:
@@ -108,5 +108,5 @@ class _Show:
 
     def _graph_is_up(self) -> bool:
         sensors = (topics.sensor_topic(spec.name) for spec in self._trial.streams)
-        wanted = (*topics.OUTPUTS, topics.FEATURES, STATE_TOPIC, *sensors)
+        wanted = (*topics.OUTPUTS, topics.FEATURES, _STATE_TOPIC, *sensors)
         return all(map(self.node.count_publishers, wanted))

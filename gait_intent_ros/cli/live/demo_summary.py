@@ -2,13 +2,13 @@
 
 from gait_intent_ros import msg
 from gait_intent_ros.client import GaitIntentClient
-from gait_intent_ros.estimators.states import Alarm, AlarmState, ModeState
 from gait_intent_ros.evaluation.mode_scores import score_mode
 from gait_intent_ros.evaluation.slip_scores import score_slip
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.conversions import stamp_ns
+from gait_intent_ros.signals.block import stamp_ns
+from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.states import Alarm, AlarmState, ModeState
 
 
 class DemoSummary:

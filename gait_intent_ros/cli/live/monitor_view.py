@@ -6,11 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
-from gait_intent_ros.estimators.states import Alarm, Phase, Reason
-from gait_intent_ros.nodes.conversions import stamp_ns
 from gait_intent_ros.nodes.tools.monitor import Health, Snapshot
-from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Source
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Source, stamp_ns
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import Alarm, Phase, Reason
 
 _SHADES = "_.:=+*#@"
 _BAR_WIDTH = 10

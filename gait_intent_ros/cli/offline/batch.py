@@ -1,6 +1,5 @@
 """What `train` and `evaluate` share: many recordings in, and results that must find a place."""
 
-import argparse
 import os
 import sys
 import tempfile
@@ -11,25 +10,15 @@ from pathlib import Path
 
 import joblib
 
+from gait_intent_ros.console import counted
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.search import Found, require_plain_people
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import refuse_existing
-from gait_intent_ros.terminal import counted, one_line
+from gait_intent_ros.terminal import one_line
 
 # Each worker costs memory, and more than this gain little.
 _MAX_WORKERS = 4
-
-
-def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "recordings",
-        nargs="+",
-        type=Path,
-        metavar="RECORDING",
-        help="a recording, or a folder to search for them",
-    )
-    parser.add_argument("--rig", type=Path, help="settings, cell positions or a column map")
 
 
 def worker_count() -> int:

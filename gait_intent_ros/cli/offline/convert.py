@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
+from gait_intent_ros.console import Progress
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.recordings.sensor_files import open_sensor_files
@@ -19,7 +20,7 @@ from gait_intent_ros.signals.streams import rates_agree
 from gait_intent_ros.storage.atomic import refuse_existing
 from gait_intent_ros.storage.notices import notice
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.terminal import Progress, printable
+from gait_intent_ros.terminal import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gait_intent_ros.cli.offline import batch
+from gait_intent_ros.cli.options import add_recording_arguments
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import JOBS
 from gait_intent_ros.evaluation import splits, tables
 from gait_intent_ros.evaluation.evaluations import (
     Evaluation,
@@ -20,15 +20,16 @@ from gait_intent_ros.evaluation.published import PublishedEvaluation, evaluate_p
 from gait_intent_ros.evaluation.report_html import render_html
 from gait_intent_ros.evaluation.report_json import render_json
 from gait_intent_ros.evaluation.scoring import Scorer
+from gait_intent_ros.pipeline.model_file import load_model
+from gait_intent_ros.pipeline.pipeline import JOBS
+from gait_intent_ros.pipeline.recipe import DEFAULT_RECIPE, Recipe, load_recipe
+from gait_intent_ros.pipeline.train import plan_parts, visible_slips_ns
 from gait_intent_ros.recordings.bags.outputs import read_outputs
 from gait_intent_ros.recordings.search import find_recordings
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.atomic import atomic_path
-from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import one_line
-from gait_intent_ros.training.recipe import DEFAULT_RECIPE, Recipe, load_recipe
-from gait_intent_ros.training.train import plan_parts, visible_slips_ns
 
 _NO_MODEL = "no model"
 _REPORTS = {"report.json": render_json, "report.html": render_html}
@@ -40,7 +41,7 @@ _SPLITS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    batch.add_recording_arguments(parser)
+    add_recording_arguments(parser)
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument("--model", type=Path, help="score this model")
     subject.add_argument(

@@ -1,30 +1,24 @@
 """`gait-intent predict`: the states that recordings give, as tables."""
 
 import argparse
+import csv
 from collections import Counter
+from contextlib import ExitStack
 from pathlib import Path
 
-from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.pipeline import Pipeline
+from gait_intent_ros.cli.options import add_recording_arguments
+from gait_intent_ros.console import Progress
+from gait_intent_ros.pipeline.model_file import load_model
+from gait_intent_ros.pipeline.prediction import HEADERS, Prediction
 from gait_intent_ros.recordings.search import find_recordings
-from gait_intent_ros.recordings.tables.state_tables import StateTables
-from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Recording
 from gait_intent_ros.storage.atomic import atomic_path, refuse_existing
-from gait_intent_ros.storage.model_file import load_model
-from gait_intent_ros.storage.notices import notice
 from gait_intent_ros.storage.rig_file import load_rig
-from gait_intent_ros.terminal import Progress, printable
+from gait_intent_ros.terminal import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "recordings",
-        nargs="+",
-        type=Path,
-        metavar="RECORDING",
-        help="or a folder to search for them",
-    )
+    add_recording_arguments(parser)
     parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="gets a folder for each recording"
     )
@@ -33,49 +27,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="without one, the mode is unknown, unless the rig asks for kinematic",
     )
-    parser.add_argument("--rig", type=Path, help="settings, cell positions or a column map")
 
 
 def run(arguments: argparse.Namespace) -> int:
     rig = load_rig(arguments.rig)
     model = load_model(arguments.model) if arguments.model else None
     found = find_recordings(arguments.recordings, rig)
-    paths, recordings = [it.path for it in found], [it.recording for it in found]
-    folders = [arguments.out / name for name in _folder_names(recordings)]
-
-    def pipeline_for(recording: Recording) -> Pipeline:
-        return Pipeline(
-            recording.streams,
-            model,
-            rig.phase.method,
-            rig.slip.sensitivity,
-            mode_method=rig.mode.method,
-        )
-
+    folders = [arguments.out / name for name in _folder_names([it.recording for it in found])]
     # Everything that can be refused is refused before anything is written.
-    for path, recording, folder in zip(paths, recordings, folders, strict=True):
+    for each, folder in zip(found, folders, strict=True):
         refuse_existing(folder)
-        try:
-            pipeline_for(recording)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-    arguments.out.mkdir(parents=True, exist_ok=True)
-    for path, recording, folder in zip(paths, recordings, folders, strict=True):
-        pipeline = pipeline_for(recording)
-        with (
-            atomic_path(folder) as temporary,
-            StateTables(temporary) as tables,
-            Progress(recording.name) as progress,
-        ):
-            read_s = 0.0
-            for chunk in recording.chunks():
-                tables.write(pipeline.push(chunk))
-                read_s += (chunk.end_ns - chunk.start_ns) / NS_PER_S
-                progress.show(f"{read_s:.0f} s read")
-        for (stream, fault), first_ns in pipeline.faults.first_ns.items():
-            notice(path, f"at {first_ns / NS_PER_S:.2f} s, {stream} {fault.text}")
-        print(printable(f"{folder}: {read_s:.0f} s; {tables.summary()}"))
+        Prediction(each.path, each.recording, model, rig)
+
+    for each, folder in zip(found, folders, strict=True):
+        prediction = Prediction(each.path, each.recording, model, rig)
+        with atomic_path(folder) as temporary, Progress(each.recording.name) as progress:
+            _write(prediction, temporary, progress)
+        print(printable(f"{folder}: {prediction.read_s:.0f} s; {prediction.summary()}"))
     return 0
+
+
+def _write(prediction: Prediction, folder: Path, progress: Progress) -> None:
+    folder.mkdir()
+    with ExitStack() as files:
+        writers = {}
+        for name, header in HEADERS.items():
+            file = (folder / f"{name}.csv").open("w", encoding="utf-8", newline="")
+            writers[name] = csv.writer(files.enter_context(file), lineterminator="\n")
+            writers[name].writerow(header)
+        for name, rows in prediction.rows():
+            writers[name].writerows(rows)
+            progress.show(f"{prediction.read_s:.0f} s read")
 
 
 def _folder_names(recordings: list[Recording]) -> list[str]:

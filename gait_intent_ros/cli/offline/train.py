@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gait_intent_ros.cli.offline import batch
+from gait_intent_ros.cli.options import add_recording_arguments
 from gait_intent_ros.evaluation.evaluations import own_score
 from gait_intent_ros.evaluation.scoring import Scorer, pooled
 from gait_intent_ros.evaluation.tables import JOB_TITLES, pooled_table, pooled_text
@@ -17,14 +18,14 @@ from gait_intent_ros.evaluation.vetting import (
     replaces_something,
     shortfall,
 )
-from gait_intent_ros.models.model import Model, Provenance
+from gait_intent_ros.pipeline.model import Model, Provenance
+from gait_intent_ros.pipeline.model_file import load_model, save_model
+from gait_intent_ros.pipeline.recipe import DEFAULT_RECIPE, Recipe, load_recipe
+from gait_intent_ros.pipeline.train import Part, plan_training, train, with_parts
 from gait_intent_ros.recordings.search import find_recordings
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.storage.model_file import load_model, save_model
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import one_line
-from gait_intent_ros.training.recipe import DEFAULT_RECIPE, Recipe, load_recipe
-from gait_intent_ros.training.train import Part, plan_training, train, with_parts
 
 _ADVICE = {
     "mode": "What told the mode before goes on serving. Check the labels, or record more.",
@@ -33,7 +34,7 @@ _ADVICE = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    batch.add_recording_arguments(parser)
+    add_recording_arguments(parser)
     parser.add_argument("--out", required=True, type=Path, metavar="MODEL", help="a new file")
     parser.add_argument(
         "--recipe",

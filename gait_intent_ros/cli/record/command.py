@@ -20,8 +20,8 @@ from gait_intent_ros.nodes.runtime.graph import driver_nodes
 from gait_intent_ros.nodes.runtime.network import reach_of
 from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
 from gait_intent_ros.nodes.runtime.supervisor import Supervisor
+from gait_intent_ros.nodes.sensor_feed import published_streams
 from gait_intent_ros.nodes.tools.recorder import RecorderNode
-from gait_intent_ros.nodes.tools.sensor_topics import published_streams
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable

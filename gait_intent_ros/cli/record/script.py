@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from gait_intent_ros.cli.options import seconds
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.states import UNKNOWN_MODE
 from gait_intent_ros.recordings.tables.cells import label_value
 from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.states import UNKNOWN_MODE
 
 UNLABELLED = "unlabelled"
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.estimators.states import Phase
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, join_blocks
+from gait_intent_ros.signals.kinds import Side
 from gait_intent_ros.signals.labels import Label, PerturbationKind
 from gait_intent_ros.signals.recording import Chunk
-from gait_intent_ros.signals.streams import Side, StreamSpec
+from gait_intent_ros.signals.states import Phase
+from gait_intent_ros.signals.streams import StreamSpec
 
 # Enough strides for the phase to calibrate itself.
 _KEPT_NS = 10 * NS_PER_S

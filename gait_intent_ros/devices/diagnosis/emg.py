@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis.findings import Findings, Readings, name_channels
+from gait_intent_ros.devices.diagnosis.findings import Findings, name_channels
+from gait_intent_ros.signals.kinds import Readings
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MAX_FRACTION_AT_A_RAIL = 0.2

@@ -6,16 +6,17 @@ import numpy as np
 
 from gait_intent_ros.devices.diagnosis.emg import examine_emg
 from gait_intent_ros.devices.diagnosis.findings import Findings
-from gait_intent_ros.devices.diagnosis.imu import examine_imu, with_gravity
+from gait_intent_ros.devices.diagnosis.imu import examine_imu
 from gait_intent_ros.devices.diagnosis.insole import examine_insole
 from gait_intent_ros.devices.diagnosis.sides import crossed_pairs, place_sensors
-from gait_intent_ros.leg.faults import FROZEN, IDLE, Fault
+from gait_intent_ros.leg.faults import FROZEN, GYRO_TOO_LOW, IDLE, Fault
 from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec
 
 # A shorter piece may hold nothing but an impact.
 _SHORTEST_S = 1.0
+_EXAMINERS = {"insole": examine_insole, "imu": examine_imu, "emg": examine_emg}
 _SWAP_FIX = "Swap the two sensors, or their devices in the rig."
 
 SIDE_UNJUDGED = "which leg it is on"
@@ -28,15 +29,13 @@ def diagnose(
 ) -> dict[str, Findings]:
     """Findings for each stream. `pose` is taken on the left leg, with the right one swinging."""
     seen, swinging = _observe(streams, blocks)
-    findings = {
-        spec.name: _examine(spec, blocks.get(spec.name), seen[spec.name]) for spec in streams
-    }
+    findings = {spec.name: _examine(spec, blocks.get(spec.name)) for spec in streams}
     for spec in streams:
         found = findings[spec.name]
         # A thigh shows no contact of its own, but steps with the rest of the leg.
         is_thigh = spec.site == "thigh" and spec.name in blocks
         found.stepping |= spec.name in swinging or (is_thigh and bool(swinging))
-        dead = [fault for fault in (IDLE, FROZEN) if fault in seen[spec.name]]
+        dead = [fault for fault in (IDLE, FROZEN, GYRO_TOO_LOW) if fault in seen[spec.name]]
         if spec.side and dead and found.level and not found.faults:
             found.unjudged.clear()
             found.dead_channels = list(spec.channels)
@@ -54,18 +53,9 @@ def _observe(
     streams: Sequence[StreamSpec], blocks: Mapping[str, SampleBlock]
 ) -> tuple[dict[str, set[Fault]], set[str]]:
     """The faults that the leg model finds in each stream, and the IMUs in which it finds swings."""
-    pushed = []
-    for spec in streams:
-        if block := blocks.get(spec.name):
-            values = (
-                with_gravity(block.values.astype(np.float64))
-                if spec.kind == "imu"
-                else block.values
-            )
-            pushed.append(SampleBlock(spec.name, block.times_ns, values.astype(np.float32)))
     seen: dict[str, set[Fault]] = {spec.name: set() for spec in streams}
     swinging = set()
-    for each in LegModel(streams, [spec for spec in streams if spec.side]).push(*pushed):
+    for each in LegModel(streams, streams).push(*blocks.values()):
         if each.fault:
             seen[each.stream].add(each.fault)
         elif each.contact is False and each.motion:
@@ -73,7 +63,7 @@ def _observe(
     return seen, swinging
 
 
-def _examine(spec: StreamSpec, block: SampleBlock | None, seen: set[Fault]) -> Findings:
+def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
     if block is None:
         return Findings()
     if len(block) <= _SHORTEST_S * spec.rate_hz:
@@ -89,9 +79,8 @@ def _examine(spec: StreamSpec, block: SampleBlock | None, seen: set[Fault]) -> F
         )
         return findings
     readings = block.values.astype(np.float64)
-    if spec.kind == "imu":
-        return examine_imu(spec, readings, seen)
-    return (examine_insole if spec.kind == "insole" else examine_emg)(spec, readings)
+    examine = _EXAMINERS.get(spec.kind)
+    return examine(spec, readings) if examine else Findings(level=f"up to {readings.max():.3g}")
 
 
 def _judge_sides(

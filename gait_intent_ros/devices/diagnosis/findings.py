@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.signals.streams import StreamSpec
 
-Readings = NDArray[np.float64]
-
 _MAX_NAMES_LISTED = 8
 
 

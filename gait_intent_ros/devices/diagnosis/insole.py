@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_intent_ros.devices.diagnosis.findings import Findings, Readings, name_channels
+from gait_intent_ros.devices.diagnosis.findings import Findings, name_channels
 from gait_intent_ros.leg.insole.calibration import calibrate
+from gait_intent_ros.signals.kinds import Readings
 from gait_intent_ros.signals.streams import StreamSpec
 
 _NEAR_AN_END = 0.1

@@ -6,10 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from gait_intent_ros.devices.diagnosis.findings import Readings
-from gait_intent_ros.devices.diagnosis.imu import turning_rate
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.streams import Side, StreamSpec
+from gait_intent_ros.signals.kinds import KINDS, Readings, Side
+from gait_intent_ros.signals.streams import StreamSpec
 
 _CLEAR_CORRELATION = 0.3
 _LIFTED_BELOW, _BEARING_ABOVE = 0.15, 0.55
@@ -18,8 +17,8 @@ _STILL_BELOW, _SWINGING_ABOVE = 0.15, 0.2
 
 def _swing(spec: StreamSpec, block: SampleBlock) -> Readings:
     """A signal that is high while the leg is in the air."""
-    readings = block.values.astype(np.float64)
-    return turning_rate(readings) if spec.kind == "imu" else -readings.sum(axis=1)
+    trace = KINDS[spec.kind].trace(block.values.astype(np.float64))
+    return -trace if spec.kind == "insole" else trace
 
 
 def crossed_pairs(

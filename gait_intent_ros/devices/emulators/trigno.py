@@ -55,11 +55,6 @@ class TrignoServer(EmulatedPort):
         self._queue.clear()
         self.is_started, self._switch_ends_s = False, None
 
-    def stop(self) -> None:
-        """As its own window's button, or a stop trigger, does."""
-        self.is_started = False
-        self._control.write(b"STOPPED" + MESSAGE_END)
-
     def write(self, data: bytes) -> None:
         if self.is_started and not self.awaits_trigger:
             self._data.write(data)

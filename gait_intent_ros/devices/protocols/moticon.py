@@ -10,7 +10,8 @@ from gait_intent_ros.devices.protocol import Packet, Ticker
 from gait_intent_ros.devices.protocols.lines import Lines
 from gait_intent_ros.settings.device import LOOPBACK
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, IMU_CHANNELS, SIDES, StreamSpec
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2, IMU_CHANNELS, SIDES
+from gait_intent_ros.signals.streams import StreamSpec
 
 _CLOCK_HZ = 1e6
 _CLOCK = Ticker(_CLOCK_HZ)

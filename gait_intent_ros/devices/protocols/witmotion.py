@@ -11,7 +11,7 @@ from gait_intent_ros.devices.witmotion_setup import RATE_CODES, Setup
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, IMU_CHANNELS
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2, IMU_CHANNELS
 
 _FRAME_SIZE = 11
 _ACCELERATION, _ANGULAR_RATE = 0x51, 0x52

@@ -12,7 +12,7 @@ from gait_intent_ros.devices.protocol import DECODER_COUNT, Dialogue, FramedProt
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings
 from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.streams import IMU_CHANNELS
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 
 _SYNC = b"\xfa\xff"
 _GO_TO_MEASUREMENT, _GO_TO_CONFIG, _DATA, _SET_OUTPUT = 0x10, 0x30, 0x36, 0xC0

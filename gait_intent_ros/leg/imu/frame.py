@@ -10,7 +10,8 @@ from gait_intent_ros.leg.imu.plausibility import Plausibility
 from gait_intent_ros.leg.imu.strapdown import Strapdown
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
 from gait_intent_ros.signals.decimation import decimation_factor
-from gait_intent_ros.signals.streams import GRAVITY_M_S2, StreamSpec
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
+from gait_intent_ros.signals.streams import StreamSpec
 
 # How high each site is above the point that a planted leg rolls over.
 SENSOR_HEIGHTS_M = {"foot": 0.03, "ankle": 0.1, "shank": 0.25, "thigh": 0.6}

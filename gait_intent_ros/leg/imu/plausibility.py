@@ -3,7 +3,7 @@
 import math
 
 from gait_intent_ros.leg.faults import FROZEN, GYRO_TOO_HIGH, GYRO_TOO_LOW, NO_GRAVITY, Fault
-from gait_intent_ros.signals.streams import GRAVITY_M_S2
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 
 # Some radios repeat a sample, or send zeros, in place of lost ones. A few are ridden out.
 _REPEATING_S = 0.15

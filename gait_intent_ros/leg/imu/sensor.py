@@ -1,6 +1,6 @@
 """An IMU as one of the leg's sensors."""
 
-from gait_intent_ros.leg.faults import IDLE, Reason, too_slow
+from gait_intent_ros.leg.faults import IDLE, too_slow
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.imu.contact import LimbContact
 from gait_intent_ros.leg.imu.frame import SegmentFrame
@@ -8,6 +8,7 @@ from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.leg.timeline import Footing
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MIN_RATE_HZ = 15.0

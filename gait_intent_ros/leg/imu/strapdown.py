@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from gait_intent_ros.signals.streams import GRAVITY_M_S2
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 
 Vector = tuple[float, float, float]
 

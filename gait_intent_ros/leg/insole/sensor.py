@@ -3,7 +3,7 @@
 import math
 
 from gait_intent_ros.leg import faults
-from gait_intent_ros.leg.faults import Fault, Reason
+from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.insole.calibration import Calibration
 from gait_intent_ros.leg.insole.coverage import Coverage
@@ -16,6 +16,7 @@ from gait_intent_ros.leg.recent_strides import RecentStrides
 from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
+from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MIN_RATE_HZ = 8.0

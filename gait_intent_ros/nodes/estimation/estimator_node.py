@@ -6,16 +6,15 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from gait_intent_ros import topics
-from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import source_refusal
-from gait_intent_ros.nodes.estimation.rivals import RivalWatch
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.nodes.runtime.claim import claim, claimants
 from gait_intent_ros.nodes.runtime.graph import source_named
 from gait_intent_ros.signals.block import NS_PER_S, Source
-from gait_intent_ros.signals.deadlines import is_old_date
+from gait_intent_ros.signals.deadlines import Freshness, is_old_date
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 # Outputs repeat at 50 Hz or more, and stale input must show within 25 ms of its timeout.
 HEARTBEAT_S = 0.015
@@ -47,15 +46,9 @@ class EstimatorNode(GaitNode):
         self.lost = self.refused = 0
         self._skipped = 0
         self._uses_sim_time = self.get_parameter("use_sim_time").value
-        self._rival_watches: list[RivalWatch] = []
+        claim(self, self.source)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, OUTPUT_DEPTH)
         self.create_steady_timer(1.0, self._publish_diagnostics)
-
-    def create_publisher(self, msg_type: Any, topic: str, *rest: Any, **options: Any) -> Any:
-        publisher = super().create_publisher(msg_type, topic, *rest, **options)
-        if topic in topics.OUTPUTS:
-            self._rival_watches.append(RivalWatch(self, publisher, self.source))
-        return publisher
 
     def now_ns(self) -> int:
         return int(self.get_clock().now().nanoseconds) if self._uses_sim_time else time.time_ns()
@@ -92,12 +85,12 @@ class EstimatorNode(GaitNode):
     def _publish_diagnostics(self) -> None:
         steady_ns = time.monotonic_ns()
         stale = [key for key, watch in self.watches.items() if not watch.is_fresh(steady_ns)]
-        problems = [
-            f"Another graph publishes {watch.topic} too, with the same source. "
-            "Stop one, or give it a namespace of its own."
-            for watch in self._rival_watches
-            if watch.review()
-        ]
+        problems = []
+        if claimants(self, self.source).count(self.get_name()) > 1:
+            problems.append(
+                "Another graph publishes these outputs too, with the same source. "
+                "Stop one, or give it a namespace of its own."
+            )
         # Our player starts its clock only once the graph is up.
         if self._takes_any_source or not self.recording_path:
             problems += filter(None, [self.clock_problem()])

@@ -5,14 +5,14 @@ from typing import Any
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.feature_windower import FeatureWindower
-from gait_intent_ros.estimators.states import Features, Reason
+from gait_intent_ros.mode.windower import FeatureWindower
 from gait_intent_ros.nodes.conversions import fill_features
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock
-from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.signals.states import Features, Reason
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 _HEARTBEAT_NS = round(HEARTBEAT_S * NS_PER_S)
 _NEAR_NS = 3 * NS_PER_MS

@@ -6,14 +6,14 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from gait_intent_ros import msg, topics
-from gait_intent_ros.estimators.phase.estimator import phase_estimator
-from gait_intent_ros.estimators.states import PhaseState
-from gait_intent_ros.estimators.strides.meter import StrideMeter
 from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.strides.meter import StrideMeter
 from gait_intent_ros.nodes.conversions import fill_leg_phase, set_stamp, stride_to_message
 from gait_intent_ros.nodes.estimation.legs_node import LegsNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
-from gait_intent_ros.signals.streams import SIDES
+from gait_intent_ros.phase.estimator import phase_estimator
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import PhaseState
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 _KEPT_FOR_LATE_JOINERS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

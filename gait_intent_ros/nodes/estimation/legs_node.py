@@ -5,15 +5,15 @@ import time
 from collections.abc import Callable
 from typing import Any, Generic
 
-from gait_intent_ros.estimators.legs import LegsEstimator, LegState
-from gait_intent_ros.estimators.states import Reason
+from gait_intent_ros.leg.followers import LegsEstimator, LegState
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.streams import SIDES, Side
+from gait_intent_ros.signals.kinds import SIDES, Side
+from gait_intent_ros.signals.states import Reason
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 
 class LegsNode(SensorNode, Generic[LegState]):

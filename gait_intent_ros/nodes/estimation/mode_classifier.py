@@ -4,19 +4,19 @@ import time
 from typing import Any
 
 from gait_intent_ros import msg, topics
-from gait_intent_ros.estimators.freshness import Freshness
-from gait_intent_ros.estimators.mode_classifier import ModeClassifier
-from gait_intent_ros.estimators.states import ModeState, Reason
-from gait_intent_ros.estimators.strides.kinematic_mode import KinematicMode
 from gait_intent_ros.leg.model import LegModel
-from gait_intent_ros.models.mode_model import ModeModel
+from gait_intent_ros.mode.classifier import ModeClassifier
+from gait_intent_ros.mode.kinematic.estimator import KinematicMode
+from gait_intent_ros.mode.model import ModeModel
 from gait_intent_ros.nodes.conversions import fill_mode, vector_from_message
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
+from gait_intent_ros.signals.deadlines import Freshness
+from gait_intent_ros.signals.states import ModeState, Reason
 from gait_intent_ros.signals.streams import MIN_TIMEOUT_NS
-from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 
 class ModeClassifierNode(SensorNode):

@@ -10,7 +10,6 @@ from rclpy.guard_condition import GuardCondition
 from rclpy.subscription import Subscription
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.freshness import Freshness
 from gait_intent_ros.leg.fault_log import FaultLog
 from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.observation import Observation
@@ -20,6 +19,7 @@ from gait_intent_ros.nodes.runtime.graph import graph_streams
 from gait_intent_ros.nodes.sensor_feed import matched, subscribe_to_stream
 from gait_intent_ros.nodes.wire import Arrival, BlockDecoder, require_fit
 from gait_intent_ros.signals.block import SampleBlock, join_blocks
+from gait_intent_ros.signals.deadlines import Freshness
 from gait_intent_ros.signals.streams import StreamSpec
 
 _LOG_INTERVAL_S = 10.0

@@ -6,15 +6,15 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.parameter import Parameter
 
 from gait_intent_ros import msg, topics
+from gait_intent_ros.alarm.estimator import slip_estimator
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.slip.estimator import slip_estimator
-from gait_intent_ros.estimators.states import Alarm, AlarmState
 from gait_intent_ros.nodes.conversions import fill_leg_alarm, set_stamp
 from gait_intent_ros.nodes.estimation.legs_node import LegsNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.signals.block import NS_PER_MS
-from gait_intent_ros.signals.streams import SIDES
-from gait_intent_ros.storage.model_file import load_model
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import Alarm, AlarmState
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 # Fast IMUs send far more blocks than a controller needs to hear "clear".
 MIN_REPEAT_NS = 8 * NS_PER_MS

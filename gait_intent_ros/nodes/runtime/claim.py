@@ -1,90 +1,80 @@
-"""Keeps a second graph of the same source off the topics of a running one."""
+"""The guard against a second graph of the same source on one set of topics.
 
-import contextlib
-import hashlib
+Whoever publishes outputs, or is about to, holds a silent publisher on a hidden topic. DDS lists
+those of every computer in reach, and a process that starts later never learns of a dead one.
+"""
+
 import os
-import socket
-import struct
 import sys
 import time
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
-from rclpy.context import Context
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Empty
 
-from gait_intent_ros import msg, topics
+from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.signals.block import Source
 
-# DDS finds a running publisher well within this, as a rule. /diagnostics tells of one it missed.
-_LISTEN_S = 0.7
-_CREDENTIALS = struct.Struct("iII")
+# A local graph announces itself each second, and one on another computer every three.
+_LISTEN_S, _ANNOUNCED_S = 1.2, 6.0
 
 
-def claim_topics(namespace: str, source: Source) -> socket.socket:
-    """Among this computer's graphs, also those still starting. It holds while the socket is open.
-
-    The kernel frees an abstract socket's name however its process ends, so none is left stale.
-    """
-    domain = os.environ.get("ROS_DOMAIN_ID", "").strip().lstrip("0")
-    key = f"{domain} {namespace} {source.name}".encode()
-    address = f"\0gait_intent_ros/{hashlib.sha256(key).hexdigest()}"
-    claim = socket.socket(socket.AF_UNIX)
-    try:
-        claim.bind(address)
-    except OSError:
-        claim.close()
-        raise _refusal(namespace, source, _holder(address)) from None
-    claim.listen()
-    return claim
+def claim(node: Node, source: Source) -> None:
+    # The name is in the topic, since DDS tells a publisher's node only later.
+    node.create_publisher(Empty, f"{_prefix(node, source)}{node.get_name()}", 1)
 
 
-def listen_for_a_graph(namespace: str, source: Source, context: Context) -> None:
-    """Finds what holds no claim here: a graph on another computer, or nodes started by hand."""
-    node = Node("graph_probe", namespace=namespace, context=context, start_parameter_services=False)
-    heard: set[int] = set()
-    kinds = (msg.GaitPhase, msg.LocomotionMode, msg.PerturbationAlarm)
-    for topic, kind in zip(topics.OUTPUTS, kinds, strict=True):
-        node.create_subscription(
-            kind, topic, lambda m: heard.add(m.source), qos_profile_sensor_data
+def claimants(node: Node, source: Source) -> list[str]:
+    """The names of their nodes. One that comes twice belongs to two graphs."""
+    prefix = _prefix(node, source)
+    claims = sorted(name for name, _ in node.get_topic_names_and_types() if name.startswith(prefix))
+    return [
+        name.removeprefix(prefix) for name in claims for _ in range(node.count_publishers(name))
+    ]
+
+
+def _prefix(node: Node, source: Source) -> str:
+    """It follows the outputs through a namespace or a remapping."""
+    return f"{node.resolve_topic_name(topics.GAIT_PHASE)}/_claim_{source.name.lower()}/"
+
+
+class Admission:
+    """Claims the topics for a graph that is about to start, or refuses it."""
+
+    def __init__(self, source: Source, namespace: str, ros_arguments: Sequence[str] = ()) -> None:
+        self._source = source
+        self._node = Node(
+            f"run_{os.getpid()}",
+            namespace=namespace,
+            cli_args=list(ros_arguments),
+            start_parameter_services=False,
         )
-    executor = SingleThreadedExecutor(context=context)
-    executor.add_node(node)
-    try:
-        deadline_s = time.monotonic() + _LISTEN_S
-        while source not in heard and (left_s := deadline_s - time.monotonic()) > 0:
-            executor.spin_once(left_s)
-        if source in heard:
-            found = (node.get_publishers_info_by_topic(topic) for topic in topics.OUTPUTS)
-            names = sorted({info.node_name for infos in found for info in infos})
-            raise _refusal(namespace, source, f"its nodes: {', '.join(names)}")
-    finally:
-        executor.shutdown()
-        node.destroy_node()
-    if heard:
-        print(
-            f"Warning: a graph of another source is running in the namespace {namespace}. "
-            "A controller has to tell the two apart by each message's source.",
-            file=sys.stderr,
-        )
+        time.sleep(_LISTEN_S)
+        self._refuse(claimants(self._node, source))
+        claim(self._node, source)
+        self._settled_s = time.monotonic() + _ANNOUNCED_S
+        if any(claimants(self._node, other) for other in Source if other != source):
+            print(
+                f"Warning: a graph of another source is running in the namespace {namespace}. "
+                "A controller has to tell the two apart by each message's source.",
+                file=sys.stderr,
+            )
 
+    def review(self, started: Iterable[str]) -> None:
+        """Of two graphs, one that has only just begun gives way. `started` names its nodes,
+        again for each restart, as one that crashed is still listed.
+        """
+        if time.monotonic() < self._settled_s:
+            ours = Counter([self._node.get_name(), *started])
+            self._refuse(list(Counter(claimants(self._node, self._source)) - ours))
 
-def _holder(address: str) -> str:
-    with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as caller:
-        caller.setblocking(False)
-        caller.connect(address)
-        peer = caller.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size)
-        pid = _CREDENTIALS.unpack(peer)[0]
-        words = Path(f"/proc/{pid}/cmdline").read_text(errors="replace").split("\0")
-        return f"process {pid}: {' '.join(words[1:]).strip()}"
-    return "on this computer"
-
-
-def _refusal(namespace: str, source: Source, which: str) -> InputError:
-    return InputError(
-        f"A {source.name.lower()} graph is already running in the namespace {namespace} ({which}). "
-        "Stop it, or give this one topics of its own with --namespace NAME "
-        "(namespace:=NAME for a launch file)."
-    )
+    def _refuse(self, others: Sequence[str]) -> None:
+        if others:
+            raise InputError(
+                f"A {self._source.name.lower()} graph is already running in the namespace "
+                f"{self._node.get_namespace()} (its nodes: {', '.join(others)}). "
+                "Stop it, or give this one topics of its own with --namespace NAME "
+                "(namespace:=NAME for a launch file)."
+            )

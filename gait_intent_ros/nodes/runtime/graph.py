@@ -1,24 +1,22 @@
-"""Turns a rig and a model into the list of nodes. The launch files and `run` both start it."""
+"""Turns a rig and a model into the list of nodes."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError, suggest
-from gait_intent_ros.estimators.pipeline import Pipeline
-from gait_intent_ros.models.model import Model
 from gait_intent_ros.nodes.runtime.network import Reach, reach_of
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
+from gait_intent_ros.pipeline.model import Model
+from gait_intent_ros.pipeline.model_file import load_model
+from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.storage import rig_file
-from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
 
-_NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", re.ASCII)
 _SOURCES = {source.name.lower(): source for source in Source if source != Source.UNKNOWN}
 
 
@@ -52,18 +50,8 @@ def graph_streams(rig: Rig, recording: Path | None) -> tuple[StreamSpec, ...]:
 def checked_model(rig: Rig, model_path: Path | None, recording: Path | None) -> Model | None:
     """Refuses a model, or a rig's settings, that do not fit the streams."""
     model = load_model(model_path) if model_path else None
-    streams = graph_streams(rig, recording)
-    Pipeline(streams, model, rig.phase.method, rig.slip.sensitivity, mode_method=rig.mode.method)
+    Pipeline(graph_streams(rig, recording), model, rig)
     return model
-
-
-def checked_namespace(namespace: str) -> str:
-    if not _NAMESPACE.fullmatch(namespace):
-        raise InputError(
-            f"'{namespace}' is not a ROS namespace. "
-            "Use letters, digits and _, starting with a letter."
-        )
-    return namespace
 
 
 def driver_nodes(rig_path: Path, use_sim_time: bool = False) -> list[NodeSpec]:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rclpy.context import Context
 from rclpy.exceptions import InvalidParameterTypeException
 from rclpy.node import Node
 
@@ -16,8 +15,8 @@ from gait_intent_ros.devices.wiring import taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.runtime.graph import Graph, checked_model, source_named
 from gait_intent_ros.nodes.runtime.supervisor import NodeSpec
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.settings.rig import SlipSettings
-from gait_intent_ros.storage.model_file import load_model
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
@@ -30,14 +29,14 @@ PARAMETER_TYPES = {
 _TYPE_NAMES = {str: "text", bool: "true or false", float: "a number"}
 
 
-def with_params_file(graph: Graph, path: Path, namespace: str, context: Context) -> Graph:
+def with_params_file(graph: Graph, path: Path, namespace: str) -> Graph:
     """The file is read only now, so a node that restarts gets the same values."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such parameter file. Check the path.")
     nodes = []
     warnings: set[str] = set()
     for node in graph.nodes:
-        values = _values_for(node.name, namespace, path, context)
+        values = _values_for(node.name, namespace, path)
         if not values and re.search(rf"\b{node.name}\W*:", path.read_text(errors="replace")):
             full_name = f"{namespace.rstrip('/')}/{node.name}"
             warnings.add(f"nothing in it reaches {full_name}. Head its part /**/{node.name}.")
@@ -59,14 +58,14 @@ def with_params_file(graph: Graph, path: Path, namespace: str, context: Context)
     return graph._replace(nodes=nodes)
 
 
-def given_parameters(name: str, arguments: Sequence[str], **options: Any) -> dict[str, Any]:
+def given_parameters(name: str, arguments: Sequence[str], namespace: str = "") -> dict[str, Any]:
     """By rcl's own reader, whose rules for types and wildcards are those that users know."""
     node = Node(
         name,
         cli_args=list(arguments),
         enable_rosout=False,
         start_parameter_services=False,
-        **options,
+        namespace=namespace,
     )
     # Declaring them would mix in rclpy's own defaults, which must not replace the plan's values.
     values = {key: each.value for key, each in node._parameter_overrides.items()}
@@ -74,10 +73,10 @@ def given_parameters(name: str, arguments: Sequence[str], **options: Any) -> dic
     return values
 
 
-def _values_for(name: str, namespace: str, path: Path, context: Context) -> dict[str, Any]:
+def _values_for(name: str, namespace: str, path: Path) -> dict[str, Any]:
     arguments = ["--ros-args", "--params-file", str(path)]
     try:
-        return given_parameters(name, arguments, namespace=namespace, context=context)
+        return given_parameters(name, arguments, namespace=namespace)
     except InvalidParameterTypeException:
         raise InputError(f"{path}: use_sim_time must be true or false.") from None
     except Exception as error:

@@ -1,4 +1,4 @@
-"""When a node that has ended starts again, and with what: the same under `run` and launch files."""
+"""When a node that has ended starts again, and with what."""
 
 import contextlib
 import filecmp

@@ -1,4 +1,4 @@
-"""Starts nodes as processes without `ros2 launch`, and restarts those that crash."""
+"""Starts nodes as processes, and restarts those that crash."""
 
 import json
 import os
@@ -20,7 +20,6 @@ from gait_intent_ros.terminal import printable
 NEXT_NODE = "--next-node"
 SUPERVISOR_PID_VARIABLE = "GAIT_INTENT_SUPERVISOR_PID"
 
-_POLL_INTERVAL_S = 0.05
 _STOP_TIMEOUT_S = 5.0
 # Unlike -m, this keeps the working folder off the path, where a checkout would hide the install.
 _BOOT = (
@@ -37,6 +36,7 @@ class NodeSpec:
     name: str
     parameters: Parameters = field(default_factory=dict)
     ends_graph: bool = False
+    ros_arguments: tuple[str, ...] = ()
 
     def path(self, name: str) -> Path | None:
         text = self.parameters.get(name)
@@ -44,8 +44,8 @@ class NodeSpec:
 
     def words(self, namespace: str) -> list[str]:
         words = [self.executable, "--ros-args", "-r", f"__node:={self.name}"]
-        if namespace.strip("/"):
-            words += ["-r", f"__ns:=/{namespace.strip('/')}"]
+        # Of two remappings the first counts, and of two parameters the last.
+        words += ["-r", f"__ns:=/{namespace.strip('/')}", *self.ros_arguments, "--ros-args"]
         for name, value in self.parameters.items():
             words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         return words
@@ -66,7 +66,7 @@ class _Child:
     ) -> None:
         self.name = "+".join(node.name for node in nodes)
         self.ends_graph = any(node.ends_graph for node in nodes)
-        self.has_restarted = False
+        self.starts = 0
         self._parameters = nodes[0].parameters
         self._snapshot = snapshot
         self._backoff = Backoff()
@@ -83,7 +83,6 @@ class _Child:
             notice = self._snapshot.restart_notice(self.name, code, delay_s, self._parameters)
             print(printable(notice), file=sys.stderr)
         elif time.monotonic() >= self._restart_at_s:
-            self.has_restarted = True
             try:
                 self._start()
             except OSError as error:
@@ -91,6 +90,7 @@ class _Child:
 
     def _start(self) -> None:
         self._restart_at_s = None
+        self.starts += 1
         # In a session of its own, so that Ctrl-C reaches the supervisor alone.
         self.process = subprocess.Popen(
             [sys.executable, "-c", _BOOT, *self._words],
@@ -116,21 +116,21 @@ class Supervisor:
             **(environment or os.environ),
             SUPERVISOR_PID_VARIABLE: str(os.getpid()),
         }
-        self._children: list[_Child] = []
+        self.children: list[_Child] = []
 
     def __enter__(self) -> "Supervisor":
         self.snapshot = Snapshot()
-        self._children = [
+        self.children = [
             _Child(group, self._namespace, self._environment, self.snapshot)
             for group in self._groups
         ]
         return self
 
     def __exit__(self, *_: object) -> None:
-        for child in self._children:
+        for child in self.children:
             child.process.terminate()
         deadline_s = time.monotonic() + _STOP_TIMEOUT_S
-        for child in self._children:
+        for child in self.children:
             try:
                 child.process.wait(max(0.0, deadline_s - time.monotonic()))
             except subprocess.TimeoutExpired:
@@ -139,24 +139,24 @@ class Supervisor:
         self.snapshot.close()
 
     @property
-    def pids(self) -> dict[str, int]:
-        return {child.name: child.process.pid for child in self._children}
+    def started(self) -> list[str]:
+        """The nodes' names, once for each start."""
+        return [name for child in self.children for name in child.name.split("+") * child.starts]
 
     def poll(self) -> int | None:
         """Restart what has crashed. Gives the graph's exit code once it is over, else None."""
-        for child in self._children:
+        ended = None
+        for child in self.children:
             code = child.process.poll()
             if code is None:
                 continue
+            if child.ends_graph and not code:
+                ended = 0
+                continue
             # Bad input ends the graph only at its start, when nobody is walking on it yet.
-            if child.ends_graph or (code == BAD_INPUT_EXIT_CODE and not child.has_restarted):
-                if code not in (0, BAD_INPUT_EXIT_CODE):
+            if child.ends_graph or (code == BAD_INPUT_EXIT_CODE and child.starts == 1):
+                if code != BAD_INPUT_EXIT_CODE:
                     print(f"{child.name} ended with code {code}.", file=sys.stderr)
-                return int(code != 0)
+                return 1
             child.restart_when_due(code)
-        return None
-
-    def wait(self) -> int:
-        while (code := self.poll()) is None:
-            time.sleep(_POLL_INTERVAL_S)
-        return code
+        return ended

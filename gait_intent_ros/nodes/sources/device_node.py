@@ -13,11 +13,11 @@ from gait_intent_ros.devices.health import DeviceStatus, StreamStatus
 from gait_intent_ros.devices.wiring import taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.nodes.sources.outlet import Outlet
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 REVIEW_S = 0.25
 

@@ -9,9 +9,9 @@ from sensor_msgs.msg import Imu
 
 from gait_intent_ros.devices.driver import Driver
 from gait_intent_ros.nodes.conversions import set_stamp
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.nodes.sources.device_node import REVIEW_S, DeviceNode
 from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.topics import SENSOR_DEPTH
 
 
 class DriverNode(DeviceNode):

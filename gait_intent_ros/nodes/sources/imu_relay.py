@@ -8,10 +8,10 @@ from sensor_msgs.msg import Imu
 
 from gait_intent_ros.devices.relay import Relay
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.nodes.conversions import stamp_ns
 from gait_intent_ros.nodes.sensor_feed import ANY_PUBLISHER
 from gait_intent_ros.nodes.sources.device_node import REVIEW_S, DeviceNode
 from gait_intent_ros.recordings.bags.imus import imu_values
+from gait_intent_ros.signals.block import stamp_ns
 
 
 class ImuRelayNode(DeviceNode):

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from rclpy.node import Node
 
 from gait_intent_ros import msg, topics
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.nodes.wire import Arrival, BlockEncoder
 from gait_intent_ros.signals.block import SampleBlock, Source
 from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.topics import SENSOR_DEPTH
 
 
 class Outlet:

@@ -14,7 +14,6 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import set_stamp
 from gait_intent_ros.nodes.label_publisher import LabelPublisher
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
 from gait_intent_ros.nodes.sources.outlet import Outlet
 from gait_intent_ros.recordings.bags.types import RECORDED_FRAME
 from gait_intent_ros.recordings.opening import open_recording
@@ -22,6 +21,7 @@ from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Source
 from gait_intent_ros.signals.playback import Playback, looped
 from gait_intent_ros.signals.recording import Chunk
 from gait_intent_ros.storage.rig_file import load_rig
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 _TICK_S = 0.01
 _LONGEST_STEP_NS = round(1.5 * _TICK_S * NS_PER_S)

@@ -9,13 +9,12 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.nodes.base import GaitNode
-from gait_intent_ros.nodes.conversions import stamp_ns
 from gait_intent_ros.nodes.label_publisher import SIMULATED_FRAME
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
 from gait_intent_ros.recordings.bags.types import RECORDED_FRAME
 from gait_intent_ros.recordings.tables.cells import label_value, plain_word
-from gait_intent_ros.signals.block import Source
+from gait_intent_ros.signals.block import Source, stamp_ns
 from gait_intent_ros.signals.labels import LABEL_NAMES
+from gait_intent_ros.topics import SENSOR_DEPTH
 
 _SOURCES = {RECORDED_FRAME: Source.REPLAY, SIMULATED_FRAME: Source.SIMULATED}
 _DURABLE = DurabilityPolicy.TRANSIENT_LOCAL

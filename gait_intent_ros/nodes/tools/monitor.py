@@ -14,10 +14,10 @@ from gait_intent_ros.client import GaitIntentClient
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import block_from_message
-from gait_intent_ros.nodes.qos import OUTPUT_DEPTH
-from gait_intent_ros.nodes.tools.sensor_topics import published_streams
+from gait_intent_ros.nodes.sensor_feed import published_streams
 from gait_intent_ros.signals.block import Source
 from gait_intent_ros.signals.streams import kind_of
+from gait_intent_ros.topics import OUTPUT_DEPTH
 
 _DISCOVERY_INTERVAL_S = 0.5
 # Longer than a controller's, so that a hiccup of the viewer is not blamed on a publisher.

@@ -16,16 +16,15 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import block_from_message
 from gait_intent_ros.nodes.label_publisher import LabelPublisher
-from gait_intent_ros.nodes.qos import SENSOR_DEPTH
-from gait_intent_ros.nodes.sensor_feed import matched, subscribe_to_stream
+from gait_intent_ros.nodes.sensor_feed import matched, published_streams, subscribe_to_stream
 from gait_intent_ros.nodes.tools.label_listener import HeardLabel, LabelListener
-from gait_intent_ros.nodes.tools.sensor_topics import published_streams
 from gait_intent_ros.nodes.tools.source_choice import SourceChoice
 from gait_intent_ros.nodes.wire import block_message
 from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, Published
 from gait_intent_ros.signals.block import NS_PER_S, Source
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.topics import SENSOR_DEPTH
 
 _DISCOVERY_INTERVAL_S = 0.25
 _SILENT_AFTER_NS = NS_PER_S // 2

@@ -7,7 +7,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.estimators.states import (
+from gait_intent_ros.recordings.bags.files import storage_files
+from gait_intent_ros.recordings.bags.messages import content_of, storage_of
+from gait_intent_ros.recordings.bags.storage import Topic
+from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, PUBLISHED
+from gait_intent_ros.signals.block import stamp_ns
+from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import (
     UNKNOWN_MODE,
     Alarm,
     AlarmState,
@@ -15,14 +21,8 @@ from gait_intent_ros.estimators.states import (
     Phase,
     PhaseState,
     Reason,
+    Stride,
 )
-from gait_intent_ros.estimators.strides.stride import Stride
-from gait_intent_ros.recordings.bags.files import storage_files
-from gait_intent_ros.recordings.bags.messages import content_of, storage_of
-from gait_intent_ros.recordings.bags.storage import Topic
-from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, PUBLISHED
-from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.signals.streams import SIDES
 from gait_intent_ros.storage.notices import notice
 
 Constant = TypeVar("Constant", bound=IntEnum)
@@ -81,22 +81,22 @@ def _states(topic: str, content: Any) -> tuple[State, ...]:
         confidence = content.confidence if 0 <= content.confidence <= 1 else 0.0
         reason = _constant(Reason.SENSOR_FAULT, content.reason)
         name = content.name if content.mode else UNKNOWN_MODE
-        return (ModeState(_ns(content.header.stamp), name, reason, confidence),)
+        return (ModeState(stamp_ns(content.header.stamp), name, reason, confidence),)
     if topic == topics.STRIDES:
         sizes = (content.duration, content.stance_duration, content.length)
-        stamp_ns, start_ns = _ns(content.header.stamp), _ns(content.start)
-        return (Stride(stamp_ns, content.side, start_ns, *sizes, content.slope),)
+        time_ns, start_ns = stamp_ns(content.header.stamp), stamp_ns(content.start)
+        return (Stride(time_ns, content.side, start_ns, *sizes, content.slope),)
     states: list[State] = []
     for side in SIDES:
         leg = getattr(content, side)
-        time_ns, reason = _ns(leg.stamp), _constant(Reason.SENSOR_FAULT, leg.reason)
+        time_ns, reason = stamp_ns(leg.stamp), _constant(Reason.SENSOR_FAULT, leg.reason)
         if topic == topics.GAIT_PHASE:
             phase = _constant(Phase.UNKNOWN, leg.phase)
             rest = (leg.percent, leg.stride_duration, leg.stride_count)
             states.append(PhaseState(time_ns, side, phase, reason, *rest))
         else:
             alarm = _constant(Alarm.UNKNOWN, leg.state)
-            rest = (leg.score, _ns(leg.onset) or None, leg.event_count)
+            rest = (leg.score, stamp_ns(leg.onset) or None, leg.event_count)
             states.append(AlarmState(time_ns, side, alarm, reason, *rest))
     return tuple(states)
 
@@ -107,7 +107,3 @@ def _constant(fallback: Constant, value: int) -> Constant:
         return type(fallback)(value)
     except ValueError:
         return fallback
-
-
-def _ns(stamp: Any) -> int:
-    return int(stamp.sec * NS_PER_S + stamp.nanosec)

@@ -30,9 +30,9 @@ from gait_intent_ros.recordings.tables.cells import checked_name, label_value, p
 from gait_intent_ros.recordings.timing.chunking import JITTER_NS, Batch
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
+from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from gait_intent_ros.signals.labels import LABEL_NAMES, Label
 from gait_intent_ros.signals.recording import Recording
-from gait_intent_ros.signals.streams import IMU_CHANNELS
 from gait_intent_ros.storage.notices import notice
 
 _BATCH_BYTES = 2**18

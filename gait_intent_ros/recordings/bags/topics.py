@@ -14,7 +14,8 @@ from gait_intent_ros.recordings.recognition.names import (
     words_of,
 )
 from gait_intent_ros.settings.rig import Rig
-from gait_intent_ros.signals.streams import IMU_SITES, SIDES, is_stream_name, kind_of
+from gait_intent_ros.signals.kinds import IMU_SITES, SIDES, find_kind
+from gait_intent_ros.signals.streams import kind_of
 
 _PART_WORD = re.compile(r"acc\w*|gyr\w*|imu|sample|data|raw|linear")
 _MAX_TOPICS_SHOWN = 30
@@ -27,7 +28,7 @@ def streams_of(held: Collection[Topic], feeds: Sequence[Feed], rig: Rig) -> dict
     streams: dict[Feed, str] = {}
     for feed in feeds:
         name = feed.topic.name.rpartition("/")[2]
-        if feed.topic.type_name == SAMPLE_BLOCK and is_stream_name(name):
+        if feed.topic.type_name == SAMPLE_BLOCK and find_kind(name):
             if other := next((own for own in streams if streams[own] == name), None):
                 raise InputError(
                     f"{other.title} and {feed.title} could both be {name}. "

@@ -25,7 +25,7 @@ from gait_intent_ros.recordings.bags.types import (
 )
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Source
 from gait_intent_ros.signals.labels import Label
-from gait_intent_ros.signals.recording import Chunk, Recording
+from gait_intent_ros.signals.recording import Chunk, Recording, Trial
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.storage.atomic import refuse_existing
 
@@ -177,7 +177,7 @@ def _pieces(block: SampleBlock) -> list[SampleBlock]:
     return [block[a:b] for a, b in zip(starts, [*starts[1:], len(block)], strict=True)]
 
 
-def write_bag(recording: Recording, path: Path, storage: str) -> None:
+def write_bag(recording: Recording | Trial, path: Path, storage: str) -> None:
     try:
         with _writer(path, storage) as writer:
             bag = _Bag(writer, recording.streams)

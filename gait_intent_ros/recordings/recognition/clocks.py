@@ -16,7 +16,7 @@ from gait_intent_ros.recordings.tables.times import STAMP, TimeReader, wraps
 from gait_intent_ros.recordings.timing.stamps import mended, paces_agree
 from gait_intent_ros.settings.column_map import OPEN, TIME_UNITS_NS, Clock, tick_ns
 from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.signals.streams import SensorKind
+from gait_intent_ros.signals.kinds import KINDS, SensorKind
 
 # A map's keys, each with its value and a comment.
 Entries = dict[str, tuple[object, str]]
@@ -24,7 +24,7 @@ Entries = dict[str, tuple[object, str]]
 CLOCK_KEYS = tuple(key.name for key in dataclasses.fields(Clock))
 
 # Narrow enough that a tick of 0.1 ms, or of a 32 kHz crystal, fits no unit at the usual rates.
-_USUAL_RATES_HZ = {"imu": (19, 1300), "insole": (19, 1300), "emg": (190, 10_500)}
+
 _POSSIBLE_RATES_HZ = (5, 50_000)
 _RATES_IN_SECONDS_HZ = (12, 50_000)  # steps of 0.1 may be those of sEMG, in ms
 _EPOCH_S = (9e8, 4e9)
@@ -246,7 +246,7 @@ class Clocks:
             if is_epoch and gives(unit, _POSSIBLE_RATES_HZ) and (unit != "ms" or ticks.step < 200):
                 return unit, "by its size, as a date"
         for unit in () if ticks.is_count else TIME_UNITS_NS:
-            if gives(unit, _RATES_IN_SECONDS_HZ if unit == "s" else _USUAL_RATES_HZ[kind]):
+            if gives(unit, _RATES_IN_SECONDS_HZ if unit == "s" else KINDS[kind].usual_rates_hz):
                 return unit, "by the size of its steps"
         return None, ""
 

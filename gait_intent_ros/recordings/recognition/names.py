@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from gait_intent_ros.recordings.tables.table import Column
-from gait_intent_ros.signals.streams import GRAVITY_M_S2
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 
 
 def _spelt(units: dict[float | str, str]) -> dict[str, float | str]:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gait_intent_ros.recordings.recognition import imu_units
+from gait_intent_ros.leg.imu import units as imu_units
+from gait_intent_ros.leg.imu.units import unit_factor
 from gait_intent_ros.recordings.recognition.clocks import CLOCK_KEYS, Clocks, Entries
 from gait_intent_ros.recordings.recognition.names import IMU_UNITS, hinted_place, words_of
 from gait_intent_ros.recordings.recognition.sample import Sample
@@ -18,10 +19,11 @@ from gait_intent_ros.recordings.recognition.sensors import (
     unknown_columns,
 )
 from gait_intent_ros.recordings.tables.table import Table
-from gait_intent_ros.settings.column_map import OPEN, Clock, ColumnMap, unit_factor
+from gait_intent_ros.settings.column_map import OPEN, Clock, ColumnMap
 from gait_intent_ros.settings.schema import as_key, structure
+from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.labels import EVENTS
-from gait_intent_ros.signals.streams import SIDES, kind_of
+from gait_intent_ros.signals.streams import kind_of
 
 _NO_SAMPLE_MARKS = (-1, -999, -9999)
 _UNIT_CHOICES = {"acc": "m/s^2, g, or a factor", "gyro": "rad/s, deg/s, or a factor"}

@@ -9,7 +9,7 @@ import numpy as np
 
 from gait_intent_ros.recordings.recognition.names import ZONES, is_off_the_leg, place_of, words_of
 from gait_intent_ros.recordings.recognition.sample import Sample, Where
-from gait_intent_ros.signals.streams import SensorKind
+from gait_intent_ros.signals.kinds import SensorKind
 
 # Raw sEMG crosses its median hundreds of times a second, and a movement a few times.
 _MIN_CROSSING_FRACTION = 0.08

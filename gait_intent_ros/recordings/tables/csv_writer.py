@@ -11,13 +11,13 @@ import numpy as np
 from gait_intent_ros.recordings.tables.cells import text_cell
 from gait_intent_ros.signals.block import NS_PER_S, Times
 from gait_intent_ros.signals.labels import LABEL_NAMES, Label, Labels
-from gait_intent_ros.signals.recording import Chunk, Recording
+from gait_intent_ros.signals.recording import Chunk, Recording, Trial
 from gait_intent_ros.signals.streams import StreamSpec
 
 _CELLS_AT_ONCE = 2**18
 
 
-def write_csv(recording: Recording, path: Path) -> None:
+def write_csv(recording: Recording | Trial, path: Path) -> None:
     # A column that is there says something even when it is empty, so the labels are read first.
     labels = _labels_by_chunk(recording)
     present = {label.name for own in labels for label in own}
@@ -34,7 +34,7 @@ def write_csv(recording: Recording, path: Path) -> None:
             writer.writerows(_rows(Chunk(chunk.blocks, tuple(own)), recording.streams, held))
 
 
-def _labels_by_chunk(recording: Recording) -> list[list[Label]]:
+def _labels_by_chunk(recording: Recording | Trial) -> list[list[Label]]:
     """A bag may bring a label long after its time. It moves back to the chunk that it is about."""
     labels: list[list[Label]] = []
     starts_ns: list[int] = []

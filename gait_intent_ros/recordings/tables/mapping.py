@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from gait_intent_ros.errors import InputError, suggest
+from gait_intent_ros.leg.imu.units import unit_factor
 from gait_intent_ros.recordings.recognition.names import IMU_UNITS, unit_key
 from gait_intent_ros.recordings.tables.cells import checked_name, plain_word, word_key
 from gait_intent_ros.recordings.tables.layout import (
@@ -15,11 +16,12 @@ from gait_intent_ros.recordings.tables.layout import (
     StreamColumns,
 )
 from gait_intent_ros.recordings.tables.table import Table
-from gait_intent_ros.settings.column_map import Clock, ColumnMap, StreamMap, tick_ns, unit_factor
+from gait_intent_ros.settings.column_map import Clock, ColumnMap, StreamMap, tick_ns
 from gait_intent_ros.settings.schema import as_key
 from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import KINDS, find_kind
 from gait_intent_ros.signals.labels import LABEL_NAMES
-from gait_intent_ros.signals.streams import IMU_CHANNELS, is_stream_name, kind_of
+from gait_intent_ros.signals.streams import kind_of
 
 _TIME_NAME = re.compile(r"time(?:_?[(\[]?(s|ms|us|ns)[)\]]?)?")
 _SI_UNITS = {"acc": "m/s^2", "gyro": "rad/s"}
@@ -27,7 +29,7 @@ _SI_UNITS = {"acc": "m/s^2", "gyro": "rad/s"}
 
 def is_sensor_column(name: str) -> bool:
     stream, dot, _ = name.partition(".")
-    return bool(dot) and is_stream_name(as_key(stream))
+    return bool(dot) and find_kind(as_key(stream)) is not None
 
 
 def mapped_layout(table: Table, column_map: ColumnMap) -> Layout | None:
@@ -84,7 +86,7 @@ def _standard_streams(table: Table) -> dict[str, tuple[tuple[str, ...], tuple[in
         if is_sensor_column(name):
             stream, _, channel = name.partition(".")
             stream = checked_name(as_key(stream))
-            channel = as_key(channel) if kind_of(stream) == "imu" else channel.strip()
+            channel = as_key(channel) if KINDS[kind_of(stream)].channels else channel.strip()
             first = found.setdefault(stream, {}).setdefault(checked_name(channel), column)
             if first != column:
                 raise InputError(
@@ -92,10 +94,10 @@ def _standard_streams(table: Table) -> dict[str, tuple[tuple[str, ...], tuple[in
                 )
     streams = {}
     for stream, columns in found.items():
-        channels = IMU_CHANNELS if kind_of(stream) == "imu" else tuple(columns)
+        channels = KINDS[kind_of(stream)].channels or tuple(columns)
         if missing := [f"{stream}.{channel}" for channel in channels if channel not in columns]:
             raise InputError(
-                f"an IMU needs six columns, and {', '.join(missing)} cannot be found. "
+                f"{', '.join(missing)} cannot be found, and {stream} needs every channel. "
                 f"Add what is missing, or remove the other columns of {stream}."
             )
         streams[stream] = (channels, tuple(map(columns.__getitem__, channels)))
@@ -104,8 +106,8 @@ def _standard_streams(table: Table) -> dict[str, tuple[tuple[str, ...], tuple[in
 
 def _named(table: Table, name: str, stream: StreamMap) -> tuple[tuple[str, ...], tuple[int, ...]]:
     columns = tuple(_column(table, column) for column in stream.columns)
-    if kind_of(name) == "imu":
-        return IMU_CHANNELS, columns
+    if channels := KINDS[kind_of(name)].channels:
+        return channels, columns
     # One sensor's name says nothing about its channels.
     is_one_sensor = len({table.columns[column].sensor for column in columns}) == 1
     own = [

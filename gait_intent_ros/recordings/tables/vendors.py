@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.leg.imu.units import unit_factor
 from gait_intent_ros.recordings.tables.layout import Layout, Rows, StreamColumns
-from gait_intent_ros.settings.column_map import unit_factor
-from gait_intent_ros.signals.streams import IMU_CHANNELS, SIDES
+from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
 
 _MOTICON_COLUMN = re.compile(
     r"(left|right) (pressure|acceleration|angular) (\d{1,3}|[xyz]) ?\[(.*)\]"

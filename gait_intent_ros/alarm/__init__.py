@@ -1,0 +1,1 @@
+"""The perturbation alarm: slips and trips."""

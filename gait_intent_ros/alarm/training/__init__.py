@@ -1,0 +1,1 @@
+"""Fits a model's slip part."""

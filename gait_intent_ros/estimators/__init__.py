@@ -1,1 +1,0 @@
-"""Phase, mode and slip: push blocks, get states. No ROS, ports or files."""

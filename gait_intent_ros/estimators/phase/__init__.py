@@ -1,1 +1,0 @@
-"""Gait phase from an insole or an IMU, with no training."""

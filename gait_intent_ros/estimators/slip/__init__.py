@@ -1,1 +1,0 @@
-"""Slip and trip alarms from one IMU a leg: three default detectors, or a trained network."""

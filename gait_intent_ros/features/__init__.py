@@ -1,1 +1,0 @@
-"""Windows of samples to vectors of numbers."""

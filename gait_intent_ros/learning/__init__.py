@@ -1,0 +1,1 @@
+"""Fitted maps as plain arrays. They know nothing of gait."""

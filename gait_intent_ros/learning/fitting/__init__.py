@@ -1,0 +1,1 @@
+"""Fits those maps, and searches their settings."""

@@ -1,0 +1,1 @@
+"""Each stride's timing, length and slope."""

@@ -1,0 +1,142 @@
+"""Cuts each leg's IMU samples into swings, and measures where each one took the foot."""
+
+from collections import deque
+from collections.abc import Iterable
+from itertools import islice
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.strides.displacement import Displacement, fit_displacement
+from gait_intent_ros.signals.kinds import SIDES, Side
+from gait_intent_ros.signals.streams import StreamSpec
+
+# Those that come to rest in each stance, best first.
+STRIDE_SITES = ("foot", "ankle", "shank")
+
+# The part of a stance in which the foot is flat, and how far into the next one a swing is measured.
+_FLAT_FROM, _FLAT_UNTIL, _MEASURED_AT = 0.22, 0.75, 0.6
+# In swings. Of a longer stance only the end is used, and the next is taken to be of usual length.
+_LONGEST_STANCE, _USUAL_STANCE = 3.0, 2.0
+_MIN_STANCE_SAMPLES = 4
+_FIRST_SWING_S = 0.5
+# The slowest stride and half of the next, at the fastest rate that the leg model gives.
+_SAMPLES_KEPT = 2200
+# A gyro that is clipped for longer has lost several degrees.
+_LONGEST_CLIPPING_S = 0.06
+
+_FITTED = attrgetter(
+    "dt_s", *(f"{name}_{axis}" for name in ("acc", "gyro", "gravity") for axis in "xyz")
+)
+
+
+class Swing(NamedTuple):
+    """`reach_rad` is the segment's furthest forward angle. Until `final`, it is a first guess."""
+
+    time_ns: int
+    stream: StreamSpec
+    heel_strike_ns: int
+    way: Displacement
+    reach_rad: float
+    clipped: bool
+    final: bool
+
+
+class _ImuSwings:
+    """Samples are numbered, since their stamps may repeat."""
+
+    def __init__(self, stream: StreamSpec, guesses: bool) -> None:
+        self.stream = stream
+        self.contact: bool | None = None
+        self._guesses = guesses
+        self._motions: deque[SegmentMotion] = deque(maxlen=_SAMPLES_KEPT)
+        self._number = self._stance_from = self._swing_from = 0
+        self._left_rest = False
+        # The first samples of a stance, its swing and the next stance, and the one to measure at.
+        self._landed: tuple[int, int, int] | None = None
+        self._due = 0
+
+    def step(self, motion: SegmentMotion | None, contact: bool | None, idle: bool) -> Swing | None:
+        """While `idle`, swings are followed but not measured."""
+        self._number += 1
+        number, before, self.contact = self._number, self.contact, contact
+        if motion is None or motion.faulty:
+            self._stance_from, self._landed, self.contact = number + 1, None, None
+            self._left_rest = False
+            return None
+        self._motions.append(motion)
+        if contact is None:
+            # A first swing shows the axes, so the stance before it ends in the unknown.
+            self._landed = None
+            if before is False:
+                self._stance_from = number
+            if before is not None:
+                self._left_rest = before
+        elif contact and before is False:
+            return self._land(idle)
+        elif not contact and before is not False:
+            self._swing_from = self._due = number
+            self._left_rest = self._left_rest and before is None
+        if self._landed and number >= self._due:
+            landed, self._landed = self._landed, None
+            return None if idle else self._measure(*landed, final=True)
+        return None
+
+    def _land(self, idle: bool) -> Swing | None:
+        number, swing_from = self._number, self._swing_from
+        swing = number - swing_from
+        if self._left_rest:
+            # Only its end was known as a swing, and the rest before it lies further back.
+            swing = max(swing, round(_FIRST_SWING_S / self._motions[-1].dt_s))
+        stance = min(swing_from - self._stance_from, round(_LONGEST_STANCE * swing))
+        self._stance_from = number
+        if stance < _MIN_STANCE_SAMPLES:
+            return None
+        self._landed = (swing_from - stance, swing_from, number)
+        self._due = number + round(_MEASURED_AT * min(stance, _USUAL_STANCE * swing))
+        return self._measure(*self._landed, final=False) if self._guesses and not idle else None
+
+    def _measure(self, stance_from: int, swing_from: int, strike: int, final: bool) -> Swing | None:
+        count, kept = self._number - stance_from + 1, len(self._motions)
+        if count > kept:
+            return None
+        motions = list(islice(self._motions, kept - count, None))
+        stance, strike = swing_from - stance_from, strike - stance_from
+        before = slice(round(_FLAT_FROM * stance), round(_FLAT_UNTIL * stance) + 1)
+        settling = round(_FLAT_FROM / _MEASURED_AT * (count - 1 - strike))
+        after = slice(strike + settling, count) if final else None
+        samples = np.array(list(map(_FITTED, motions)))
+        way = fit_displacement(samples, before, after, self.stream.site, motions[-1].tempo)
+        reach_rad = max(motion.sagittal_rad for motion in motions[stance : strike + 1])
+        clipped = sum(each.dt_s for each in motions if each.gyro_clipped) > _LONGEST_CLIPPING_S
+        time_ns, strike_ns = motions[-1].time_ns, motions[strike].time_ns
+        return Swing(time_ns, self.stream, strike_ns, way, reach_rad, clipped, final)
+
+
+class SwingMeter:
+    """Each leg's swings, by its lowest IMU that knows stance from swing at the time.
+
+    A swing is measured in the middle of the next stance. With `guesses`, also as it lands.
+    """
+
+    def __init__(self, offered: Iterable[StreamSpec], guesses: bool = False) -> None:
+        offered = tuple(offered)
+        self.streams = tuple(spec for site in STRIDE_SITES for spec in offered if spec.site == site)
+        self._imus: dict[str, tuple[_ImuSwings, list[_ImuSwings]]] = {}
+        self._legs: dict[Side | None, list[_ImuSwings]] = {side: [] for side in SIDES}
+        for spec in self.streams:
+            imu, leg = _ImuSwings(spec, guesses), self._legs[spec.side]
+            self._imus[spec.name] = imu, leg.copy()
+            leg.append(imu)
+
+    def step(self, observation: Observation) -> Swing | None:
+        """Observations of other streams are ignored."""
+        entry = self._imus.get(observation.stream)
+        if entry is None:
+            return None
+        imu, lower = entry
+        idle = bool(lower) and any(each.contact is not None for each in lower)
+        return imu.step(observation.motion, observation.contact, idle)

@@ -1,0 +1,132 @@
+"""An IMU's motion in the leg's own frame, so that its mounting does not matter."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.trust import TrustedBlock
+from gait_intent_ros.mode.features.extractor import Extractor
+from gait_intent_ros.mode.features.history import HistoryExtractor, require_history
+from gait_intent_ros.mode.features.steps import Stepper
+from gait_intent_ros.signals.block import Samples
+from gait_intent_ros.signals.decimation import decimation_factor
+from gait_intent_ros.signals.streams import StreamSpec
+
+# These need no axes, so they serve from the first sample, and for a wearer who has only stood.
+AXIS_FREE_SIGNALS = ("turning_rad_s", "upward_m_s2", "upward_m_s", "rise_m")
+# These are zero until the first step has shown the axes.
+SAGITTAL_SIGNALS = ("sagittal_rad_s", "sagittal_rad", "forward_m_s2", "forward_m_s", "run_m")
+SIGNALS = AXIS_FREE_SIGNALS + SAGITTAL_SIGNALS
+
+_NO_AXES = (0.0,) * len(SAGITTAL_SIGNALS)
+_UNUSABLE = (math.nan,) * len(SIGNALS)
+# The speed's error falls by this much as the leg is planted, and rises by this much as it leaves.
+_PLANTED_FRACTION, _LIFTED_FACTOR = 0.8, 1.1
+# Longer than the slowest walk's stance.
+_STOPPED_AFTER_S = 3.0
+# More is drift.
+_MAX_RISE_M, _MAX_RUN_M = 0.5, 2.0
+
+
+@dataclass(frozen=True)
+class LegMotion:
+    """What `History` takes of raw channels, taken of the `SIGNALS` of each IMU."""
+
+    kind: ClassVar[str] = "leg_motion"
+
+    bins_ms: tuple[float, ...] = (20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150)
+    windows_ms: tuple[float, ...] = (250, 700, 2000)
+
+    def __post_init__(self) -> None:
+        require_history(self.bins_ms, self.windows_ms)
+
+    def extractor(self, spec: StreamSpec) -> Extractor | None:
+        if spec.kind != "imu":
+            return None
+        return HistoryExtractor(self.bins_ms, self.windows_ms, Stepper(spec, len(SIGNALS)))
+
+
+class _LastStride:
+    """The rise and run between the last two instants at which the velocity was best known.
+
+    Those are in mid-stance. They are found without axes or contact, and so on a thigh too.
+    """
+
+    def __init__(self) -> None:
+        self.rise_m = self.run_m = 0.0
+        self._height_m = self._distance_m = self._planted_s = 0.0
+        self._extreme_m_s = 0.0
+        self._planted_at: tuple[float, float] | None = None
+        self._is_first = True
+
+    def step(self, motion: SegmentMotion) -> None:
+        self._height_m += motion.upward_m_s * motion.dt_s
+        self._distance_m += motion.forward_m_s * motion.dt_s
+        error_m_s = motion.speed_error_m_s
+        if self._planted_at is None:
+            if error_m_s > self._extreme_m_s:
+                self._extreme_m_s = error_m_s
+            elif error_m_s < _PLANTED_FRACTION * self._extreme_m_s:
+                self._extreme_m_s, self._planted_s = error_m_s, 0.0
+                self._planted_at = self._height_m, self._distance_m
+            return
+        self._planted_s += motion.dt_s
+        if error_m_s < self._extreme_m_s:
+            self._extreme_m_s, self._planted_at = error_m_s, (self._height_m, self._distance_m)
+        elif error_m_s > _LIFTED_FACTOR * self._extreme_m_s:
+            rise_m, run_m = self._planted_at
+            self._height_m -= rise_m
+            self._distance_m -= run_m
+            if not self._is_first:
+                self.rise_m = min(max(rise_m, -_MAX_RISE_M), _MAX_RISE_M)
+                self.run_m = min(max(run_m, -_MAX_RUN_M), _MAX_RUN_M)
+            self._extreme_m_s, self._planted_at, self._is_first = error_m_s, None, False
+        if self._planted_s > _STOPPED_AFTER_S:
+            self.rise_m = self.run_m = 0.0
+
+
+class MotionSignals:
+    """A row of `SIGNALS` for each sample. It is NaN while the leg model finds the IMU faulty."""
+
+    def __init__(self, spec: StreamSpec) -> None:
+        self._is_decimated = decimation_factor(spec) > 1
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        self._stride = _LastStride()
+        self._held_ns = 0
+        self._held = self._before = (0.0,) * len(SIGNALS)
+
+    def push(self, trusted: TrustedBlock) -> Samples:
+        rows = list(map(self._row, trusted.observations))
+        if not self._is_decimated:
+            return np.array(rows, np.float32)
+        # Each sample takes the last step stamped before it, which every cut has seen by then.
+        rows = [self._before, self._held, *rows]
+        times_ns = [self._held_ns, *(each.time_ns for each in trusted.observations)]
+        self._before = rows[bisect_left(times_ns, times_ns[-1])]
+        self._held, self._held_ns = rows[-1], times_ns[-1]
+        return np.array(rows, np.float32)[np.searchsorted(times_ns, trusted.block.times_ns)]
+
+    def _row(self, observation: Observation) -> tuple[float, ...]:
+        motion, stride = observation.motion, self._stride
+        if motion is None or motion.faulty:
+            self._stride = _LastStride()
+            return _UNUSABLE
+        stride.step(motion)
+        axis_free = motion.turning_rad_s, motion.upward_m_s2, motion.upward_m_s, stride.rise_m
+        if not motion.oriented:
+            return axis_free + _NO_AXES
+        return (
+            *axis_free,
+            motion.sagittal_rad_s,
+            motion.sagittal_rad,
+            motion.forward_m_s2,
+            motion.forward_m_s,
+            stride.run_m,
+        )

@@ -1,1 +1,0 @@
-"""Fitted maps, held as plain arrays."""

@@ -1,0 +1,1 @@
+"""The gait phase: where each leg is in its stride."""

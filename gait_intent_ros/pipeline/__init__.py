@@ -1,0 +1,1 @@
+"""The three outputs together, and the model and recipe that they share."""

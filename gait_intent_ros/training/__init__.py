@@ -1,1 +1,0 @@
-"""Fitting, search and recipes."""

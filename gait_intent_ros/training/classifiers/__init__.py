@@ -1,1 +1,0 @@
-"""Scaling, reductions and classifiers, each with its recipe."""

@@ -1,1 +1,0 @@
-"""Fitting a mode model."""
