@@ -33,6 +33,7 @@ install(
   FILES_MATCHING PATTERN "*.py" PATTERN "py.typed" PATTERN "*.html" PATTERN "*.css"
   PATTERN "msg" EXCLUDE PATTERN "__pycache__" EXCLUDE
 )
+add_subdirectory(cmake)
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
 foreach(name

@@ -36,7 +36,7 @@ def ros_wheels(names: str) -> list[str]:
     return [] if NATIVE_ROS else [f"ros-{DISTRO}-{name}" for name in names.split()]
 
 
-BUILD_REQUIREMENTS = ["cmake", "numpy", "catkin-pkg", *ros_wheels(ROS_TO_BUILD)]
+BUILD_REQUIREMENTS = ["cmake", "cython>=3.1", "numpy", "catkin-pkg", *ros_wheels(ROS_TO_BUILD)]
 # Humble's message generators know only the EmPy that Ubuntu has.
 BUILD_REQUIREMENTS += ["empy<4", "lark", "pyyaml"] if NATIVE_ROS else ["empy"]
 
@@ -67,7 +67,7 @@ def cmake_environment() -> dict[str, str]:
 
 
 class BuildMessages(build_ext):
-    """Generates the message package and lays out the environment as an ament prefix."""
+    """Builds the messages and the leg model, and lays out the environment as an ament prefix."""
 
     def run(self) -> None:
         staged = Path(self.build_temp) / "prefix"
@@ -76,10 +76,12 @@ class BuildMessages(build_ext):
         generated = next(staged.glob(f"**/*-packages/{NAME}"))
         package = ROOT / NAME if self.editable_mode else Path(self.build_lib) / NAME
         shutil.copytree(generated / "msg", package / "msg", dirs_exist_ok=True)
-        for module in generated.glob("*.so"):
+        for module in generated.rglob("*.so"):
+            target = package / module.relative_to(generated)
+            target.parent.mkdir(parents=True, exist_ok=True)
             # A running process may have the old one mapped, so it is not written over.
-            (package / module.name).unlink(missing_ok=True)
-            shutil.copy(module, package)
+            target.unlink(missing_ok=True)
+            shutil.copy(module, target)
         # Type support is opened by bare name, so it has to lie in <prefix>/lib.
         files = [
             *staged.glob("lib/*.so"),

@@ -17,18 +17,18 @@ PERIOD_S = 0.002
 PRINT_INTERVAL_S = 0.1
 PEAK_NM = 20.0
 # A little steeper than the pulse at a usual pace, so that only jumps are smoothed.
-SLEW_NM_S = 250.0
+SLEW_NM_S = 400.0
 ASSISTED_MODES = (LocomotionMode.LEVEL_WALK, LocomotionMode.RAMP_ASCENT)
-# Of the stance. The push-off ends with it, however long this wearer's stance is.
-ONSET_FRACTION = 0.5
+# The percent waits short of this while the wearer may yet stop, so no torque comes before it.
+ONSET_PERCENT = 45.0
 
 
 def push_off_nm(percent: float, stance_fraction: float) -> float:
     """A smooth pulse over late stance. NaN fails the comparison, and so gives no torque."""
-    if not 0 < percent < 100 * stance_fraction:
+    if not ONSET_PERCENT < percent < 100 * stance_fraction:
         return 0.0
-    progress = (percent / 100 / stance_fraction - ONSET_FRACTION) / (1 - ONSET_FRACTION)
-    return PEAK_NM * math.sin(math.pi * max(progress, 0.0)) ** 2
+    progress = (percent - ONSET_PERCENT) / (100 * stance_fraction - ONSET_PERCENT)
+    return PEAK_NM * math.sin(math.pi * progress) ** 2
 
 
 def torque_nm(gait: GaitIntentClient, side: str) -> float:

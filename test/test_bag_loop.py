@@ -2,13 +2,9 @@
 controllers work beside it. Then the bag is played, and recorded again from its middle on."""
 
 import ast
-import contextlib
 import json
 import re
-import shutil
-import signal
 import subprocess
-import sys
 import time
 from pathlib import Path
 from types import SimpleNamespace
@@ -28,6 +24,7 @@ from gait_intent_ros.resources import share_directory
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.simulation.wearer import Activity, simulate
 from gait_intent_ros.storage.rig_file import load_rig
+from support.examples import running_copy
 from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, started, wait_until
 from support.terminal import Terminal
 
@@ -36,28 +33,6 @@ RIG = Path(__file__).parents[1] / "config" / "rigs" / "insoles.yaml"
 EXAMPLES = [
     share_directory() / "examples" / f"example_{n}.py" for n in ("controller", "torque_loop")
 ]
-
-
-@contextlib.contextmanager
-def running_copy(example, folder, namespace):
-    copy, log = shutil.copy(example, folder), folder / f"{example.stem}.log"
-    words = ["--ros-args", "-p", "bench_test:=true", "-r", f"__ns:=/{namespace}"]
-    with (
-        log.open("w") as file,
-        subprocess.Popen(
-            [sys.executable, copy, *words],
-            stdout=file,
-            stderr=file,
-            # A shell's background job ignores SIGINT, and would hand that down.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        ) as process,
-    ):
-        try:
-            yield log
-            process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 0, log.read_text()
-        finally:
-            process.kill()
 
 
 @pytest.fixture(scope="module")

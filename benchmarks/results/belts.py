@@ -37,7 +37,7 @@ def with_belts(trial: Trial, spec: StreamSpec) -> Iterator[tuple[str, Trial]]:
     turned = np.cumsum(np.linalg.norm(block.values[:, 3:], axis=1))
     start = int(np.argmax(turned[length:] - turned[:-length]))
     block = block[start : start + length]
-    motions = frame.push(block)
+    motions = frame.motions(*frame.push(block)[:2])
     stances = stances_of(np.array([motion.sagittal_rad_s for motion in motions]), spec.rate_hz)
     if len(stances) < _MIN_STRIDES or len(motions) != len(block):
         return

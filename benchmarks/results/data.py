@@ -29,6 +29,7 @@ SPLITS: dict[str, Split] = {
     "belt_slips": "person",
     "shank_modes": "person",
     "leg_ramps": "person",
+    "shank_patients": "person",
 }
 
 

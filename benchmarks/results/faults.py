@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gait_intent_ros.leg.imu.strapdown import Strapdown
+from gait_intent_ros.leg.imu.frame import SegmentFrame
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Samples
 from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
+from gait_intent_ros.signals.streams import StreamSpec
 
 Fault = Callable[[Samples], np.ndarray]
 
@@ -81,7 +82,7 @@ def slowed(trial: Trial, factor: float) -> Trial:
         block = trial.blocks[spec.name]
         values = block.values.astype(np.float64)
         if spec.kind == "imu":
-            gravity = _gravity(values, spec.rate_hz)
+            gravity = _gravity(spec, block)
             moved = gravity + (values[:, :3] - gravity) / factor**2
             values = np.hstack((moved, values[:, 3:] / factor))
         old_ns = (block.times_ns - start_ns) * factor
@@ -96,10 +97,55 @@ def slowed(trial: Trial, factor: float) -> Trial:
     return dataclasses.replace(trial, blocks=blocks, labels=labels)
 
 
-def _gravity(values: np.ndarray, rate_hz: float) -> np.ndarray:
-    strapdown, found = Strapdown(height_m=0.03), []
-    for row in values.tolist():
-        strapdown.step(row, 1 / rate_hz)
-        found.append(strapdown.gravity)
-    gravity = np.array(found)
+def _gravity(spec: StreamSpec, block: SampleBlock) -> np.ndarray:
+    # As a foot's, whatever the site, and at the block's own rate.
+    foot = dataclasses.replace(spec, name="left_foot")
+    frame = SegmentFrame(foot)
+    times_ns, rows, _ = frame.push(block)
+    found = np.array([motion[-3:] for motion in frame.motions(times_ns, rows)])
+    gravity = np.stack([np.interp(block.times_ns, times_ns, axis) for axis in found.T], axis=1)
     return GRAVITY_M_S2 * gravity / np.linalg.norm(gravity, axis=1, keepdims=True)
+
+
+def gyro_late(samples: int) -> Fault:
+    return lambda values: np.c_[values[:, :3], np.roll(values[:, 3:], samples, axis=0)]
+
+
+def gyro_swapped(values: Samples) -> np.ndarray:
+    return values[:, [0, 1, 2, 4, 3, 5]]
+
+
+def dead_axis(values: Samples) -> np.ndarray:
+    return values * [1, 1, 0, 1, 1, 1]
+
+
+def frozen(values: Samples) -> np.ndarray:
+    return np.repeat(values[:1], len(values), axis=0)
+
+
+def on_pull_ups(values: Samples) -> np.ndarray:
+    """FSRs whose reading falls under load, and levels off."""
+    return 1023 / (1 + 15 * values.clip(0) / values.max(axis=0).clip(1e-9))
+
+
+def copied(trial: Trial) -> Trial:
+    """The right leg's streams carry the left leg's sensors."""
+    blocks = {
+        name: dataclasses.replace(trial.blocks[name.replace("right", "left")], stream=name)
+        for name in trial.blocks
+    }
+    return dataclasses.replace(trial, blocks=blocks)
+
+
+def swaying(trial: Trial, from_s: float, least: float = 0.1) -> Trial:
+    """From then on, the weight goes from insole to insole every second, and no foot lifts."""
+    blocks = {}
+    for name, block in trial.blocks.items():
+        total, since_s = block.values.sum(axis=1), (block.times_ns - trial.start_ns) / 1e9 - from_s
+        standing = block.values[total > np.median(total)].mean(axis=0)
+        lean = np.tanh(2 * np.sin(np.pi * since_s)) * (1 if "left" in name else -1)
+        swayed = np.outer(0.5 + (0.5 - least) * lean, standing)
+        new = (since_s / 0.3).clip(0, 1)[:, None]
+        values = (1 - new) * block.values + new * swayed
+        blocks[name] = SampleBlock(name, block.times_ns, values.astype(np.float32))
+    return dataclasses.replace(trial, blocks=blocks)

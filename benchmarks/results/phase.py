@@ -1,6 +1,6 @@
 """Gait phase: as recorded, in other gaits, and with failing sensors."""
 
-from benchmarks.results import sensor_faults
+from benchmarks.results import day, sensor_faults
 from benchmarks.results.alterations import with_other_gains
 from benchmarks.results.columns import (
     Column,
@@ -14,6 +14,7 @@ from benchmarks.results.data import Data
 from benchmarks.results.faults import slowed
 from benchmarks.results.tables import filled, listing, set_table
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
+from gait_intent_ros.evaluation.push_off_scores import PushOffScores
 from gait_intent_ros.evaluation.scoring import Scorer
 from gait_intent_ros.phase.estimator import phase_estimator
 from gait_intent_ros.settings.rig import PhaseSettings, Rig
@@ -85,6 +86,8 @@ STUDIES = {
     "insole_walk": insole_phase,
     "imu_walk": imu_phase,
     "other_gaits": other_gaits,
+    "push_offs": day.push_offs,
+    "misleading": day.misleading,
     "dead_insoles": sensor_faults.dead_insoles,
     "cheap_insoles": sensor_faults.cheap_insoles,
     "failing_imus": sensor_faults.failing_imus,
@@ -100,6 +103,10 @@ def section(studies: Studies) -> str:
         insole_walk=set_table("insole_walk", studies["insole_walk"], _EVENTS + heel + rest),
         imu_walk=set_table("imu_walk", studies["imu_walk"], _EVENTS + rest),
         other_gaits=listing(studies["other_gaits"], _EVENTS + _CONTACT),
+        push_offs=listing(studies["push_offs"], list(PushOffScores().figures())),
+        misleading=listing(
+            studies["misleading"], ("event_f1", "swing_under_load", "swing_seen", "known")
+        ),
         dead_insoles=listing(
             studies["dead_insoles"],
             ("median_swing_under_load", "longest_swing_under_load", "slowest_return"),

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from gait_intent_ros.alarm.sliding import LONGEST_HOLE_S
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.states import Alarm
 
 _WINDOW_S = 0.06

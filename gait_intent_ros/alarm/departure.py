@@ -17,7 +17,7 @@ from gait_intent_ros.alarm.stride_memory import (
     StrideMemory,
 )
 from gait_intent_ros.learning.network import Network
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.resources import share_directory
 from gait_intent_ros.signals.states import Alarm, Reason
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gait_intent_ros.alarm.model import LAGGED_INPUTS, LAGS_S
 from gait_intent_ros.learning.network import Network
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.states import Alarm, Reason
 
 
@@ -45,6 +45,8 @@ class LaggedAcceleration:
 
 # A root of the odds, so that the sensitivity spans odds from about 1:15 to 15:1.
 _ODDS_POWER = 1 / 6
+# Axes that have just been found are still turning into place.
+_SETTLING_S = 0.3
 _MIN_PROBABILITY = 1e-15
 
 
@@ -57,12 +59,14 @@ class NetworkDetector:
     def __init__(self, network: Network, inputs: Sequence[int], rate_hz: float) -> None:
         self._network = network
         self._lags = LaggedAcceleration(rate_hz, inputs)
+        self._oriented_s = 0.0
 
     def reset(self) -> None:
         self._lags.reset()
 
     def weigh(self, motion: SegmentMotion) -> float | Reason:
-        if not (motion.oriented and self._lags.push(motion)):
+        self._oriented_s = self._oriented_s + motion.dt_s if motion.oriented else 0.0
+        if not (motion.oriented and self._lags.push(motion)) or self._oriented_s < _SETTLING_S:
             return Reason.WARMING_UP
         # One row at a time: a batch would round differently for each way of cutting the stream.
         (outputs,) = self._network.probabilities(np.array([self._lags.read()])).tolist()

@@ -2,7 +2,7 @@
 
 import math
 
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.states import Alarm, Reason
 
 _SWING_RAD_S = 1.0

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from gait_intent_ros.alarm.tracker import Detector
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.states import Reason
 
 _PEAKS_KEPT = 8

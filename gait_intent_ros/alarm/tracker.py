@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.signals.kinds import Side
 from gait_intent_ros.signals.states import Alarm, AlarmState, Reason

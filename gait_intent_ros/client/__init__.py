@@ -26,6 +26,7 @@ from gait_intent_ros.msg import (
 from gait_intent_ros.signals.block import stamp_ns
 from gait_intent_ros.signals.deadlines import MAX_LEG_AGE_S, MAX_MODE_AGE_S, SILENCE_S
 from gait_intent_ros.signals.kinds import SIDES
+from gait_intent_ros.signals.states import PUSH_OFF_PERCENT
 
 __all__ = ["GaitIntentClient"]
 
@@ -35,7 +36,7 @@ _ALARM_DEPTH = 256
 _WATCHDOG_PERIOD_S = 0.015
 # A stride that no other has followed in this many of its durations tells of a walk that is over.
 _STRIDE_LIFETIMES = 2.0
-_LAST_PERCENT = 99.9
+_SHORT_OF_PERCENT = 0.1
 _SOURCE_NAMES = {Source.LIVE: "LIVE", Source.REPLAY: "REPLAY", Source.SIMULATED: "SIMULATED"}
 
 
@@ -116,15 +117,18 @@ class GaitIntentClient:
     def percent_now(self, side: str) -> float:
         """The percent of the "left" or "right" stride, carried forward from its stamp to now.
 
-        It waits just below 100 for the heel strike, and is NaN if unknown.
+        Only the leg itself begins a push-off or a stride, so it waits just below 45 and 100. It is
+        NaN if unknown.
         """
         if side not in SIDES:
             raise ValueError(f"{side!r} is no side. Give 'left' or 'right'.")
         leg = getattr(self.phase, side)
-        if leg.phase == LegPhase.UNKNOWN or math.isnan(leg.percent) or not leg.stride_duration > 0:
+        if leg.phase == LegPhase.UNKNOWN or math.isnan(leg.percent):
             return math.nan
         age_s = max(0, self._clock.now().nanoseconds - stamp_ns(leg.stamp)) * 1e-9
-        return float(min(leg.percent + 100 * age_s / leg.stride_duration, _LAST_PERCENT))
+        carried = 100 * age_s / leg.stride_duration if leg.stride_duration > 0 else 0.0
+        limit = PUSH_OFF_PERCENT if leg.percent < PUSH_OFF_PERCENT else 100
+        return float(max(leg.percent, min(leg.percent + carried, limit - _SHORT_OF_PERCENT)))
 
     @property
     def events(self) -> GaitEvents:

@@ -13,6 +13,7 @@ from gait_intent_ros.console import Progress
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
 from gait_intent_ros.evaluation.phase_scores import PhaseScores, score_phase
+from gait_intent_ros.evaluation.push_off_scores import PushOffScores, score_push_offs
 from gait_intent_ros.evaluation.slip_scores import (
     ALARM_KINDS,
     SlipScores,
@@ -29,7 +30,14 @@ from gait_intent_ros.settings.rig import Rig, SlipSettings
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.recording import Trial
-from gait_intent_ros.signals.states import NEVER_RAN, UNKNOWN_MODE, Phase, States
+from gait_intent_ros.signals.states import (
+    NEVER_RAN,
+    PUSH_OFF_PERCENT,
+    UNKNOWN_MODE,
+    Phase,
+    PhaseState,
+    States,
+)
 
 SWEPT_SENSITIVITIES = (0.0, 0.25, 0.5, 0.75, 1.0)
 
@@ -61,6 +69,7 @@ class OutputCounts(Tally):
 @dataclass(frozen=True)
 class Scores(Tally):
     phase: PhaseScores = field(default_factory=PhaseScores)
+    push_off: PushOffScores = field(default_factory=PushOffScores)
     mode: ModeScores = field(default_factory=ModeScores)
     slip: SlipScores = field(default_factory=SlipScores)
     output: OutputCounts = field(default_factory=OutputCounts)
@@ -134,7 +143,7 @@ class Scorer:
         kept = States([], [], [], [])
         for states in map(pipeline.push, trial.chunks()):
             changes = _changes(states)
-            kept.phase.extend(states.phase if has_contact else changes.phase)
+            kept.phase.extend(states.phase if has_contact else _turning_points(states.phase))
             kept.mode.extend(states.mode if trial.labels.modes else changes.mode)
             kept.alarm.extend(changes.alarm)
             kept.strides.extend(states.strides)
@@ -170,6 +179,7 @@ def score_states(
     changes = _changes(states)
     scores = Scores(
         score_phase(trial, states.phase),
+        score_push_offs(trial, states.phase),
         ModeScores() if mode_streams is None else score_mode(trial, states.mode, mode_streams),
         score_slip(trial, changes.alarm),
         _count_output(trial, changes),
@@ -187,6 +197,12 @@ def _changes(states: States) -> States:
         changes.phase.extend(changes_of(phases, attrgetter("phase")))
         changes.alarm.extend(alarm_changes(alarms))
     return changes
+
+
+def _turning_points(phases: Sequence[PhaseState]) -> Iterable[PhaseState]:
+    for side in SIDES:
+        own = (state for state in phases if state.side == side)
+        yield from changes_of(own, lambda state: (state.phase, state.percent >= PUSH_OFF_PERCENT))
 
 
 def _count_output(trial: Trial, changes: States) -> OutputCounts:

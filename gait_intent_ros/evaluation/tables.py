@@ -11,6 +11,7 @@ from gait_intent_ros.terminal import one_line
 
 JOB_TITLES = {
     "phase": "Gait phase",
+    "push_off": "Push-off timing",
     "mode": "Locomotion mode",
     "slip": "Slip and trip alarm",
     "strides": "Strides, median",
@@ -18,6 +19,7 @@ JOB_TITLES = {
 }
 JOB_NEEDS = {
     "phase": "steps with contact labels, past the first 5 s, on a leg with an insole or IMU",
+    "push_off": "four strides in a row on the level, with contact labels or a shank's IMU",
     "mode": "mode labels, and a model, a recipe with a mode part or the rig's kinematic method",
     "slip": "a foot, ankle or shank IMU; under cross-validation, an 'event' label too",
     "strides": "whole strides, on a leg with an insole or IMU",
@@ -27,6 +29,10 @@ _SIZE_OF_A_LOG = (120, 24)
 _SPELLINGS = {
     "event_f1": "event F1",
     "toe_off_error": "toe-off error",
+    "push_off_at_stop": "push-off at a stop",
+    "on_time_at_start": "on time at a start",
+    "on_time_in_steady": "on time when steady",
+    "early_in_uneven": "early when uneven",
     "heel_off_error": "heel-off error",
     "heel_off_on_time": "heel-off on time",
 }
@@ -46,7 +52,11 @@ def spelled(name: str) -> str:
 
 def subject(job: str, evaluation: Evaluation) -> str:
     """No model or recipe has a say in the phase or the strides."""
-    untrained = {"phase": f"method {evaluation.phase_method}", "strides": "no training"}
+    untrained = {
+        "phase": f"method {evaluation.phase_method}",
+        "push_off": "no training",
+        "strides": "no training",
+    }
     return untrained.get(job, evaluation.name)
 
 
@@ -84,7 +94,7 @@ def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
     """The evaluations side by side."""
     columns = [getattr(evaluation.pooled, job).figures() for evaluation in evaluations]
     rows = [(spelled(name), [column[name] for column in columns]) for name in columns[0]]
-    if job in ("phase", "slip", "strides"):
+    if job in ("phase", "push_off", "slip", "strides"):
         rows = [row for row in rows if any(figure.value is not None for figure in row[1])]
     return Table(JOB_TITLES[job], [subject(job, each) for each in evaluations], rows)
 

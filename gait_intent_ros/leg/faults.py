@@ -1,5 +1,7 @@
 """Why a sensor cannot be trusted, in words that a user can act on."""
 
+import functools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gait_intent_ros.signals.states import Reason
@@ -26,9 +28,7 @@ IDLE = Fault(
     "shows no movement while other sensors show steps. Check that it is worn, and its connector.",
     dead=True,
 )
-FROZEN = Fault(
-    "repeats one reading in mid-movement, or reads zero. Check its power and its link.", dead=True
-)
+FROZEN = Fault("repeats one reading, or reads zero. Check its power and its link.", dead=True)
 NO_GRAVITY = Fault(
     "does not read gravity as 9.81 m/s². Set it to send acceleration with gravity, and check "
     "the unit ('scale' in the rig)."
@@ -40,6 +40,21 @@ GYRO_TOO_HIGH = Fault(
 GYRO_TOO_LOW = Fault(
     "turns far less than its accelerometer shows. Check 'scale' in the rig against the gyro's "
     "range."
+)
+GYRO_AXES_SWAPPED = Fault(
+    "has a gyro whose axes are not those of its accelerometer. Check the order of 'columns' in the "
+    "rig."
+)
+GYRO_OUT_OF_STEP = Fault(
+    "has a gyro that is out of step with its accelerometer. Check each half's filter and stamps."
+)
+ON_THE_OTHER_LEG = Fault(
+    "swings with the other leg. Swap the left and right sensors, or their devices in the rig."
+)
+BOTH_ALIKE = Fault(
+    "swings whenever the other leg's does. Check that each has a port, id or topic of its own, and "
+    "a leg of its own.",
+    dead=True,
 )
 NO_LOAD = Fault(
     "reads no load where the foot must bear some. Check its cable and its battery.", dead=True
@@ -58,6 +73,20 @@ NO_HEEL = Fault(
     "strides. If the heel does touch down, check its cell.",
     Reason.NONE,
 )
+FALLS_UNDER_LOAD = Fault(
+    "falls under load, so its sign is turned. To be sure, change the sign of 'scale' in the rig.",
+    Reason.NONE,
+)
+
+
+@functools.cache
+def dead_axes(channels: str) -> Fault:
+    return Fault(f"has {channels} stuck while the leg moves. Check that the device sends all six.")
+
+
+def gyro_reversed(signs: Sequence[int]) -> Fault:
+    axes = ", ".join(f"gyro_{axis}" for axis, sign in zip("xyz", signs, strict=True) if sign < 0)
+    return Fault(f"turns against its accelerometer. Check the sign of {axes} ('scale' in the rig).")
 
 
 def too_slow(rate_hz: float, needed_hz: float) -> Fault:

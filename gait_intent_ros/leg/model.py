@@ -1,17 +1,18 @@
-"""All the sensors of both legs, each judged beside the others."""
+"""All the sensors of both legs, each judged beside the others, and each leg's state."""
 
 import heapq
 import pkgutil
 from collections.abc import Iterable, Sequence
-from itertools import chain, repeat
+from itertools import chain, permutations, repeat
 from operator import itemgetter
 from typing import Any
 
 from gait_intent_ros.leg.guard import InputGuard, Interruption
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.sensor import Sensor
+from gait_intent_ros.leg.state import Leg
 from gait_intent_ros.signals.block import SampleBlock
-from gait_intent_ros.signals.kinds import KINDS
+from gait_intent_ros.signals.kinds import KINDS, SIDES
 from gait_intent_ros.signals.streams import StreamSpec
 
 # The sites that can tell contact, best first.
@@ -39,7 +40,15 @@ class LegModel:
             for spec in self.streams
         }
         for sensor in self._sensors.values():
-            sensor.meet([self._sensors[spec.name] for spec in references if spec != sensor.spec])
+            sensor.meet([self._sensors[spec.name] for spec in references])
+        self.legs = {
+            side: Leg(side, own)
+            for side in SIDES
+            if (own := [spec for spec in references if spec.side == side])
+        }
+        for leg, other in permutations(self.legs.values()) if len(self.legs) > 1 else ():
+            leg.opposite = other.timeline
+        self._leg_of = {spec.name: self.legs[spec.side] for spec in references if spec.side}
 
     def push(self, *blocks: SampleBlock, until_ns: int | None = None) -> list[Observation]:
         """In time order. `until_ns` says that all samples up to then are in, as offline."""
@@ -70,7 +79,12 @@ class LegModel:
         else:
             # Slower, but it keeps a stream's order where its clock jumps back.
             merged = heapq.merge(*ordered, key=_TIME)
-        return [
-            sensor.interrupt(row) if type(row) is Interruption else sensor.observe(time_ns, row)
-            for time_ns, sensor, row in merged
-        ]
+        observations = []
+        for time_ns, sensor, row in merged:
+            seen = (
+                sensor.interrupt(row) if type(row) is Interruption else sensor.observe(time_ns, row)
+            )
+            if (leg := self._leg_of.get(seen.stream)) and (state := leg.update(seen)):
+                seen = Observation._make((*seen[:-1], state))
+            observations.append(seen)
+        return observations

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from gait_intent_ros.leg.evidence import Evidence
 from gait_intent_ros.leg.faults import NOT_A_NUMBER, Fault
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.insole.calibration import Calibration
-from gait_intent_ros.signals.states import Reason
+from gait_intent_ros.signals.states import PhaseState, Reason
 
 
 class FootLoad(NamedTuple):
@@ -37,6 +38,11 @@ class Observation(NamedTuple):
     load: FootLoad | None = None
     # With an insole's first calibration: the changes of contact that it was made from.
     past: tuple[tuple[int, bool], ...] = ()
+    evidence: Evidence | None = None
+    # An unloaded foot that others hold to be on the ground.
+    is_overruled: bool = False
+    # The leg's, where this sensor leads it.
+    state: PhaseState | None = None
 
     @property
     def is_interruption(self) -> bool:

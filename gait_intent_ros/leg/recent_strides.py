@@ -9,6 +9,7 @@ from gait_intent_ros.signals.block import NS_PER_S
 _SHORTEST_SWING_S = 0.1
 _STRIDE_RANGE_S = (0.45, 7.0)
 _STRIDES_KEPT = 5
+_LONGEST_RUNNING_STANCE_S = 0.42
 # Until a stride has been timed: those of a slow walk.
 _ASSUMED_STANCE_S = 0.7
 _ASSUMED_SWING_S = 0.6
@@ -24,12 +25,18 @@ class RecentStrides:
         self._timed: deque[tuple[float, float]] = deque(maxlen=_STRIDES_KEPT)
         self.interrupt()
 
+    @property
+    def is_running(self) -> bool:
+        return self.stance_s < min(self.swing_s, _LONGEST_RUNNING_STANCE_S)
+
     def interrupt(self) -> None:
         """Forget the present stride. The count and the usual timing stay."""
         self.contact: bool | None = None
         self.changed_ns = 0
         self.heel_strike_ns: int | None = None
         self.toe_off_ns: int | None = None
+        # A stride with a stop in it says nothing of the pace.
+        self.has_stopped = False
 
     def update(self, time_ns: int, contact: bool) -> bool:
         """Whether this is a heel strike or a toe-off. Coming out of the unknown is neither."""
@@ -55,9 +62,9 @@ class RecentStrides:
             if swing_s < _SHORTEST_SWING_S:
                 return
             stride_s = (time_ns - self.heel_strike_ns) / NS_PER_S
-            if _STRIDE_RANGE_S[0] <= stride_s <= _STRIDE_RANGE_S[1]:
+            if _STRIDE_RANGE_S[0] <= stride_s <= _STRIDE_RANGE_S[1] and not self.has_stopped:
                 self._timed.append((stride_s, swing_s))
                 self.duration_s, self.swing_s = map(median_low, zip(*self._timed, strict=True))
                 self.stance_s = self.duration_s - self.swing_s
-        self.heel_strike_ns = time_ns
+        self.heel_strike_ns, self.has_stopped = time_ns, False
         self.count += 1

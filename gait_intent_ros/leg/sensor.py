@@ -1,5 +1,9 @@
 """What every kind of sensor shares: its neighbours, and the test that it is alive."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from gait_intent_ros.leg.agreement import Agreement
 from gait_intent_ros.leg.faults import IDLE, NOT_A_NUMBER
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.observation import Observation
@@ -9,8 +13,8 @@ from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
-# Two whole swings. One may be a foot that is shifted in standing.
-_EVENTS_OF_A_WALK = 4
+# Three whole swings at a walk's cadence, or seven at any. Fewer may be kicks, or a shifted foot.
+_EVENTS_OF_A_WALK, _THREE_SWINGS_NS, _EVENTS_OF_A_SLOW_WALK = 6, 3900 * NS_PER_MS, 14
 _SHORTEST_IDLE_NS = 1500 * NS_PER_MS
 _REVIEW_EVERY_NS = 100 * NS_PER_MS
 
@@ -23,16 +27,25 @@ class Sensor:
         self.timeline = Timeline(spec)
         self._decimator = Decimator(spec)
         self._references: list[Timeline] = []
+        self._agreement = Agreement([])
+        self._opposite: Timeline | None = None
         self._last_row: list[float] = []
         self._active_ns: int | None = None
         self._review_ns = 0
-        self._idle = False
+        self._idle = self._is_alike = False
+        self._compared_ns = 0
 
-    def meet(self, others: "list[Sensor]") -> None:
-        """`others` come best first."""
-        self._references = [other.timeline for other in others]
+    def meet(self, references: "list[Sensor]") -> None:
+        """Those that can tell contact, best first. This one may be among them."""
+        self._references = [other.timeline for other in references if other is not self]
+        lesser = references[references.index(self) + 1 :] if self in references else []
+        side, site = self.spec.side, self.spec.site
+        self._agreement = Agreement([it.timeline for it in lesser if it.spec.side == side])
+        for other in references:
+            if other.spec.site == site and other.spec.side != side:
+                self._opposite = other.timeline
 
-    def samples(self, block: SampleBlock) -> tuple[list[int], list[list[float]]]:
+    def samples(self, block: SampleBlock) -> tuple[list[int], Sequence[Any]]:
         """The times and rows to `observe`. This much needs no other sensor."""
         return self._decimator.push(block)
 
@@ -40,7 +53,7 @@ class Sensor:
         """A gap follows the blocks given to `samples` so far."""
         self._decimator.reset()
 
-    def observe(self, time_ns: int, row: list[float]) -> Observation:
+    def observe(self, time_ns: int, row: Any) -> Observation:
         changed, self._last_row = row != self._last_row, row
         if self._is_idle(time_ns, changed):
             return Observation(time_ns, self.spec.name, None, IDLE.reason, IDLE)
@@ -60,8 +73,18 @@ class Sensor:
             self._idle = self._idle and not active
         elif not self._idle and time_ns >= self._review_ns:
             self._review_ns = time_ns + _REVIEW_EVERY_NS
-            self._idle = self._events_elsewhere(self._active_ns, time_ns) >= _EVENTS_OF_A_WALK
+            lately = self._events_elsewhere(
+                max(self._active_ns, time_ns - _THREE_SWINGS_NS), time_ns
+            )
+            in_all = self._events_elsewhere(self._active_ns, time_ns)
+            self._idle = lately >= _EVENTS_OF_A_WALK or in_all >= _EVENTS_OF_A_SLOW_WALK
         return self._idle
+
+    def _copies_other_leg(self, time_ns: int) -> bool:
+        if self._opposite and abs(time_ns - self._compared_ns) >= _REVIEW_EVERY_NS:
+            self._compared_ns = time_ns
+            self._is_alike = self.timeline.steps_with(self._opposite, time_ns)
+        return self._is_alike
 
     def _events_elsewhere(self, start_ns: int, now_ns: int) -> int:
         """The most heel strikes and toe-offs that any other sensor has shown."""

@@ -14,8 +14,10 @@ LAG_NS = 40 * NS_PER_MS
 _CHANGES_KEPT = 32
 # Live streams are never this far apart: the other's clock has yet to jump back.
 _MAX_LEAD_NS = NS_PER_S
-# Two swings of the slowest walk.
-_STEPS_KEPT_NS = 8 * NS_PER_S
+# Seven swings of the slowest walk.
+_STEPS_KEPT_NS = 28 * NS_PER_S
+# Three swings of two sensors that begin and end this close together are one leg's.
+_EVENTS_ALIKE, _TOGETHER_NS = 6, 50 * NS_PER_MS
 
 
 class Footing(Enum):
@@ -40,23 +42,24 @@ class Timeline:
     def __init__(self, spec: StreamSpec) -> None:
         self._timeout_ns = spec.timeout_ns
         self._changes: deque[Change] = deque(maxlen=_CHANGES_KEPT)
-        self._events_ns: deque[int] = deque(maxlen=_CHANGES_KEPT)
+        self._events: deque[tuple[int, bool]] = deque(maxlen=_CHANGES_KEPT)
+        self._disputes: dict[int, tuple[int, int, int]] = {}
         self._footing = Footing.UNKNOWN
         self._newest_ns = 0
 
     def note(self, time_ns: int, footing: Footing) -> None:
         if time_ns < self._newest_ns:
             self._changes.clear()
-            self._events_ns.clear()
+            self._events.clear()
             self._footing = Footing.UNKNOWN
         self._newest_ns = time_ns
         if footing is not self._footing:
             self._footing = footing
             self._changes.append(Change(time_ns, footing))
 
-    def note_event(self, time_ns: int) -> None:
+    def note_event(self, time_ns: int, contact: bool) -> None:
         """A heel strike or toe-off by this sensor alone, whatever the others make of it."""
-        self._events_ns.append(time_ns)
+        self._events.append((time_ns, contact))
 
     def seen_at(self, now_ns: int) -> Change:
         """The change that was in force LAG_NS earlier."""
@@ -69,4 +72,26 @@ class Timeline:
 
     def events_between(self, start_ns: int, now_ns: int) -> int:
         start_ns = max(start_ns, now_ns - _STEPS_KEPT_NS)
-        return sum(start_ns < time_ns <= now_ns - LAG_NS for time_ns in self._events_ns)
+        return sum(start_ns < time_ns <= now_ns - LAG_NS for time_ns, _ in self._events)
+
+    def steps_with(self, other: "Timeline", now_ns: int) -> bool:
+        """Whether its last heel strikes and toe-offs all came with the other's."""
+        own = [event for event in self._events if event[0] <= now_ns - LAG_NS - _TOGETHER_NS]
+        return len(own) >= _EVENTS_ALIKE and all(
+            any(
+                abs(time_ns - at_ns) <= _TOGETHER_NS and contact is kind
+                for at_ns, kind in other._events
+            )
+            for time_ns, contact in own[-_EVENTS_ALIKE:]
+        )
+
+    def dispute(self, judge: int, time_ns: int, level: int) -> None:
+        """Another sensor's verdict on this one, which takes effect LAG_NS later."""
+        self._disputes[judge] = time_ns + LAG_NS, self._disputes.get(judge, (0, 0, 0))[2], level
+
+    def disputed_at(self, now_ns: int) -> int:
+        if not self._disputes:
+            return 0
+        return max(
+            old if now_ns < from_ns else new for from_ns, old, new in self._disputes.values()
+        )

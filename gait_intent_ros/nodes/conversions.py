@@ -49,7 +49,9 @@ def fill_leg_phase(leg: msg.LegPhase, state: PhaseState) -> None:
     set_stamp(leg.stamp, state.time_ns)
     leg.phase = int(state.phase)
     leg.reason = int(state.reason)
-    leg.contact = _CONTACTS.get(state.phase, msg.Contact.ON_GROUND)
+    leg.contact = _CONTACTS.get(
+        Phase.UNKNOWN if state.presumed else state.phase, msg.Contact.ON_GROUND
+    )
     leg.percent = float(state.percent)
     leg.stride_duration = float(state.stride_duration_s)
     leg.stride_count = state.stride_count

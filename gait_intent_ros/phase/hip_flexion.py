@@ -8,7 +8,7 @@ acceleration along the thigh is least while it is flexed.
 
 import math
 
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 
 # Soft tissue rings after each landing.
 _SMOOTHING_S = 0.03

@@ -8,7 +8,7 @@ import math
 from collections import deque
 from statistics import median
 
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.phase.hip_flexion import HipFlexion
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import Side
@@ -27,6 +27,8 @@ _MAX_ANGLE_AT_CREST_RAD = 0.8
 _BURST_AT = 0.685
 # Where a late burst is waited for, where sure swing ends, and where the walk has stopped.
 _WAIT_AT, _SWING_UNTIL, _STOPPED_AT = 0.78, 0.9, 1.15
+# From here to the heel strike, the foot may be off the ground.
+_SURE_STANCE_UNTIL = 0.6
 # The middle of a landing's jolts, and how far to either side they are looked for.
 _JOLTS_AT, _JOLTS_WITHIN = 0.04, 0.19
 # After a burst that is this far off its time, nothing can be foreseen.
@@ -56,7 +58,7 @@ class _Centroid:
 
 
 class ThighPhase:
-    """SWING is said only in mid-swing of a steady walk. All the rest of the stride is STANCE."""
+    """SWING is said only in mid-swing of a steady walk. The rest is STANCE, or presumed so."""
 
     def __init__(self, side: Side) -> None:
         self._side = side
@@ -94,6 +96,7 @@ class ThighPhase:
             self._duration_s,
             self._count,
             self._heel_strike_ns,
+            presumed=not self._swings and (self._is_landing or fraction > _SURE_STANCE_UNTIL),
         )
 
     def _restart(self) -> None:

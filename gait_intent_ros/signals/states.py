@@ -12,6 +12,8 @@ from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.kinds import Side
 
 UNKNOWN_MODE = "unknown"
+# The percent passes this only as the leg pushes off. Until then, the wearer may yet stop.
+PUSH_OFF_PERCENT = 45.0
 
 
 class Reason(IntEnum):
@@ -53,7 +55,11 @@ class Alarm(IntEnum):
 
 
 class PhaseState(NamedTuple):
-    """One leg's phase. `percent` runs from 0 at heel strike to below 100; NaN marks the unknown."""
+    """One leg's phase. `percent` runs from 0 at heel strike to below 100; NaN marks the unknown.
+
+    A phase on the ground that is only `presumed` has no sensor's word for it. `standing_s` is how
+    long the leg has been standing, and 0 in a walk.
+    """
 
     time_ns: int
     side: Side
@@ -65,11 +71,13 @@ class PhaseState(NamedTuple):
     heel_strike_ns: int | None = None
     toe_off_ns: int | None = None
     stance_fraction: float = math.nan
+    presumed: bool = False
+    standing_s: float = 0.0
 
     @property
-    def verdict(self) -> tuple[Phase, Reason]:
+    def verdict(self) -> tuple[Phase, Reason, bool]:
         """What must differ for there to be a change of state."""
-        return self.phase, self.reason
+        return self.phase, self.reason, self.presumed
 
     def unknown(self, time_ns: int, reason: Reason) -> "PhaseState":
         return PhaseState(time_ns, self.side, reason=reason, stride_count=self.stride_count)

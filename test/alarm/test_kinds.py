@@ -7,7 +7,7 @@ from benchmarks.results.alterations import mirrored, rotated
 from gait_intent_ros.alarm.stride_memory import StrideMemory
 from gait_intent_ros.alarm.threshold import AdaptiveThreshold
 from gait_intent_ros.alarm.tracker import AlarmTracker
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.signals.states import Alarm
 from gait_intent_ros.simulation.steps import Activity

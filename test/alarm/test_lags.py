@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gait_intent_ros.alarm.network import LaggedAcceleration
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 
 BLANK = SegmentMotion(*[0] * len(SegmentMotion._fields))
 

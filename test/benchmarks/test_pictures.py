@@ -17,7 +17,8 @@ def test_a_picture_is_drawn_and_is_small(name):
 def test_the_signs_drawn_are_those_of_segment_motion():
     trial = simulate([Activity("stand", 2), Activity("level_walk", 8)], [IMU])
     block = trial.blocks[IMU.name]
-    motions = SegmentFrame(IMU).push(block)[-600:]
+    frame = SegmentFrame(IMU)
+    motions = frame.motions(*frame.push(block)[:2])[-600:]
     rows = block.times_ns.searchsorted([motion.time_ns for motion in motions])
     rates = [motion.sagittal_rad_s for motion in motions]
     assert np.corrcoef(rates, -block.values[rows, GYRO_Y])[0, 1] > 0.99

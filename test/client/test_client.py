@@ -211,17 +211,21 @@ def test_one_late_spin_delivers_every_alarm_and_no_outdated_phase(loop):
     assert not phases
 
 
-def test_the_percent_is_carried_forward_but_never_past_the_heel_strike(loop, monkeypatch):
+def test_the_percent_is_carried_forward_but_never_into_a_push_off_or_a_stride(loop, monkeypatch):
     monkeypatch.setattr("gait_intent_ros.client.MAX_LEG_AGE_S", 60)
     client = GaitIntentClient(loop.node, timeout_s=60)
     publisher = loop.publisher(GaitPhase, "gait_phase")
     assert math.isnan(client.percent_now("left"))
     before_s = time.time()
-    publisher.publish(loop.phase(0.1, percent=40.0, stride_duration=2.0))
-    assert 45 <= client.percent_now("left") <= 45 + 50 * (time.time() - before_s)
+    publisher.publish(loop.phase(0.1, percent=50.0, stride_duration=2.0))
+    assert 55 <= client.percent_now("left") <= 55 + 50 * (time.time() - before_s)
     assert math.isnan(client.percent_now("right"))
     publisher.publish(loop.phase(0.1, percent=98.0, stride_duration=1.0))
     assert 99 < client.percent_now("left") < 100
+    publisher.publish(loop.phase(0.1, percent=42.0, stride_duration=1.0))
+    assert 44 < client.percent_now("left") < 45
+    publisher.publish(loop.phase(0.1, percent=50.0, stride_duration=math.nan))
+    assert client.percent_now("left") == 50
     publisher.publish(loop.phase(percent=math.nan, stride_duration=1.0))
     assert math.isnan(client.percent_now("left"))
     with pytest.raises(ValueError, match="'left' or 'right'"):

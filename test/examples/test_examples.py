@@ -88,7 +88,7 @@ def test_a_trip_is_told_from_a_slip_and_never_hides_one():
 
 
 def test_the_torque_pulse_lies_in_late_stance_and_is_zero_when_anything_is_unknown():
-    assert [push_off_nm(percent, 0.8) for percent in (0, 40, 60, 80, 99)] == [
+    assert [push_off_nm(percent, 0.8) for percent in (0, 44.9, 62.5, 80, 99)] == [
         0,
         0,
         approx(20),
@@ -127,7 +127,7 @@ def wearer(mode=LocomotionMode.LEVEL_WALK, right=CLEAR):
         mode=LocomotionMode(mode=mode),
         alarm=PerturbationAlarm(left=CLEAR, right=right),
         events=GaitEvents(left=timing),
-        percent_now=lambda _: 45.0,
+        percent_now=lambda _: 52.5,
     )
 
 
@@ -142,7 +142,7 @@ def test_torque_needs_a_walk_that_is_watched_or_a_leg_with_no_sensor():
 
 
 def test_torque_takes_time_to_come_and_to_go():
-    assert (slewed_nm(0, 20), slewed_nm(20, 0), slewed_nm(5, 5.25)) == (0.5, 19.5, 5.25)
+    assert (slewed_nm(0, 20), slewed_nm(20, 0), slewed_nm(5, 5.25)) == (0.8, 19.2, 5.25)
 
 
 @pytest.mark.parametrize("path", EXAMPLE_RIGS, ids=lambda path: path.stem)

@@ -1,18 +1,18 @@
 import numpy as np
 import pytest
 
-from gait_intent_ros.leg.imu.cleaning import GYRO_CLIPPED, REPAIRED, REPEATED, Cleaner
-from gait_intent_ros.leg.imu.frame import SegmentFrame
+from gait_intent_ros.leg.imu.cleaning import Cleaner
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from support.phase import altered, figures, imu, walk
 
+BRIDGED, GYRO_CLIPPED = 0, 2
 RAIL_RAD_S = np.radians(250)
 
 
 def cleaned(trial):
     (spec,) = trial.streams
     rows = np.array(Cleaner(spec).push(trial.blocks[spec.name])[1])
-    return rows[:, :6], rows[:, 6].astype(int)
+    return rows[:, :6], rows[:, 7:10].astype(bool)
 
 
 def test_valid_samples_pass_unchanged():
@@ -29,7 +29,7 @@ def test_a_spike_is_taken_out(rate_hz, channel, size):
 
     trial = walk(imu("shank", rate_hz))
     values, marks = cleaned(altered(trial, spike))
-    assert np.count_nonzero(marks & REPAIRED) >= 7
+    assert np.count_nonzero(marks[:, BRIDGED]) >= 7
     assert np.abs(values - cleaned(trial)[0]).max() < abs(size) / 20
 
 
@@ -50,7 +50,7 @@ def test_a_clipped_gyro_is_marked_and_loses_no_step():
 
     trial = altered(walk(imu("shank")), clip)
     values, marks = cleaned(trial)
-    assert np.abs(values[marks & GYRO_CLIPPED > 0, 3:]).max(axis=1) == pytest.approx(3.5)
+    assert np.abs(values[marks[:, GYRO_CLIPPED], 3:]).max(axis=1) == pytest.approx(3.5)
     assert marks.any() and figures(trial)["event_f1"] == 100
 
 
@@ -60,7 +60,7 @@ def test_a_radios_repeats_are_marked_and_lose_no_step():
         return values
 
     trial = altered(walk(imu()), repeat)
-    assert np.flatnonzero(cleaned(trial)[1] & REPEATED).tolist() == list(range(5, 1800, 7))
+    assert np.flatnonzero(cleaned(trial)[1][:, BRIDGED]).tolist() == list(range(5, 1800, 7))
     assert figures(trial)["event_f1"] == 100
 
 
@@ -68,7 +68,7 @@ def test_bunched_stamps_are_no_dropouts_but_a_lost_bunch_is():
     rows = np.r_[0:400, 404:500]
     times_ns = rows // 4 * 40 * NS_PER_MS + rows % 4 * 50_000
     block = SampleBlock("left_foot", times_ns, walk(imu()).blocks["left_foot"].values[rows])
-    long = [motion.dt_s for motion in SegmentFrame(imu()).push(block) if motion.dt_s > 0.011]
+    long = [dt_s for dt_s in Cleaner(imu()).push(block)[1][:, 6] if dt_s > 0.011]
     assert long == pytest.approx([0.05])
 
 

@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 from benchmarks.results.alterations import rotated
-from gait_intent_ros.leg.imu.frame import SegmentFrame, SegmentMotion
-from gait_intent_ros.leg.imu.strapdown import Strapdown
+from gait_intent_ros.leg.imu.frame import SegmentFrame
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 from gait_intent_ros.signals.streams import Mounting
 from gait_intent_ros.simulation.leg import Leg
 from gait_intent_ros.simulation.steps import Activity, plan_steps
+from support.phase import imu
 from support.slips import imus, slipping, with_values
 
 WALK = (Activity("stand", 2), Activity("level_walk", 8))
@@ -17,7 +18,8 @@ WALK = (Activity("stand", 2), Activity("level_walk", 8))
 
 def walking_steps(trial, leg=0):
     spec = trial.streams[leg]
-    steps = SegmentFrame(spec).push(trial.blocks[spec.name])
+    frame = SegmentFrame(spec)
+    steps = frame.motions(*frame.push(trial.blocks[spec.name])[:2])
     return SegmentMotion(*np.array([step for step in steps if step.time_ns > 5e9], dtype=float).T)
 
 
@@ -60,12 +62,14 @@ def test_a_gyros_bias_is_learnt_while_standing():
 
 
 def test_gravity_follows_a_turn_too_quick_to_correct():
-    motion = Strapdown(height_m=0.0)
-    for angle in [0.0] * 400 + list(np.arange(1, 101) * 0.02 - 0.01):
-        acceleration = GRAVITY_M_S2 * np.array([0, np.sin(angle), np.cos(angle)])
-        motion.step([*acceleration, 4.0 if angle else 0.0, 0, 0], 0.005)
-    assert motion.gravity == pytest.approx(acceleration, abs=0.02)
-    assert motion.velocity == pytest.approx([0, 0, 0], abs=0.02)
+    angles = np.r_[np.zeros(400), np.arange(1, 101) * 0.02 - 0.01]
+    turn = np.stack((0 * angles, np.sin(angles), np.cos(angles)), axis=1) * GRAVITY_M_S2
+    values = np.c_[turn, 4.0 * (angles > 0), 0 * angles, 0 * angles].astype(np.float32)
+    frame = SegmentFrame(imu("foot", 200.0))
+    block = SampleBlock("left_foot", np.arange(500) * 5_000_000, values)
+    motion = frame.motions(*frame.push(block)[:2])[-1]
+    assert motion[-3:] == pytest.approx(turn[-1], abs=0.02)
+    assert (motion.forward_m_s, motion.upward_m_s) == pytest.approx([0, 0], abs=0.02)
 
 
 @pytest.mark.parametrize(("rate_hz", "factor"), [(60, 1), (201, 1), (250, 2), (1600, 8)])

@@ -53,7 +53,7 @@ def test_a_rolling_foot_passes_the_quadrants_in_order_however_its_cells_are_wire
     divider = SvdQuadrants(StreamSpec("left_insole", insole(8).channels, 40.0, positions))
     zeros = np.arange(8.0)
     readings = rolling_loads()[:, order] + zeros
-    calibration = Calibration(zeros, np.ones(8), 0.0, np.zeros(8), 0.1, 0.5, False, readings)
+    calibration = Calibration(zeros, np.ones(8), 0.0, np.zeros(8), 0.1, 0.5, False, True, readings)
     divider.calibrate(calibration)
     loads = (FootLoad(row, calibration, 1.0, 0.0) for row in readings.tolist())
     named = [divider.quadrant(load) for load in loads]

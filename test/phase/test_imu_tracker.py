@@ -90,15 +90,13 @@ def test_a_shuffle_with_a_flat_foot_and_no_push():
     assert states[-1].stride_duration_s == pytest.approx(1, abs=0.03)
 
 
-def test_a_limb_that_is_never_still_is_followed_by_its_turning():
-    seconds = np.arange(10 * RATE_HZ) / RATE_HZ
-    pitch_rad = 0.5 * np.sin(2 * np.pi * seconds / 0.7)
-    values = sensed(pitch_rad, 0.4 * pitch_rad, 0 * seconds)
-    # Clipped impacts leave an error in the force, which the integrated speed piles up.
-    values[:, 0] -= 3
-    states = after_a_walk("shank", values)[3 * RATE_HZ :]
-    assert states[-1].stride_count - states[0].stride_count == 10
-    assert states[-1].stride_duration_s == pytest.approx(0.7, abs=0.03)
+def test_a_limb_whose_speed_drifts_is_followed_all_the_same():
+    def spoil(values):
+        # Clipped impacts leave an error in the force, which the integrated speed piles up.
+        values[:, :3] = (values[:, :3] - [3, 0, 0]).clip(-2 * GRAVITY_M_S2, 2 * GRAVITY_M_S2)
+        return values
+
+    assert_follows(altered(walk(imu("shank")), spoil))
 
 
 @pytest.mark.parametrize("half", [slice(0, 3), slice(3, 6)])

@@ -93,7 +93,7 @@ def test_it_is_known_within_three_strides_of_the_first_step():
 )
 def test_no_phase_is_made_up_before_any_step(values):
     states = track_values(INSOLE, values)
-    assert {state.verdict for state in states} == {(Phase.UNKNOWN, Reason.WARMING_UP)}
+    assert {state.verdict[:2] for state in states} == {(Phase.UNKNOWN, Reason.WARMING_UP)}
 
 
 def test_an_insole_that_starts_unloaded_finds_the_same_steps():

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.alarm.model import SLIP_SITES
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.decimation import Decimator

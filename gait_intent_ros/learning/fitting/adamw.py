@@ -28,7 +28,9 @@ def random_network(widths: Sequence[int], random: np.random.Generator) -> Networ
     )
 
 
-def gradients(network: Network, inputs: Samples, targets: Samples) -> list[Samples]:
+def gradients(
+    network: Network, inputs: Samples, targets: Samples, loss_exponent: float = LOSS_EXPONENT
+) -> list[Samples]:
     """For each layer's weights, and then for each layer's biases.
 
     With sharp targets, the loss is the generalised cross-entropy of Zhang and Sabuncu (2018).
@@ -37,9 +39,10 @@ def gradients(network: Network, inputs: Samples, targets: Samples) -> list[Sampl
     for weights, biases in zip(network.weights[:-1], network.biases, strict=False):
         layers.append(np.maximum(layers[-1] @ weights + biases, 0))
     scores = layers[-1] @ network.weights[-1] + network.biases[-1]
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    # Bounded, since arithmetic on the tiniest numbers is many times slower.
+    odds = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -25))
     odds /= odds.sum(axis=1, keepdims=True)
-    trust = (odds * targets).sum(axis=1, keepdims=True) ** LOSS_EXPONENT
+    trust = (odds * targets).sum(axis=1, keepdims=True) ** loss_exponent
     errors = [trust * (odds - targets) / len(inputs)]
     for weights, layer in zip(network.weights[:0:-1], layers[:0:-1], strict=True):
         errors.insert(0, (errors[0] @ weights.T) * (layer > 0))
@@ -53,11 +56,11 @@ class AdamW:
     The rate rises over the first tenth of the training, and then falls to nothing.
     """
 
-    def __init__(self, start: Network, rate: float) -> None:
+    def __init__(self, start: Network, rate: float, loss_exponent: float = LOSS_EXPONENT) -> None:
         self.network = Network(
             tuple(map(np.copy, start.weights)), tuple(map(np.copy, start.biases)), "relu"
         )
-        self._rate = rate
+        self._rate, self._loss_exponent = rate, loss_exponent
         self._values = [*self.network.weights, *self.network.biases]
         self._means = [np.zeros_like(values) for values in self._values]
         self._squares = [np.zeros_like(values) for values in self._values]
@@ -68,7 +71,7 @@ class AdamW:
         rate = self._rate * min(progress / _WARM_UP_FRACTION, 1) * (1 - progress)
         unbiased = (1 - _SQUARES_MOMENTUM**self._steps) ** 0.5 / (1 - _MOMENTUM**self._steps)
         size = rate * unbiased * (1 - _MOMENTUM) / (1 - _SQUARES_MOMENTUM) ** 0.5
-        slopes = gradients(self.network, inputs, targets)
+        slopes = gradients(self.network, inputs, targets, self._loss_exponent)
         # In place, and with the averages kept as sums: the update costs as much as the products.
         for values, slope, mean, square in zip(
             self._values, slopes, self._means, self._squares, strict=True

@@ -1,149 +1,177 @@
-"""Which way is forward, right and up for an IMU on a leg, in the sensor's own axes."""
+# cython: boundscheck=False, wraparound=False, cdivision=True, infer_types=True
+"""Which way is forward, right and up for an IMU on a leg, and its motion in those terms."""
 
-import math
+import cython
+from cython.cimports.gait_intent_ros.leg.imu.sample import (
+    Sample,
+    Vector,
+    blend,
+    cross,
+    dot,
+    length,
+    scaled,
+    unit,
+)
+from cython.cimports.libc.math import atan2, cos, sin
 
-from gait_intent_ros.leg.imu.strapdown import Strapdown, Vector
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 from gait_intent_ros.signals.streams import Axis, Mounting
 
-_NOTHING: Vector = (0.0, 0.0, 0.0)
-_MOVING_RAD_S = 0.5
+_NOTHING = cython.declare(Vector, Vector(0, 0, 0))
+_GRAVITY_M_S2 = cython.declare(cython.double, GRAVITY_M_S2)
+_MOVING_RAD_S = cython.declare(cython.double, 0.5)
 # Counted in time spent moving, so that a rest forgets nothing.
-_MEMORY_S = 15.0
-_RECENT_MEMORY_S = 1.5
+_MEMORY_S = cython.declare(cython.double, 15.0)
+_RECENT_MEMORY_S = cython.declare(cython.double, 1.5)
 # The integral of the squared swing rate. A short first step gives several times as much.
-_ENOUGH_SWINGING_RAD2_S = 0.5
-_VALID_VARIANCE_M2_S2 = 0.03
-_LOST_VARIANCE_M2_S2 = 0.3
-_ROLLING_RADIUS_M = 0.3
+_ENOUGH_SWINGING_RAD2_S = cython.declare(cython.double, 0.5)
+_VALID_VARIANCE_M2_S2 = cython.declare(cython.double, 0.03)
+_LOST_VARIANCE_M2_S2 = cython.declare(cython.double, 0.3)
+_ROLLING_RADIUS_M = cython.declare(cython.double, 0.3)
 # In a slow walk, a slight error of tilt outweighs the acceleration, and the speed misleads.
-_SLOW_TEMPO, _BRISK_TEMPO = 0.55, 0.85
+_SLOW_TEMPO = cython.declare(cython.double, 0.55)
+_BRISK_TEMPO = cython.declare(cython.double, 0.85)
 # So that a slow stride outweighs the votes from before the tempo was known.
-_SWING_VOTE_WEIGHT = 20.0
-_SHORTEST_REST_S = 0.12
-_MIN_AGREEMENT = 0.3
-_LONGEST_DISAGREEMENT_S = 1.5
+_SWING_VOTE_WEIGHT = cython.declare(cython.double, 20.0)
+_SHORTEST_REST_S = cython.declare(cython.double, 0.12)
+_MIN_AGREEMENT = cython.declare(cython.double, 0.3)
+_LONGEST_DISAGREEMENT_S = cython.declare(cython.double, 1.5)
 
 
+@cython.cclass
 class LimbAxes:
     """The limb swings about the main level axis of its turning. The way it travels gives the sign.
 
     Up is where gravity points while the leg is planted between swings. A `mounting` fixes the axis
     of the swing, and gives the first guess at up: a sensor on the instep is tilted.
-
     When recent steps go against the axes, as after a sensor has been strapped on another way, they
-    are not `found`: learnt axes start again, and a mounting waits for steps that agree with it.
+    are lost: learnt axes start again, and a mounting waits for steps that agree with it.
     """
 
+    _forward: Vector
+    _right: Vector
+    _up: Vector
+    _is_found: cython.bint
+    _is_given: cython.bint
+    _lies_flat: cython.bint
+    _leaves_rest: cython.bint
+    _rested_s: cython.double
+    _disagreement_s: cython.double
+    _turned: Vector
+    _scatter: Vector[3]
+    _right_of_travel: Vector
+    _right_of_recent_travel: Vector
+    _planted_gravity: Vector
+
     def __init__(self, mounting: Mounting | None, lies_flat: bool) -> None:
-        self._lies_flat, self._leaves_rest, self._rested_s = lies_flat, False, 0.0
-        self._is_given = mounting is not None
-        self.forward = self.right = self.up = self._turned = _NOTHING
+        self._lies_flat, self._is_given = lies_flat, mounting is not None
         self._forget()
         if mounting:
-            self.forward = _direction(mounting.forward)
-            self.up = _direction(mounting.up)
-            self.right = _cross(self.forward, self.up)
+            self._forward, self._up = _direction(mounting.forward), _direction(mounting.up)
+            self._right = cross(self._forward, self._up)
 
-    def _forget(self) -> None:
-        self.found, self.is_reversed = self._is_given, False
-        self._scatter = (0.0,) * 6
+    @property
+    def right(self) -> tuple[float, ...]:
+        return self._right.x, self._right.y, self._right.z
+
+    def push(self, rows: cython.double[:, ::1]) -> None:
+        for row in range(rows.shape[0]):
+            self._step(cython.cast(cython.pointer[Sample], cython.address(rows[row, 0])))
+
+    @cython.cfunc
+    def _step(self, sample: cython.pointer[Sample]) -> cython.void:
+        if sample.learn_s and not sample.fault:
+            self._learn(sample)
+        up = unit(sample.gravity)
+        angle_rad: cython.double = atan2(dot(up, self._forward), dot(up, self._up))
+        ahead = blend(cos(angle_rad), self._forward, -sin(angle_rad), self._up)
+        acc = sample.acc
+        sample.oriented = self._is_found
+        sample.sagittal_rad, sample.sagittal_rad_s = angle_rad, dot(sample.rate, self._right)
+        sample.forward_m_s2, sample.upward_m_s2 = dot(acc, ahead), dot(acc, up) - _GRAVITY_M_S2
+        sample.forward_m_s, sample.upward_m_s = (
+            dot(sample.velocity, ahead),
+            dot(sample.velocity, up),
+        )
+        sample.segment = Vector(dot(acc, self._forward), dot(acc, self._right), dot(acc, self._up))
+
+    @cython.cfunc
+    def _forget(self) -> cython.void:
+        self._is_found, self._disagreement_s = self._is_given, 0
+        self._scatter[0] = self._scatter[1] = self._scatter[2] = _NOTHING
         self._right_of_travel = self._right_of_recent_travel = self._planted_gravity = _NOTHING
-        self._disagreement_s = 0.0
 
-    def learn(self, motion: Strapdown, dt_s: float) -> None:
-        rate = motion.rate
-        if not motion.settled or _dot(rate, rate) < (motion.tempo * _MOVING_RAD_S) ** 2:
+    @cython.cfunc
+    def _learn(self, sample: cython.pointer[Sample]) -> cython.void:
+        rate, tempo, dt_s = sample.rate, sample.tempo, sample.learn_s
+        if not sample.settled or length(rate) < tempo * _MOVING_RAD_S:
             self._turned = _NOTHING
-            self._rested_s += dt_s * motion.tempo
+            self._rested_s += dt_s * tempo
             return
         if self._rested_s:
-            self._leaves_rest, self._rested_s = self._rested_s > _SHORTEST_REST_S, 0.0
+            self._leaves_rest, self._rested_s = self._rested_s > _SHORTEST_REST_S, 0
         # Turns are summed until the limb rests or turns back.
-        if _dot(self._turned, rate) < 0:
+        if dot(self._turned, rate) < 0:
             self._turned, self._leaves_rest = _NOTHING, False
-        self._turned = _blend(1.0, self._turned, dt_s, rate)
-        up = _unit(motion.gravity)
-        level_rate = _blend(1.0, rate, -_dot(rate, up), up)
+        self._turned = blend(1, self._turned, dt_s, rate)
+
+        up = unit(sample.gravity)
+        level_rate = blend(1, rate, -dot(rate, up), up)
         # Just after a stance the velocity is still valid, and the limb rolls forward over the foot.
-        trust = dt_s / (_VALID_VARIANCE_M2_S2 + motion.velocity_variance) ** 2
-        vote = _blend(trust, _cross(motion.velocity, up), -trust * _ROLLING_RADIUS_M, level_rate)
-        if motion.tempo < _BRISK_TEMPO:
-            slowness = min(1.0, (_BRISK_TEMPO - motion.tempo) / (_BRISK_TEMPO - _SLOW_TEMPO))
-            vote = _blend(1 - slowness, vote, slowness, self._swing_vote(level_rate, motion, dt_s))
-            dt_s *= motion.tempo
-            level_rate = _blend(1 / motion.tempo, level_rate, 0.0, _NOTHING)
-        kept = 1 - dt_s / _MEMORY_S
+        trust: cython.double = dt_s / (_VALID_VARIANCE_M2_S2 + sample.velocity_variance) ** 2
+        vote = blend(trust, cross(sample.velocity, up), -trust * _ROLLING_RADIUS_M, level_rate)
+        if tempo < _BRISK_TEMPO:
+            slowness = min(1.0, (_BRISK_TEMPO - tempo) / (_BRISK_TEMPO - _SLOW_TEMPO))
+            vote = blend(1 - slowness, vote, slowness * dt_s, self._swing_vote(level_rate, tempo))
+            dt_s *= tempo
+            level_rate = scaled(1 / tempo, level_rate)
+        kept: cython.double = 1 - dt_s / _MEMORY_S
         if not self._is_given:
-            self._right_of_travel = _blend(kept, self._right_of_travel, 1.0, vote)
+            self._right_of_travel = blend(kept, self._right_of_travel, 1, vote)
             self._learn_right(level_rate, kept, dt_s)
-        planted = dt_s / motion.zupt_noise_m_s**2
-        pose = self._planted_gravity = _blend(kept, self._planted_gravity, planted, up)
-        self.up = _unit(_blend(1.0, pose, -_dot(pose, self.right), self.right))
-        self.forward = _cross(self.up, self.right)
-        if motion.velocity_variance < _LOST_VARIANCE_M2_S2:
+        pose = blend(kept, self._planted_gravity, dt_s / sample.zupt_noise_m_s**2, up)
+        self._planted_gravity = pose
+        self._up = unit(blend(1, pose, -dot(pose, self._right), self._right))
+        self._forward = cross(self._up, self._right)
+        if sample.velocity_variance < _LOST_VARIANCE_M2_S2:
             self._check(vote, dt_s)
 
-    def _swing_vote(self, level_rate: Vector, motion: Strapdown, dt_s: float) -> Vector:
+    @cython.cfunc
+    def _swing_vote(self, level_rate: Vector, tempo: cython.double) -> Vector:
         """This needs no speed. The swing is a stride's widest and fastest turn, though a weak foot
         may push as fast. But a foot also lies flat, and first turns against the swing.
         """
-        weight = _dot(self._turned, self._turned) * _dot(level_rate, level_rate) / motion.tempo**2
+        weight: cython.double = (length(self._turned) * length(level_rate) / tempo) ** 2
         if self._lies_flat and self._leaves_rest:
             weight = -weight
-        return _blend(_SWING_VOTE_WEIGHT * weight * dt_s, level_rate, 0.0, _NOTHING)
+        return scaled(_SWING_VOTE_WEIGHT * weight, level_rate)
 
-    def _learn_right(self, level_rate: Vector, kept: float, dt_s: float) -> None:
-        x, y, z = level_rate
-        xx, yy, zz, xy, xz, yz = self._scatter
-        xx, yy, zz, xy, xz, yz = self._scatter = (
-            kept * xx + dt_s * x * x,
-            kept * yy + dt_s * y * y,
-            kept * zz + dt_s * z * z,
-            kept * xy + dt_s * x * y,
-            kept * xz + dt_s * x * z,
-            kept * yz + dt_s * y * z,
-        )
+    @cython.cfunc
+    def _learn_right(self, rate: Vector, kept: cython.double, dt_s: cython.double) -> cython.void:
+        scatter: cython.pointer[Vector] = self._scatter
+        scatter[0] = blend(kept, scatter[0], dt_s * rate.x, rate)
+        scatter[1] = blend(kept, scatter[1], dt_s * rate.y, rate)
+        scatter[2] = blend(kept, scatter[2], dt_s * rate.z, rate)
         # Power iteration draws the rough axis from the travel onto the main axis, sign and all.
-        x, y, z = self._right_of_travel
+        axis = self._right_of_travel
         for _ in range(2):
-            x, y, z = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
-        self.right = _unit((x, y, z))
-        self.found = self.found or xx + yy + zz > _ENOUGH_SWINGING_RAD2_S
+            axis = Vector(dot(scatter[0], axis), dot(scatter[1], axis), dot(scatter[2], axis))
+        self._right = unit(axis)
+        self._is_found |= scatter[0].x + scatter[1].y + scatter[2].z > _ENOUGH_SWINGING_RAD2_S
 
-    def _check(self, vote: Vector, dt_s: float) -> None:
-        recent = _blend(1 - dt_s / _RECENT_MEMORY_S, self._right_of_recent_travel, 1.0, vote)
+    @cython.cfunc
+    def _check(self, vote: Vector, dt_s: cython.double) -> cython.void:
+        recent = blend(1 - dt_s / _RECENT_MEMORY_S, self._right_of_recent_travel, 1, vote)
         self._right_of_recent_travel = recent
-        agreement = _dot(_unit(recent), self.right)
-        agrees, self.is_reversed = agreement > _MIN_AGREEMENT, agreement < -_MIN_AGREEMENT
-        self._disagreement_s = 0.0 if agrees else self._disagreement_s + dt_s
+        agrees: cython.bint = dot(unit(recent), self._right) > _MIN_AGREEMENT
+        self._disagreement_s = 0 if agrees else self._disagreement_s + dt_s
         if self._is_given:
-            self.found = self._disagreement_s < _LONGEST_DISAGREEMENT_S
+            self._is_found = self._disagreement_s < _LONGEST_DISAGREEMENT_S
         elif self._disagreement_s >= _LONGEST_DISAGREEMENT_S:
             self._forget()
 
 
+@cython.cfunc
 def _direction(axis: Axis) -> Vector:
-    x, y, z = (float(axis[0] + "1") if name == axis[1] else 0.0 for name in "xyz")
-    return x, y, z
-
-
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def _blend(fraction_a: float, a: Vector, fraction_b: float, b: Vector) -> Vector:
-    return (
-        fraction_a * a[0] + fraction_b * b[0],
-        fraction_a * a[1] + fraction_b * b[1],
-        fraction_a * a[2] + fraction_b * b[2],
-    )
-
-
-def _unit(vector: Vector) -> Vector:
-    x, y, z = vector
-    length = math.hypot(x, y, z) or 1.0
-    return x / length, y / length, z / length
+    sign = float(f"{axis[0]}1")
+    return Vector(sign * (axis[1] == "x"), sign * (axis[1] == "y"), sign * (axis[1] == "z"))

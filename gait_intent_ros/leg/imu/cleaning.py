@@ -1,131 +1,182 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, infer_types=True
 """Repairs what cheap IMUs and their links do to samples: spikes, overflow, repeats and clipping."""
 
-import math
-from functools import reduce
-from operator import and_, or_
+import cython
+import numpy as np
+from cython.cimports.gait_intent_ros.leg.imu.sample import (
+    Sample,
+    Vector,
+    blend,
+    distance,
+    length,
+)
+from cython.cimports.libc.math import hypot
+from numpy.typing import NDArray
 
 from gait_intent_ros.leg.imu.overflow import LOWEST_RANGE_RAD_S, GyroOverflow
-from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.block import SampleBlock, Times
 from gait_intent_ros.signals.decimation import decimation_factor
 from gait_intent_ros.signals.streams import StreamSpec
 
-# A cleaned row is the six channels, and then the sum of these marks.
-REPEATED, REPAIRED, CLIPPED, GYRO_CLIPPED = 1, 2, 4, 8
-
 # In an impact, the accelerometer jumps by about this much for each rad/s of the gyro.
-_M_S2_PER_RAD_S = 5.0
+_M_S2_PER_RAD_S = cython.declare(cython.double, 5.0)
 # A spike is a jump of one channel alone, far larger than this wearer's impacts.
-_MIN_SPIKE_M_S2 = 30.0
+_MIN_SPIKE_M_S2 = cython.declare(cython.double, 30.0)
 _SPIKE_OVER_IMPACTS = 4.0
 _IMPACT_MEMORY_S = 4.0
 _SPIKE_DOMINANCE = 10.0
 # No leg gives more, so less dominance will do.
 _SURE_SPIKE_M_S2 = 170.0
 _SURE_SPIKE_DOMINANCE = 2.5
-
 # No sensor's range ends lower.
-_MIN_RAIL_M_S2 = 15.0
-_MIN_RAIL_RAD_S = 2.0
-_RAIL_TOLERANCE = 1.01
+_MIN_RAIL_M_S2 = cython.declare(cython.double, 15.0)
+_MIN_RAIL_RAD_S = cython.declare(cython.double, 2.0)
+_RAIL_TOLERANCE = cython.declare(cython.double, 1.01)
+# Samples that are stamped on arrival come in bunches of up to this length.
+_LONGEST_BUNCH_S = cython.declare(cython.double, 0.075)
+_LEAP_RAD_S = cython.declare(cython.double, LOWEST_RANGE_RAD_S)
 
 
+@cython.cclass
 class Cleaner:
     """It delays nothing. Like `Decimator`, it averages a fast stream down, after the repairs."""
 
+    _factor: cython.int
+    _step_s: cython.double
+    _impact_kept: cython.double
+    _impact_m_s2: cython.double
+    _rails: cython.double[6]
+    _raw: cython.double[6]
+    _clean: Sample
+    _group: Sample
+    _grouped: cython.int
+    _has_begun: cython.bint
+    _was_spike: cython.bint
+    _overflow: GyroOverflow
+    _is_open: cython.bint
+    _is_timed: cython.bint
+    _last_ns: cython.longlong
+    _early_s: cython.double
+
     def __init__(self, spec: StreamSpec) -> None:
         self._factor = decimation_factor(spec)
-        self._period_s = 1 / spec.rate_hz
-        self._impact_kept = 1 - self._period_s / _IMPACT_MEMORY_S
-        self._impact_m_s2 = 0.0
-        self._rails, self._short_of_rails = [0.0] * 6, [0.0] * 6
+        self._step_s = self._factor / spec.rate_hz
+        self._impact_kept = 1 - 1 / spec.rate_hz / _IMPACT_MEMORY_S
         # A thigh never turns fast enough to overflow.
         self._overflow = GyroOverflow(spec.rate_hz, possible=spec.site != "thigh")
         self.reset()
 
     def reset(self) -> None:
-        self._raw: list[float] = []
-        self._clean: list[float] = []
         self._overflow.reset()
-        self._was_spike = False
-        self._group: list[list[float]] = []
+        self._is_open = self._overflow.is_open
+        self._has_begun = self._was_spike = self._is_timed = False
+        self._grouped = 0
+        self._early_s = 0.0
 
-    def push(self, block: SampleBlock) -> tuple[list[int], list[list[float]]]:
-        times_ns, rows = block.times_ns.tolist(), list(map(self._repair, block.values.tolist()))
-        factor = self._factor
-        if factor == 1:
-            return times_ns, rows
-        times_ns = times_ns[factor - 1 - len(self._group) :: factor]
-        rows = self._group + rows
-        used = len(times_ns) * factor
-        self._group = rows[used:]
-        return times_ns, [_mean(rows[start : start + factor]) for start in range(0, used, factor)]
+    def push(self, block: SampleBlock) -> tuple[Times, NDArray[np.float64]]:
+        """The times of the steps that this block completes, and a `Sample` for each."""
+        times_ns = block.times_ns[self._factor - 1 - self._grouped :: self._factor]
+        samples = np.zeros((len(times_ns), cython.sizeof(Sample) // 8))
+        rows: cython.double[:, ::1] = samples
+        values: cython.const[cython.float][:, :] = block.values  # type: ignore[valid-type]
+        stamps_ns: cython.const[cython.longlong][:] = block.times_ns  # type: ignore[valid-type]
+        raw = cython.declare(cython.double[6])
+        done: cython.Py_ssize_t = 0
+        for row in range(values.shape[0]):
+            for channel in range(6):
+                raw[channel] = values[row, channel]
+            self._repair(raw)
+            self._gather()
+            if self._grouped == self._factor:
+                self._grouped = 0
+                self._group.dt_s = self._dt_s(stamps_ns[row])
+                cython.cast(cython.pointer[Sample], cython.address(rows[done, 0]))[0] = self._group
+                done += 1
+        return times_ns, samples
 
-    def _repair(self, raw: list[float]) -> list[float]:
-        before, self._raw = self._raw, raw
-        if raw == before:
-            return [*self._clean, REPEATED]
-        last, marks = self._clean or raw, 0
-        ax, ay, az, wx, wy, wz = row = raw
-        bx, by, bz, vx, vy, vz = last
-        turn = math.hypot(wx - vx, wy - vy, wz - vz)
-        if turn > LOWEST_RANGE_RAD_S or self._overflow.is_open:
-            row = self._overflow.unwrapped(raw, last, max(self._rails[3:]))
-            marks = GYRO_CLIPPED if self._overflow.overflows else 0
-            turn = math.dist(row[3:], last[3:])
-        jump = math.hypot(ax - bx, ay - by, az - bz, _M_S2_PER_RAD_S * turn)
-        if jump > _MIN_SPIKE_M_S2 and not self._was_spike:
-            channel = self._spike(row, last)
-            if channel is not None:
-                self._was_spike = True
-                self._clean = [*row[:channel], last[channel], *row[channel + 1 :]]
-                return [*self._clean, marks | REPAIRED]
-        self._was_spike = False
-        impact = self._impact_m_s2 * self._impact_kept
-        self._impact_m_s2 = jump if jump > impact else impact
-        # Written out, as this runs for every sample.
-        a, b, c, d, e, f = self._short_of_rails
-        if not (
-            -a < ax < a
-            and -b < ay < b
-            and -c < az < c
-            and -d < wx < d
-            and -e < wy < e
-            and -f < wz < f
-        ) and (math.hypot(wx, wy, wz) > _MIN_RAIL_RAD_S or math.hypot(ax, ay, az) > _MIN_RAIL_M_S2):
-            marks |= self._at_a_rail(raw, before or last)
-        self._clean = row
-        return [*row, marks]
+    @cython.cfunc
+    def _gather(self) -> cython.void:
+        group, clean = cython.address(self._group), cython.address(self._clean)
+        self._grouped += 1
+        new: cython.double = 1.0 / self._grouped
+        group.acc = blend(1 - new, group.acc, new, clean.acc)
+        group.gyro = blend(1 - new, group.gyro, new, clean.gyro)
+        group.bridged = clean.bridged and (new == 1 or group.bridged)
+        group.clipped = clean.clipped or (new < 1 and group.clipped)
+        group.gyro_clipped = clean.gyro_clipped or (new < 1 and group.gyro_clipped)
 
-    def _spike(self, row: list[float], last: list[float]) -> int | None:
-        jumps = [abs(now - then) for now, then in zip(row, last, strict=True)]
-        jumps[3:] = (_M_S2_PER_RAD_S * each for each in jumps[3:])
-        *rest, jump = sorted(jumps)
-        channel = jumps.index(jump)
-        if jump > _SURE_SPIKE_M_S2:
-            limit = _SURE_SPIKE_DOMINANCE * rest[-1]
-        else:
-            limit = max(_SPIKE_DOMINANCE * rest[-1], _SPIKE_OVER_IMPACTS * self._impact_m_s2)
-        return channel if jump > limit and abs(row[channel]) > abs(last[channel]) else None
+    @cython.cfunc
+    def _dt_s(self, time_ns: cython.longlong) -> cython.double:
+        """Stamps jitter and bunch, but the sensor samples evenly: only a dropout lengthens dt."""
+        late_s: cython.double = (time_ns - self._last_ns) * 1e-9 - self._step_s
+        is_first: cython.bint = not self._is_timed
+        self._last_ns, self._is_timed = time_ns, True
+        if is_first or abs(late_s) <= self._step_s / 4:
+            return self._step_s
+        late_s, self._early_s = late_s - self._early_s, self._early_s - late_s
+        self._early_s = min(max(self._early_s, 0.0), _LONGEST_BUNCH_S)
+        return self._step_s * (1 + max(0, cython.cast(cython.int, late_s / self._step_s + 0.25)))
 
-    def _at_a_rail(self, raw: list[float], before: list[float]) -> int:
-        """A channel that holds the highest value that it has ever read is clipped."""
-        marks, rails = 0, self._rails
+    @cython.cfunc
+    def _repair(self, raw: cython.p_double) -> cython.void:
+        clean = cython.address(self._clean)
+        acc, gyro = Vector(raw[0], raw[1], raw[2]), Vector(raw[3], raw[4], raw[5])
+        held: cython.int = 0
         for channel in range(6):
-            size = abs(raw[channel])
-            if size > rails[channel]:
-                rails[channel], self._short_of_rails[channel] = size, size / _RAIL_TOLERANCE**2
-            elif raw[channel] == before[channel] and size * _RAIL_TOLERANCE > rails[channel]:
-                if channel < 3:
-                    marks |= CLIPPED if size > _MIN_RAIL_M_S2 else 0
-                elif size > _MIN_RAIL_RAD_S:
-                    marks |= GYRO_CLIPPED
-        return marks
+            held |= (raw[channel] == self._raw[channel] or not self._has_begun) << channel
+            self._raw[channel] = raw[channel]
+        clean.bridged = self._has_begun and held == 0b111111
+        clean.clipped = clean.gyro_clipped = False
+        if clean.bridged:
+            return
+        if not self._has_begun:
+            self._has_begun, clean.acc, clean.gyro = True, acc, gyro
+        if self._is_open or distance(gyro, clean.gyro) > _LEAP_RAD_S:
+            peak_rad_s = max(self._rails[3], self._rails[4], self._rails[5])
+            row = self._overflow.unwrapped(_row(acc, gyro), _row(clean.acc, clean.gyro), peak_rad_s)
+            gyro = Vector(row[3], row[4], row[5])
+            self._is_open, clean.gyro_clipped = self._overflow.is_open, self._overflow.overflows
+        jump = hypot(distance(acc, clean.acc), _M_S2_PER_RAD_S * distance(gyro, clean.gyro))
+        if jump > _MIN_SPIKE_M_S2 and not self._was_spike:
+            row = _despiked(_row(acc, gyro), _row(clean.acc, clean.gyro), self._impact_m_s2)
+            if row:
+                clean.acc = Vector(row[0], row[1], row[2])
+                clean.gyro = Vector(row[3], row[4], row[5])
+                clean.bridged = self._was_spike = True
+                return
+        self._was_spike, clean.acc, clean.gyro = False, acc, gyro
+        self._impact_m_s2 = max(jump, self._impact_m_s2 * self._impact_kept)
+        if length(gyro) > _MIN_RAIL_RAD_S or length(acc) > _MIN_RAIL_M_S2:
+            self._mark_rails(held)
+
+    @cython.cfunc
+    def _mark_rails(self, held: cython.int) -> cython.void:
+        """A channel that holds the highest value that it has ever read is clipped."""
+        for channel in range(6):
+            size: cython.double = abs(self._raw[channel])
+            if size > self._rails[channel]:
+                self._rails[channel] = size
+            elif held >> channel & 1 and size * _RAIL_TOLERANCE > self._rails[channel]:
+                if channel < 3 and size > _MIN_RAIL_M_S2:
+                    self._clean.clipped = True
+                elif channel >= 3 and size > _MIN_RAIL_RAD_S:
+                    self._clean.gyro_clipped = True
 
 
-def _mean(rows: list[list[float]]) -> list[float]:
-    count = len(rows)
-    means = [sum(channel) / count for channel in zip(*rows, strict=True)]
-    if means[-1]:
-        marks = [int(row[-1]) for row in rows]
-        means[-1] = reduce(or_, marks) & ~REPEATED | reduce(and_, marks)
-    return means
+@cython.cfunc
+def _row(acc: Vector, gyro: Vector) -> list[float]:
+    return [acc.x, acc.y, acc.z, gyro.x, gyro.y, gyro.z]
+
+
+def _despiked(row: list[float], last: list[float], impact_m_s2: float) -> list[float]:
+    """The row with its spike taken out. Empty if it has none."""
+    jumps = [abs(row[at] - last[at]) * (_M_S2_PER_RAD_S if at >= 3 else 1) for at in range(6)]
+    second, jump = sorted(jumps)[4:]
+    channel = jumps.index(jump)
+    if jump > _SURE_SPIKE_M_S2:
+        limit = _SURE_SPIKE_DOMINANCE * second
+    else:
+        limit = max(_SPIKE_DOMINANCE * second, _SPIKE_OVER_IMPACTS * impact_m_s2)
+    if jump <= limit or abs(row[channel]) <= abs(last[channel]):
+        return []
+    return [*row[:channel], last[channel], *row[channel + 1 :]]

@@ -1,9 +1,16 @@
 """An IMU as one of the leg's sensors."""
 
-from gait_intent_ros.leg.faults import IDLE, too_slow
+from collections.abc import Iterable
+from itertools import repeat
+
+from gait_intent_ros.leg import faults
+from gait_intent_ros.leg.agreement import CONTRARY
+from gait_intent_ros.leg.evidence import Evidence, swings
+from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.guard import Interruption
-from gait_intent_ros.leg.imu.contact import LimbContact
 from gait_intent_ros.leg.imu.frame import SegmentFrame
+from gait_intent_ros.leg.imu.likelihood import Likelihood, MotionInputs
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.leg.timeline import Footing
@@ -15,63 +22,95 @@ _MIN_RATE_HZ = 15.0
 # Less than any segment's peak in the slowest walk, and more than a gyro's noise.
 _ACTIVE_RAD_S = 0.25
 _ACTIVE_M_S2 = 2.5
+# A segment that turns less, at a brisk tempo, is at rest.
+_QUIET_RAD_S = 0.5
+# After a gap the network's past is made up, and before a first step its axes are. It is believed
+# again once the leg has been down this long.
+_WARM_UP_S = 0.1
+# Other sensors are not judged by a shorter swing.
+_SHORTEST_STEP_S = 0.2
+
+_Row = tuple[SegmentMotion, Fault | None, Evidence | None, float]
 
 
 class ImuSensor(Sensor):
-    """Gives the segment's motion, and below the knee also contact."""
+    """Gives the segment's motion, and below the knee also evidence, and a verdict of its own."""
 
     def __init__(self, spec: StreamSpec) -> None:
         super().__init__(spec)
         self._frame = SegmentFrame(spec)
-        self._limb = None if spec.site == "thigh" else LimbContact(spec.site)
-        self._too_slow = too_slow(spec.rate_hz, 50) if spec.rate_hz < _MIN_RATE_HZ else None
-        self._right = self._frame.axes.right
+        self._inputs = MotionInputs(spec.site)
+        self._likelihood = None if spec.site == "thigh" else Likelihood()
+        self._too_slow = faults.too_slow(spec.rate_hz, 50) if spec.rate_hz < _MIN_RATE_HZ else None
+        self._is_contrary = False
         self._contact: bool | None = None
-        self._why_unknown = Reason.WARMING_UP
+        self._down_s = self._swung_s = 0.0
 
-    def samples(self, block: SampleBlock) -> tuple[list[int], list[list[float]]]:
-        return self._frame.cleaner.push(block)
+    def samples(self, block: SampleBlock) -> tuple[list[int], list[_Row]]:
+        times_ns, rows, own_faults = self._frame.push(block)
+        weighed: tuple[Iterable[Evidence | None], Iterable[float]] = repeat(None), repeat(0.0)
+        if self._likelihood:
+            weighed = self._likelihood.push(self._inputs.push(rows))
+        motions = self._frame.motions(times_ns, rows)
+        return times_ns.tolist(), list(zip(motions, own_faults, *weighed, strict=False))
 
     def cut(self) -> None:
-        self._frame.cleaner.reset()
+        self._frame.restart()
+        self._inputs.reset()
 
     def interrupt(self, interruption: Interruption) -> Observation:
-        self._frame.restart()
         self._start_over()
         return super().interrupt(interruption)
 
-    def observe(self, time_ns: int, row: list[float]) -> Observation:
-        name, frame = self.spec.name, self._frame
-        motion = frame.update(time_ns, row)
+    def observe(self, time_ns: int, row: _Row) -> Observation:
+        name, (motion, fault, evidence, swing) = self.spec.name, row
         active = motion.turning_rad_s > _ACTIVE_RAD_S or abs(motion.forward_m_s2) > _ACTIVE_M_S2
         idle = self._is_idle(time_ns, active)
-        if fault := self._too_slow or frame.fault or (IDLE if idle else None):
+        if fault := self._too_slow or fault or (faults.IDLE if idle else None):
             self._start_over()
             self.timeline.note(time_ns, Footing.UNKNOWN)
-            return Observation(
-                time_ns, name, None, fault.reason, fault, motion._replace(faulty=True)
-            )
-        limb, axes = self._limb, frame.axes
-        if limb is None:
+        elif evidence is None:
             return Observation(time_ns, name, None, Reason.NO_SENSOR, None, motion)
-        if axes.right is not self._right:
-            (x, y, z), (a, b, c), self._right = self._right, axes.right, axes.right
-            if x * a + y * b + z * c < 0:
-                limb.face_forward()
-        contact = limb.update(motion, axes.found or axes.is_reversed)
-        if contact is not self._contact and None not in (contact, self._contact):
-            self.timeline.note_event(time_ns)
+        else:
+            contact = self._judge(motion, swing)
+            dispute = self.timeline.disputed_at(time_ns)
+            self._is_contrary = dispute == CONTRARY or (self._is_contrary and dispute > 0)
+            if self._copies_other_leg(time_ns):
+                fault = faults.BOTH_ALIKE
+            elif self._is_contrary:
+                fault = faults.ON_THE_OTHER_LEG
+            elif dispute:
+                return Observation(time_ns, name, None, Reason.LOW_CONFIDENCE, None, motion)
+            else:
+                reason = Reason.WARMING_UP if contact is None else Reason.NONE
+                return Observation(time_ns, name, contact, reason, None, motion, None, (), evidence)
+        return Observation(time_ns, name, None, fault.reason, fault, motion._replace(faulty=True))
+
+    def _judge(self, motion: SegmentMotion, swing: float) -> bool | None:
+        """Its own verdict, for the other sensors to go by."""
+        time_ns, before = motion.time_ns, self._contact
+        contact: bool | None = not swings(swing, before is False)
+        if before is None or not (contact or motion.oriented):
+            self._down_s = self._down_s + motion.dt_s if contact else 0.0
+            contact = True if self._down_s > _WARM_UP_S else None
+        elif not contact:
+            if self._swung_s <= _SHORTEST_STEP_S < self._swung_s + motion.dt_s:
+                self.timeline.note_event(time_ns, False)
+            self._swung_s += motion.dt_s
+        elif self._swung_s:
+            if self._swung_s > _SHORTEST_STEP_S:
+                self.timeline.note_event(time_ns, True)
+                self._agreement.end_stride(time_ns, was_ordinary=True)
+            self._swung_s = 0.0
         self._contact = contact
-        if contact is None:
-            self.timeline.note(time_ns, Footing.UNKNOWN)
-            return Observation(time_ns, name, None, self._why_unknown, None, motion)
-        if motion.oriented:
-            self._why_unknown = Reason.LOW_CONFIDENCE
-        down = Footing.PLANTED if limb.is_quiet else Footing.ROLLING
-        self.timeline.note(time_ns, down if contact else Footing.AIR)
-        return Observation(time_ns, name, contact, Reason.NONE, None, motion)
+        is_quiet = motion.turning_rad_s < _QUIET_RAD_S * motion.tempo
+        self._agreement.heard(time_ns, bool(contact) and is_quiet, contact is False)
+        down = Footing.PLANTED if is_quiet else Footing.ROLLING
+        self.timeline.note(
+            time_ns, {None: Footing.UNKNOWN, True: down, False: Footing.AIR}[contact]
+        )
+        return contact
 
     def _start_over(self) -> None:
-        if self._limb:
-            self._limb.reset()
-        self._contact, self._why_unknown = None, Reason.WARMING_UP
+        self._contact = None
+        self._down_s = self._swung_s = 0.0

@@ -123,11 +123,12 @@ def unit_problems(values: Vectors) -> Iterator[UnitProblem]:
     if len(acc := _valid(values[:, :3])) < _MIN_ROWS:
         return
     size, steady, swing = acceleration_sizes(acc)
-    is_resting, rate_rad_s = swing < _RESTING_G * size, peak(values[:, 3:])
+    is_resting, rates = swing < _RESTING_G * size, np.linalg.norm(values[:, 3:], axis=1)
+    rate_rad_s = float(np.median(rates)) if is_resting else peak(values[:, 3:])
     low_g, high_g = _RESTING_SIZE_G if is_resting else _MOVING_SIZE_G
     reads = f"reads an acceleration of {steady:.3g} where gravity gives 9.81"
     # In g, or any smaller unit, gravity reads 1 or more.
-    if size < 0.5 or np.linalg.norm(acc.mean(axis=0)) < _STEADY_FRACTION * size:
+    if size < 0.5 or np.linalg.norm(acc.mean(axis=0)) < _STEADY_FRACTION * min(size, GRAVITY_M_S2):
         yield UnitProblem("acc", f"{reads}, so gravity is missing. Send it raw, with gravity.")
         return
     if not low_g < size / GRAVITY_M_S2 < high_g:

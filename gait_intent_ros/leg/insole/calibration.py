@@ -22,8 +22,10 @@ _MIN_FLAT_FRACTION = 0.6
 _MIN_SOLID_FRACTION = 0.8
 _NEAR_NOUGHT = 0.08
 _MIN_DISTINCT_LEVELS = 8
-# The fraction of their own peaks that the cells reach at one time, if the foot does not roll.
-_PEAKING_TOGETHER = 0.85
+# A foot rolls if this share of its load moves to other cells in a swing. In sway, none does.
+_ROLLED_SHARE = 0.3
+# A reading falls under load if it rests at its highest this long, and far less at its lowest.
+_RESTING, _RESTING_BANDS = 0.2, (0.01, 0.05)
 _SLOWEST_WALL_S = 0.07
 _NORMAL_FIFTH_PERCENTILE = 1.645
 # Of a cell's range: what it must gain in stance to be live, and in the air to be restless.
@@ -47,7 +49,7 @@ class Calibration(NamedTuple):
     the air, and `noise` is the load's standard deviation there. `fall` is the most that the load
     usually drops from one sample to the next. `centroid` is when a stance's load comes, from 0 at
     its start to 1 at its end. An insole that `saturates`, as FSRs do, reads high when touched.
-    All this was found in `readings`.
+    One that `rolls` tells a step from sway. All this was found in `readings`.
     """
 
     zeros: Readings
@@ -57,6 +59,7 @@ class Calibration(NamedTuple):
     fall: float
     centroid: float
     saturates: bool
+    rolls: bool
     readings: Readings
 
     @property
@@ -92,14 +95,21 @@ def calibrate(readings: Readings, rate_hz: float) -> Calibration | None:
     if len(swings) < _MIN_SWINGS or not _has_solid_stances(level, rate_hz):
         return None
     # A floor above nought may be an offset, but may also be the weight of a swaying wearer.
-    if lows @ scales > _NEAR_NOUGHT * span:
-        rolls = span < _PEAKING_TOGETHER * (ranges @ scales)
+    # A foot that drags or rests lightly makes a flat trough too, but not one of the deeper ones.
+    deeper = sorted(swings, key=lambda swing: level[swing].mean())[: (len(swings) + 1) // 2]
+    # A zero that creeps is where the last swing left it.
+    if len(swings) > _MIN_SWINGS and all(np.diff([level[swing].mean() for swing in swings]) > 0):
+        deeper = swings[-1:]
+    moved, deeper_moved = (_moved((smooth - lows) * scales, level, it) for it in (swings, deeper))
+    rolls = (
+        len(moved) >= _MIN_SWINGS
+        and min(median_low(moved), min(deeper_moved, default=0)) > _ROLLED_SHARE
+    )
+    if abs(lows @ scales) > _NEAR_NOUGHT * span:
         on_walls = np.count_nonzero((level > _FLOOR_LEVEL) & (level < _LIFTED_LEVEL))
         steep = on_walls <= 2 * len(swings) * _SLOWEST_WALL_S * rate_hz
         if not (rolls or steep) or len(np.unique(readings @ scales)) < _MIN_DISTINCT_LEVELS:
             return None
-    # A foot that drags or rests lightly makes a flat trough too, but not one of the deeper ones.
-    deeper = sorted(swings, key=lambda swing: level[swing].mean())[: (len(swings) + 1) // 2]
     aligned = readings[(len(readings) - len(smooth)) // 2 :][: len(smooth)]
     in_air = aligned[np.concatenate(deeper)]
     low, zeros, high = np.sort(in_air, axis=0)[np.array([1, 5, 9]) * len(in_air) // 10]
@@ -125,8 +135,30 @@ def calibrate(readings: Readings, rate_hz: float) -> Calibration | None:
         float(falls[-len(swings) // 2 - 1]),
         _centroid(level),
         bool(np.sum(cells > _FULL_LEVEL) > _SATURATED_FRACTION * np.sum(cells > _LIFTED_LEVEL)),
+        rolls,
         readings,
     )
+
+
+def falls_under_load(readings: Readings) -> bool:
+    """Nothing rests as an unloaded cell does, so cells that rest at their top are upside down."""
+    total = readings.sum(axis=1)
+    low, high = extremes(total)
+    # Whole strides only, since a standing wearer rests too.
+    crossings = np.flatnonzero(np.diff(total > (low + high) / 2))
+    crossings = crossings[1 - len(crossings) % 2 :]
+    if len(crossings) < 3 or abs(low) < _RESTING_BANDS[0] * (high - low):
+        return False
+    # No swing takes up most of a walk, but a stance may.
+    if np.mean(total[crossings[0] : crossings[-1]] > high - _RESTING_BANDS[1] * (high - low)) > 0.5:
+        return False
+    cells = readings[crossings[0] : crossings[-1]]
+    lows, highs = extremes(cells)
+    spans = (highs - lows) / ((highs - lows).sum() or 1.0)
+    bands = np.multiply.outer(_RESTING_BANDS, highs - lows)[:, None]
+    at_top = (cells > highs - bands).mean(axis=1) @ spans
+    at_bottom = (cells < lows + bands).mean(axis=1) @ spans
+    return bool(all(at_top > at_bottom) and any(at_top > np.maximum(_RESTING, 1.5 * at_bottom)))
 
 
 def extremes(values: Readings) -> tuple[Readings, Readings]:
@@ -154,6 +186,17 @@ def _flat_swings(level: Readings, rate_hz: float) -> list[NDArray[np.intp]]:
         if len(flat) >= max(_SHORTEST_SWING_S * rate_hz, _MIN_FLAT_FRACTION * (stop - start)):
             swings.append(start + flat)
     return swings
+
+
+def _moved(cells: Readings, level: Readings, swings: list[NDArray[np.intp]]) -> list[float]:
+    """For each whole swing, the share of the load that came back on other cells than it left by."""
+    lifted = np.flatnonzero(level > _LIFTED_LEVEL / 2)
+    moved = []
+    for at in np.searchsorted(lifted, [swing[0] for swing in swings]):
+        if 0 < at < len(lifted):
+            left, came = (each / each.sum() for each in cells[lifted[at - 1 : at + 1]])
+            moved.append(float(np.abs(left - came).sum()) / 2)
+    return moved
 
 
 def _has_solid_stances(level: Readings, rate_hz: float) -> bool:

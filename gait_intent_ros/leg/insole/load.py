@@ -5,7 +5,13 @@ from operator import mul
 
 import numpy as np
 
-from gait_intent_ros.leg.insole.calibration import Calibration, Readings, calibrate
+from gait_intent_ros.leg.insole.calibration import (
+    Calibration,
+    Readings,
+    calibrate,
+    extremes,
+    falls_under_load,
+)
 from gait_intent_ros.leg.insole.sole import anterior_positions
 from gait_intent_ros.leg.observation import FootLoad
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
@@ -16,10 +22,11 @@ _SHORT_HISTORY_S, _HISTORY_S, _LONG_HISTORY_S = 2.5, 6.0, 12.0
 _RENEW_EVERY_S = 2.0
 _RETRY_EVERY_S = 0.2
 _RETRIES_PER_LONG_ONE = 3
+_RENEWALS_TO_SETTLE_THE_SIGN = 4
 # A radio's dropout is shorter. After more, the device may have been zeroed afresh.
 _LONGEST_DROPOUT_NS = 700 * NS_PER_MS
 # In loads of the calibration in force.
-_SMALL_ZERO_RISE = 0.05
+_CREEP_LOAD, _SMALL_ZERO_RISE = 0.02, 0.05
 _FULL_STEP_LOAD = 0.6
 _FIDGET_LOAD = 0.1
 # Residual pressure comes and goes, so it is remembered over about a minute.
@@ -36,7 +43,8 @@ class LoadCalibrator:
         kept = round(_LONG_HISTORY_S * rate_hz)
         self._times_ns = np.zeros(kept, dtype=np.int64)
         self._readings = np.zeros((kept, len(spec.channels)))
-        self._last_ns = self._tries = 0
+        self._last_ns = self._tries = self._renewals = 0
+        self.falls_under_load = self._has_rolled = False
         self.forget()
 
     def forget(self) -> None:
@@ -80,6 +88,8 @@ class LoadCalibrator:
         return len(total) > 2 and bool(total.std() > _MIN_SMOOTHNESS * np.diff(total).std())
 
     def load_of(self, row: list[float], calibration: Calibration) -> FootLoad:
+        if self.falls_under_load:
+            row = [-reading for reading in row]
         load = sum(map(mul, self._weights, row)) - self._zero
         for cell, weight, zero, residual in self._restless:
             load -= min(max((row[cell] - zero) * weight, 0.0), residual)
@@ -89,14 +99,20 @@ class LoadCalibrator:
     def _renew(self, misses_swings: bool) -> bool:
         self._tries += 1
         readings = self.history(_SHORT_HISTORY_S if misses_swings else _HISTORY_S)[1]
-        found = calibrate(readings, self._rate_hz)
+        found, falls = self._calibrate(readings)
         is_routine = self._is_current and not misses_swings
         long_is_due = is_routine or not self._tries % _RETRIES_PER_LONG_ONE
         if found is None and long_is_due and self._count - self._first > len(readings):
-            readings = self.history()[1]
-            found = calibrate(readings, self._rate_hz)
-        if found is None or not self._is_credible(found, readings):
+            found, falls = self._calibrate(self.history()[1])
+        if found is None:
             return False
+        if falls != self.falls_under_load:
+            self.calibration, self.falls_under_load = None, falls
+        if not self._is_credible(found):
+            return False
+        readings = found.readings
+        self._renewals += 1
+        self._has_rolled |= found.rolls
         if misses_swings:
             self._first = self._count - len(readings)
         if old := self.calibration:
@@ -116,11 +132,20 @@ class LoadCalibrator:
         self._heel_zero = float(zeros @ heel) if heel.any() else math.nan
         return True
 
-    def _is_credible(self, found: Calibration, readings: Readings) -> bool:
+    def _calibrate(self, readings: Readings) -> tuple[Calibration | None, bool]:
+        """Also whether the reading falls under load, which the first calibrations settle."""
+        falls = self.falls_under_load
+        if len(readings) and self._renewals < _RENEWALS_TO_SETTLE_THE_SIGN:
+            falls = falls_under_load(readings) or (falls and not falls_under_load(-readings))
+        return calibrate(-readings if falls else readings, self._rate_hz), falls
+
+    def _is_credible(self, found: Calibration) -> bool:
         """Shifting weight must not raise the zero, nor fidgeting shrink the scale."""
         old = self.calibration
         if old is None or not self._is_current:
             return True
         rise = old.cell_loads(found.zeros).sum()
-        peak = old.cell_loads(readings).sum(axis=1).max() - rise
+        peak = extremes(old.cell_loads(found.readings).sum(axis=1))[1] - rise
+        if rise > _CREEP_LOAD and self._has_rolled and not found.rolls:
+            return False
         return bool(peak > (_FIDGET_LOAD if rise < _SMALL_ZERO_RISE else _FULL_STEP_LOAD))

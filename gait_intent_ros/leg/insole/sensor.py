@@ -8,19 +8,19 @@ from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.insole.calibration import Calibration
 from gait_intent_ros.leg.insole.coverage import Coverage
 from gait_intent_ros.leg.insole.load import LoadCalibrator
-from gait_intent_ros.leg.insole.reference import ImuReference
 from gait_intent_ros.leg.insole.switch import ContactSwitch
+from gait_intent_ros.leg.insole.template import StanceTemplate
 from gait_intent_ros.leg.insole.unloading import Unloading
 from gait_intent_ros.leg.observation import FootLoad, Observation
 from gait_intent_ros.leg.recent_strides import RecentStrides
 from gait_intent_ros.leg.sensor import Sensor
-from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
+from gait_intent_ros.leg.timeline import LAG_NS, Footing
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 _MIN_RATE_HZ = 8.0
-_ACTIVE_LOAD = 0.15
+_ACTIVE_LOAD, _BEARING_LOAD = 0.15, 0.5
 _ORDINARY_SPREAD = 0.35
 _OVERDUE_STRIDES = 2.0
 _REVIEW_EVERY_NS = 500 * NS_PER_MS
@@ -46,25 +46,17 @@ class InsoleSensor(Sensor):
         self._switch = ContactSwitch(round(NS_PER_S / rate_hz))
         self._coverage = Coverage(spec)
         self._strides = RecentStrides()
-        self._imu = ImuReference()
-        self._other_insole: Timeline | None = None
+        self._template = StanceTemplate()
         self._unloading: Unloading | None = None
         self._fault: Fault | None = None
         self._heel_peak = math.nan
         self._anchor_load = 0.0
         self._fault_review_ns = self._unloaded_ns = self._spell_ns = 0
 
-    def meet(self, others: list[Sensor]) -> None:
-        super().meet(others)
-        for other in others:
-            if other.spec.kind == "insole":
-                self._other_insole = other.timeline
-            elif other.spec.side == self.spec.side:
-                self._imu.timelines.append(other.timeline)
-
     def interrupt(self, interruption: Interruption) -> Observation:
         self._switch.reset()
         self._strides.interrupt()
+        self._template.interrupt()
         self._fault_review_ns = 0
         return super().interrupt(interruption)
 
@@ -87,13 +79,21 @@ class InsoleSensor(Sensor):
         fault = self._fault
         if self._is_idle(time_ns, active) and not (fault and fault.dead):
             fault, footing = faults.IDLE, Footing.UNKNOWN
+        elif self._copies_other_leg(time_ns):
+            fault, footing = faults.BOTH_ALIKE, Footing.UNKNOWN
         self.timeline.note(time_ns, footing)
         if footing is Footing.UNKNOWN:
+            self._template.interrupt()
             reason = fault.reason if fault else Reason.LOW_CONFIDENCE
             return Observation(time_ns, name, None, reason, fault, None, load)
         fault = faults.NO_HEEL if self._coverage.has_lost_heel else None
+        fault = faults.FALLS_UNDER_LOAD if calibrator.falls_under_load else fault
         contact = footing is not Footing.AIR
-        return Observation(time_ns, name, contact, Reason.NONE, fault, None, load, past)
+        evidence = self._template.weigh(time_ns, contact, load.load, load.heel_load)
+        is_overruled = contact and footing is not Footing.PLANTED
+        return Observation(
+            time_ns, name, contact, Reason.NONE, fault, None, load, past, evidence, is_overruled
+        )
 
     def _misses_swings(self, time_ns: int) -> bool:
         strides = self._strides
@@ -122,10 +122,13 @@ class InsoleSensor(Sensor):
         changes = []
         times_ns, readings = self._calibrator.history()
         for time_ns, row in zip(times_ns[:-1].tolist(), readings.tolist(), strict=False):
-            loaded = self._switch.update(time_ns, self._calibrator.load_of(row, calibration).load)
-            if loaded is not None and loaded is not self._strides.contact:
+            load = self._calibrator.load_of(row, calibration)
+            if (loaded := self._switch.update(time_ns, load.load)) is None:
+                continue
+            self._template.weigh(time_ns, loaded, load.load, load.heel_load)
+            if loaded is not self._strides.contact:
                 if self._strides.update(time_ns, loaded):
-                    self.timeline.note_event(time_ns)
+                    self.timeline.note_event(time_ns, loaded)
                 changes.append((time_ns, loaded))
         self._fault = None
         return tuple(changes)
@@ -133,7 +136,7 @@ class InsoleSensor(Sensor):
     def _footing(self, time_ns: int, load: FootLoad) -> Footing:
         strides = self._strides
         loaded = self._switch.update(time_ns, load.load)
-        imu = self._imu.heard(time_ns, load.load, bool(loaded))
+        imu = self._agreement.heard(time_ns, load.load > _BEARING_LOAD, not loaded)
         if loaded and self._fault and (time_ns - self._unloaded_ns) / NS_PER_S < _RETURN_S:
             return Footing.UNKNOWN
         if loaded is None:
@@ -146,11 +149,10 @@ class InsoleSensor(Sensor):
                 strides.interrupt()
             if not strides.contact:
                 swings = strides.elapsed_s(time_ns) / strides.swing_s
-                self._imu.end_stride(
-                    strides.contact is False and abs(swings - 1) < _ORDINARY_SPREAD
-                )
+                is_ordinary = strides.contact is False and abs(swings - 1) < _ORDINARY_SPREAD
+                self._agreement.end_stride(time_ns, is_ordinary)
             if strides.update(time_ns, True):
-                self.timeline.note_event(time_ns)
+                self.timeline.note_event(time_ns, True)
                 self._heel_peak = load.heel_load
             self._heel_peak = max(self._heel_peak, load.heel_load)
             self._unloading = self._fault = None
@@ -159,15 +161,16 @@ class InsoleSensor(Sensor):
         is_timed = strides.contact and strides.heel_strike_ns is not None
         stance_s = strides.elapsed_s(time_ns) if is_timed else math.inf
         if strides.update(time_ns, False):
-            self.timeline.note_event(time_ns)
+            self.timeline.note_event(time_ns, False)
             if strides.stance_s / 2 < stance_s < math.inf:
                 self._coverage.end_stance(self._heel_peak, strides)
         if self._unloading is None:
             self._unloading = Unloading(strides, self._coverage, stance_s)
             self._spell_ns = strides.changed_ns
-            if self._switch.collapsed:
+            if self._switch.collapsed or self._switch.faded:
                 self._unloading.give_up()
-        other = self._other_insole.seen_at(time_ns).footing if self._other_insole else None
+        is_walk = self._opposite and not strides.is_running
+        other = self._opposite.seen_at(time_ns).footing if is_walk and self._opposite else None
         elapsed_s = abs(time_ns - self._spell_ns) / NS_PER_S
         footing = self._unloading.footing(
             time_ns - LAG_NS, elapsed_s, imu, other or Footing.UNKNOWN

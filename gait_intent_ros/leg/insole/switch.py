@@ -15,6 +15,8 @@ _DEBOUNCE_NS = 150 * NS_PER_MS
 # Load that vanishes far faster than this wearer lifts a foot was lost, as in a packet of zeros.
 _COLLAPSE_OVER_USUAL_FALL = 2.0
 _DROPOUT_NS = 80 * NS_PER_MS
+# Load that was next to none for this long has faded, as under an insole's own drift compensation.
+_RECENT_NS = 500 * NS_PER_MS
 
 
 class ContactSwitch:
@@ -33,15 +35,16 @@ class ContactSwitch:
 
     def reset(self) -> None:
         self._loaded: bool | None = None
-        self._held_until_ns = self._last_ns = 0
-        self._load = 0.0
-        self.collapsed = False
+        self._held_until_ns = self._last_ns = self._landed_ns = 0
+        self._load, self._recent_load = 0.0, 1.0
+        self.collapsed = self.faded = False
 
     def update(self, time_ns: int, load: float) -> bool | None:
-        """None if the load does not tell. `collapsed` says how the last one ended."""
+        """None if the load does not tell. `collapsed` and `faded` say how the last one ended."""
         fall, self._load = self._load - load, load
         periods, self._last_ns = (time_ns - self._last_ns) / self._period_ns, time_ns
         contact_load = self._contact_load
+        self._recent_load += (load - self._recent_load) * self._period_ns / _RECENT_NS
         toe_off_load = _TOE_OFF_FRACTION * contact_load
         held, loaded = time_ns < self._held_until_ns, self._loaded
         if load < _IMPOSSIBLE_LOAD - contact_load:
@@ -57,7 +60,11 @@ class ContactSwitch:
                 self._held_until_ns, self.collapsed = time_ns + _DROPOUT_NS, True
             elif not held:
                 loaded, self._held_until_ns = False, time_ns + _DEBOUNCE_NS
+                self.faded = (
+                    self._recent_load < contact_load and time_ns > self._landed_ns + _RECENT_NS
+                )
         elif load > (_SURE_LOAD if held else contact_load):
             loaded, self._held_until_ns = True, time_ns + _DEBOUNCE_NS
+            self._landed_ns = 0 if self.faded else time_ns
         self._loaded = loaded
         return loaded

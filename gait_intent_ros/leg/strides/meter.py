@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.state import LONGEST_PAUSE_S
 from gait_intent_ros.leg.strides.swings import Swing, SwingMeter
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import Side
@@ -27,6 +28,7 @@ class StrideMeter:
         self._swings = SwingMeter(offered)
         self._measured_sides = {spec.side for spec in self._swings.streams}
         self._phases: dict[Side, PhaseState] = {}
+        self._stood_s: dict[Side, float] = {}
         self._waiting: dict[Side | None, Stride] = {}
 
     def follow(
@@ -69,7 +71,9 @@ class StrideMeter:
                 # Live, a gap is only seen here once it is over, and the stride would be old news.
                 if waited_s >= 0 and state.reason is not Reason.STALE_INPUT:
                     strides.append(stride._replace(time_ns=state.time_ns))
-        if has_changed and (stride := _ended(last, state)):
+        stood_s = max(self._stood_s.get(side, 0.0), state.standing_s)
+        self._stood_s[side] = 0.0 if has_changed else stood_s
+        if has_changed and (stride := _ended(last, state)) and stood_s < LONGEST_PAUSE_S:
             if side in self._measured_sides:
                 self._waiting[side] = stride
             else:
@@ -77,10 +81,9 @@ class StrideMeter:
 
 
 def _ended(last: PhaseState, state: PhaseState) -> Stride | None:
-    """The stride between two states' heel strikes, unless the wearer stopped in it."""
+    """The stride between two states' heel strikes."""
     start_ns, end_ns, toe_off_ns = last.heel_strike_ns, state.heel_strike_ns, state.toe_off_ns
-    has_stopped = math.isnan(last.percent) and not math.isnan(last.stride_duration_s)
-    if start_ns is None or end_ns is None or has_stopped:
+    if start_ns is None or end_ns is None:
         return None
     duration_s = (end_ns - start_ns) / NS_PER_S
     if not _STRIDE_RANGE_S[0] <= duration_s <= _STRIDE_RANGE_S[1]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.strides.displacement import Displacement, fit_displacement
 from gait_intent_ros.signals.kinds import SIDES, Side
@@ -19,6 +19,8 @@ STRIDE_SITES = ("foot", "ankle", "shank")
 
 # The part of a stance in which the foot is flat, and how far into the next one a swing is measured.
 _FLAT_FROM, _FLAT_UNTIL, _MEASURED_AT = 0.22, 0.75, 0.6
+# On stairs, a toe-off is found late.
+_FLAT_UNTIL_OF_STRIDE = 0.47
 # In swings. Of a longer stance only the end is used, and the next is taken to be of usual length.
 _LONGEST_STANCE, _USUAL_STANCE = 3.0, 2.0
 _MIN_STANCE_SAMPLES = 4
@@ -105,7 +107,8 @@ class _ImuSwings:
             return None
         motions = list(islice(self._motions, kept - count, None))
         stance, strike = swing_from - stance_from, strike - stance_from
-        before = slice(round(_FLAT_FROM * stance), round(_FLAT_UNTIL * stance) + 1)
+        flat_until = min(_FLAT_UNTIL * stance, _FLAT_UNTIL_OF_STRIDE * strike)
+        before = slice(round(_FLAT_FROM * stance), round(flat_until) + 1)
         settling = round(_FLAT_FROM / _MEASURED_AT * (count - 1 - strike))
         after = slice(strike + settling, count) if final else None
         samples = np.array(list(map(_FITTED, motions)))

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from gait_intent_ros.leg.imu.frame import SegmentMotion
+from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.mode.features.extractor import Extractor

@@ -1,0 +1,1 @@
+"""Fits the shipped likelihood of the leg's filter to real strides, varied by a simulator."""

@@ -1,0 +1,227 @@
+"""One state for a leg, from the one filter that its sensors feed."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gait_intent_ros.leg.evidence import swings
+from gait_intent_ros.leg.imu.motion import SegmentMotion
+from gait_intent_ros.leg.imu.strapdown import SENSOR_HEIGHTS_M
+from gait_intent_ros.leg.lead import Lead
+from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.recent_strides import RecentStrides
+from gait_intent_ros.leg.stride_filter import StrideFilter
+from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
+from gait_intent_ros.signals.block import NS_PER_S
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2, Side
+from gait_intent_ros.signals.states import PUSH_OFF_PERCENT, Phase, PhaseState, Reason
+from gait_intent_ros.signals.streams import StreamSpec
+
+# A wearer who stands for longer has stopped, which is no stride.
+LONGEST_PAUSE_S = 0.5
+_LAST_PERCENT = 99.9
+# Enough for a stream at 200 Hz that is well ahead of the lead.
+_OBSERVATIONS_KEPT = 64
+
+
+@dataclass(frozen=True)
+class LegSettings:
+    # The sensors of a leg share their errors, and all but the lead are heard late.
+    others_weight: float = 0.5
+    # By the probability of standing: the percent waits short of the push-off, and then is NaN.
+    waits_above: float = 0.1
+    stands_above: float = 0.9
+    starts_below: float = 0.2
+    waits_at_percent: float = PUSH_OFF_PERCENT - 3
+    stance_shares: tuple[float, float] = (0.25, 0.85)
+    max_deviation_percent: float = 10.0
+    # A controller's torque follows the percent, so it catches up at a bounded rate.
+    max_percent_per_s: float = 400.0
+    # A push-off that takes longer has stalled, as on tiptoe.
+    longest_push_off_stances: float = 0.9
+    # A runner's IMU reads this much for most of the time, in strides this short. The likelihood
+    # knows no running, so its stance is believed only for as long as a runner's lasts.
+    running_m_s2: float = 1.3 * GRAVITY_M_S2
+    running_share: float = 0.6
+    running_stride_s: float = 0.9
+    running_stance_share: float = 0.35
+    shortest_stance_s: float = 0.15
+    # A leg that has stood bends and rocks too. Its first swing must be this probable, and this much
+    # faster than rolling over the foot explains.
+    first_swing_above: float = 0.9
+    first_swing_m_s: float = 0.35
+    # The other leg is heard late, so this far into its swing it may have landed.
+    landing_swings: float = 0.8
+    # No swing lasts longer than this, and this many usual ones.
+    longest_swing_s: float = 0.75
+    longest_swings: float = 1.5
+
+
+SETTINGS = LegSettings()
+
+
+class Leg:
+    """Hard vetoes stand outside the filter: an insole that leads has the last word on contact, no
+    swing is endless, and a walker keeps a foot down.
+    """
+
+    def __init__(self, side: Side, streams: Sequence[StreamSpec]) -> None:
+        """`streams` come best first."""
+        self.lead = Lead(streams)
+        self.timeline = Timeline(max(streams, key=lambda spec: spec.timeout_ns))
+        self.opposite: Timeline | None = None
+        self._side = side
+        self._heard = {spec: deque[Observation](maxlen=_OBSERVATIONS_KEPT) for spec in streams}
+        self._heard_by_name = {spec.name: heard for spec, heard in self._heard.items()}
+        self._filter = StrideFilter()
+        self._strides = RecentStrides()
+        self._filtered_ns: int | None = None
+        self._percent = math.nan
+        self._standing_s = self._swung_s = self._pushed_s = self._jolted_share = 0.0
+        self._is_stalled = False
+
+    def update(self, observation: Observation) -> PhaseState | None:
+        """Takes the observations of all its sensors, and gives a state for those of the lead."""
+        self._heard_by_name[observation.stream].append(observation)
+        contact = observation.contact
+        # Sensors differ a little on when a foot lands, so they change places in stance.
+        chosen = self.lead.choose(observation, contact is not None, suits=contact is not False)
+        if chosen is None:
+            return None
+        time_ns, dt_s = chosen.time_ns, self._run_filter(chosen)
+        if chosen.contact is None:
+            return self._unknown(time_ns, chosen.reason)
+        if chosen.load:
+            if self._strides.contact is None:
+                for change in chosen.past:
+                    self._strides.update(*change)
+            return self._known(time_ns, dt_s, chosen.contact, chosen.is_overruled)
+        strides = self._strides
+        in_air = swings(self._filter.swing, self._swung_s > 0)
+        if in_air and strides.contact:
+            walks = strides.heel_strike_ns is not None and not strides.has_stopped
+            is_sure = walks or self._travels(chosen.motion)
+            in_air = is_sure and strides.elapsed_s(time_ns) > SETTINGS.shortest_stance_s
+        self._swung_s = self._swung_s + max(dt_s, 1e-9) if in_air else 0.0
+        if self._swung_s > SETTINGS.longest_swing_s + SETTINGS.longest_swings * strides.swing_s:
+            return self._unknown(time_ns, Reason.LOW_CONFIDENCE)
+        runs = self._runs(chosen.motion, dt_s)
+        presumed = in_air and not runs and self._must_be_down(time_ns)
+        state = self._known(time_ns, dt_s, not in_air, presumed)
+        if not runs:
+            return state
+        state = state._replace(stance_fraction=SETTINGS.running_stance_share, percent=math.nan)
+        if in_air or strides.elapsed_s(time_ns) < state.stance_fraction * strides.duration_s:
+            return state
+        return state._replace(phase=Phase.UNKNOWN, reason=Reason.UNFAMILIAR_INPUT)
+
+    def _run_filter(self, chosen: Observation) -> float:
+        """Gives the time since it last ran."""
+        time_ns, last_ns, belief = chosen.time_ns, self._filtered_ns, self._filter
+        if chosen.evidence is None:
+            self._filtered_ns = None
+            return 0.0
+        self._filtered_ns = time_ns
+        if last_ns is None or not 0 <= time_ns - last_ns < NS_PER_S:
+            belief.reset()
+            last_ns = time_ns - self.lead.stream.period_ns
+        # Stamps jitter and bunch, which an IMU's own step allows for.
+        dt_s = chosen.motion.dt_s if chosen.motion else (time_ns - last_ns) / NS_PER_S
+        belief.advance(dt_s)
+        belief.weigh(chosen.evidence)
+        for spec, heard in self._heard.items():
+            if spec.name == chosen.stream:
+                continue
+            other = next((it for it in reversed(heard) if it.time_ns <= time_ns - LAG_NS), None)
+            if other and other.motion and other.contact is not None:
+                age_ns = time_ns - other.time_ns
+                if age_ns <= LAG_NS + spec.timeout_ns:
+                    belief.weigh(other.evidence, SETTINGS.others_weight, age_ns / NS_PER_S)
+        belief.conclude()
+        return dt_s
+
+    def _travels(self, motion: SegmentMotion | None) -> bool:
+        if motion is None or self._filter.swing < SETTINGS.first_swing_above:
+            return False
+        rolling_m_s = -SENSOR_HEIGHTS_M.get(self.lead.stream.site, 0.0) * motion.sagittal_rad_s
+        speed_m_s = math.hypot(motion.forward_m_s - rolling_m_s, motion.upward_m_s)
+        return speed_m_s > SETTINGS.first_swing_m_s * math.sqrt(motion.tempo)
+
+    def _runs(self, motion: SegmentMotion | None, dt_s: float) -> bool:
+        acceleration_m_s2 = math.hypot(motion.acc_x, motion.acc_y, motion.acc_z) if motion else 0.0
+        self._jolted_share += dt_s * (
+            (acceleration_m_s2 > SETTINGS.running_m_s2) - self._jolted_share
+        )
+        is_quick = self._strides.duration_s < SETTINGS.running_stride_s
+        return is_quick and self._jolted_share > SETTINGS.running_share
+
+    def _must_be_down(self, time_ns: int) -> bool:
+        """Of two legs that seem to swing in a walk, the one that began first goes on."""
+        if not self.opposite:
+            return False
+        other = self.opposite.seen_at(time_ns)
+        earlier_s = (time_ns - other.time_ns) / NS_PER_S - self._swung_s
+        is_landing = earlier_s > SETTINGS.landing_swings * self._strides.swing_s
+        return other.footing is Footing.AIR and earlier_s > -LAG_NS / NS_PER_S and not is_landing
+
+    def _unknown(self, time_ns: int, reason: Reason) -> PhaseState:
+        self._strides.interrupt()
+        self._percent, self._standing_s = math.nan, 0.0
+        self.timeline.note(time_ns, Footing.UNKNOWN)
+        return PhaseState(time_ns, self._side, reason=reason, stride_count=self._strides.count)
+
+    def _known(self, time_ns: int, dt_s: float, contact: bool, presumed: bool) -> PhaseState:
+        strides, belief = self._strides, self._filter
+        self.timeline.note(time_ns, Footing.PLANTED if contact else Footing.AIR)
+        if strides.update(time_ns, contact) and strides.heel_strike_ns == time_ns:
+            self._percent = 0.0
+            if not math.isnan(strides.duration_s):
+                least, most = SETTINGS.stance_shares
+                belief.stance_share = min(max(strides.stance_s / strides.duration_s, least), most)
+        self._pushed_s = (
+            self._pushed_s + dt_s if contact and self._percent >= PUSH_OFF_PERCENT else 0.0
+        )
+        if self._pushed_s > SETTINGS.longest_push_off_stances * strides.stance_s:
+            self._is_stalled = True
+        if not (contact and belief.percent(contact)[0] > SETTINGS.waits_at_percent):
+            self._is_stalled = False
+        limit = SETTINGS.starts_below if self._standing_s else SETTINGS.stands_above
+        stands = contact and (self._is_stalled or belief.standing > limit)
+        self._standing_s = self._standing_s + dt_s if stands else 0.0
+        strides.has_stopped |= self._standing_s > LONGEST_PAUSE_S
+        self._percent = math.nan if stands else self._followed(contact, dt_s)
+        return PhaseState(
+            time_ns,
+            self._side,
+            Phase.STANCE if contact or presumed else Phase.SWING,
+            Reason.NONE,
+            self._percent,
+            strides.duration_s,
+            strides.count,
+            strides.heel_strike_ns,
+            strides.toe_off_ns,
+            belief.stance_share,
+            presumed,
+            self._standing_s,
+        )
+
+    def _followed(self, contact: bool, dt_s: float) -> float:
+        """The filter's percent, which never runs backward within a stride."""
+        percent, deviation = self._filter.percent(contact)
+        if not deviation < SETTINGS.max_deviation_percent:
+            return math.nan
+        if contact:
+            if math.isnan(self._percent) or self._waits(percent):
+                percent = min(percent, SETTINGS.waits_at_percent)
+            else:
+                percent = min(percent, self._percent + SETTINGS.max_percent_per_s * dt_s)
+        return min(self._percent if self._percent > percent else percent, _LAST_PERCENT)
+
+    def _waits(self, percent: float) -> bool:
+        """Whether it may be standing, or is further in time from toe-off than a push-off is."""
+        belief, usual_s = self._filter, self._strides.stance_s / self._filter.stance_share
+        toe_off = 100 * belief.stance_share
+        usual_lead = (toe_off - PUSH_OFF_PERCENT) * usual_s
+        is_early = (toe_off - percent) * belief.stride_s > usual_lead
+        return is_early or belief.standing > SETTINGS.waits_above
