@@ -99,7 +99,7 @@ class Leg:
             return self._known(time_ns, dt_s, chosen.contact, chosen.is_overruled)
         strides = self._strides
         in_air = swings(self._filter.swing, self._swung_s > 0)
-        if in_air and strides.contact:
+        if in_air and not self._swung_s and strides.contact is not False:
             walks = strides.heel_strike_ns is not None and not strides.has_stopped
             is_sure = walks or self._travels(chosen.motion)
             in_air = is_sure and strides.elapsed_s(time_ns) > SETTINGS.shortest_stance_s
@@ -161,7 +161,8 @@ class Leg:
         if not self.opposite:
             return False
         other = self.opposite.seen_at(time_ns)
-        earlier_s = (time_ns - other.time_ns) / NS_PER_S - self._swung_s
+        began_ns = time_ns if self._strides.contact else self._strides.changed_ns
+        earlier_s = (began_ns - other.time_ns) / NS_PER_S
         is_landing = earlier_s > SETTINGS.landing_swings * self._strides.swing_s
         return other.footing is Footing.AIR and earlier_s > -LAG_NS / NS_PER_S and not is_landing
 

@@ -1,7 +1,6 @@
 """The torque example behind the live nodes, as its wearer stops, sways and sits."""
 
 import re
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from gait_intent_ros.signals.kinds import GRAVITY_M_S2, IMU_CHANNELS, SIDES
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import Activity, simulate
 from support.examples import running_copy
-from support.ros import OUTPUTS, Outsider, fresh_namespace, started
+from support.ros import OUTPUTS, Outsider, fresh_namespace, nanoseconds, started
 
 INSOLES = [StreamSpec(f"{side}_insole", ("heel", "arch", "ball", "toe"), 100.0) for side in SIDES]
 ANKLES = [StreamSpec(f"{side}_ankle", IMU_CHANNELS, 100.0) for side in SIDES]
@@ -54,11 +53,15 @@ def test_there_is_torque_in_the_walk_and_none_after_it(tmp_path):
         started("run", *words) as graph,
     ):
         assert graph.wait(90) == 0
-        time.sleep(0.2)
-        assert outsider.messages("gait_phase")
+    legs = [getattr(it, side) for it in outsider.messages("gait_phase") for side in SIDES]
+    end_ns = max(nanoseconds(leg.stamp) for leg in legs if not leg.reason)
+    # The last step may end a second into the stop.
+    after = [it for it in legs if nanoseconds(it.stamp) > end_ns - (END_S - WALK_S - 1) * NS_PER_S]
+    assert len(after) > 200 and not any(leg.percent >= 45 for leg in after)
     printed = re.findall(r"left +(\S+) N m, right +(\S+) N m, (\w+)", log.read_text())
-    modes, torques_nm = [it[2] for it in printed], [float(it[0]) + float(it[1]) for it in printed]
-    last_known = len(modes) - 1 - modes[::-1].index("stand")
-    # A line is printed every 0.1 s. The last step's own push-off may end a second into the stop.
-    stopped = last_known - 10 * (END_S - WALK_S - 1)
-    assert max(torques_nm[:stopped]) > 10 and not any(torques_nm[stopped:])
+    torques_nm = np.array([float(left) + float(right) for left, right, _ in printed])
+    assert torques_nm.any()
+    assert "stand" in {mode for *_, mode in printed[np.flatnonzero(torques_nm)[-1] :]}
+    assert "stand" not in {
+        mode for *_, mode in printed[torques_nm.argmax() : np.flatnonzero(torques_nm)[-1]]
+    }
