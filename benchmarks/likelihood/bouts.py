@@ -76,7 +76,10 @@ def bout(walk: Walk, gait: Gait, random: Random) -> Movement:
     sizes = sizes.clip(0.2 * gait.slowing)[strides[nearest].astype(int).clip(0, count - 1)]
     path = walk.path(places) * gaussian_filter1d(sizes, 0.05 * RATE_HZ)[:, None]
     velocity = path[:, 3:] * (np.gradient(places) * RATE_HZ / walk.rate_hz)[:, None]
-    walked = Movement(path[:, :3], velocity, np.zeros(len(at)), parts[nearest])
+    # A shuffling foot stays flat, and hardly leaves the ground.
+    flatness = between(random, 0.05, 0.7, 0.2 * (walk.site == "foot"))
+    velocity[:, 2] *= flatness
+    walked = Movement(flatness * path[:, :3], velocity, np.zeros(len(at)), parts[nearest])
     _vary_swings(walked, walk.site, way * gait.size, random)
     return walked
 

@@ -19,3 +19,4 @@ table:
       columns: [accel_x, accel_y, accel_z, gyro_x, gyro_y, gyro_z]
       acc_unit: 0.001  # mm/s²
       gyro_unit: 0.000001  # µrad/s
+      scale: [1, 1, 1, -1, -1, -1]  # the gyro turns against the accelerometer

@@ -68,7 +68,7 @@ def _score_plots(job: str, scored: Sequence[Evaluation]) -> Iterable[Plot]:
 
 def _timelines(job: str, evaluation: Evaluation) -> Iterator[Plot]:
     """The middle recording and the worst. Outputs that no label scores get the first recording."""
-    if job == "strides":
+    if job in ("strides", "push_off"):
         return
     if job == "output":
         first = evaluation.results[0]

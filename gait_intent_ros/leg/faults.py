@@ -73,6 +73,10 @@ NO_HEEL = Fault(
     "strides. If the heel does touch down, check its cell.",
     Reason.NONE,
 )
+SIGN_IN_DOUBT = Fault(
+    "rests at its highest reading, as FSRs on pull-ups do. If it falls under load, change the sign "
+    "of 'scale' in the rig. If not, zero the device, so that no load reads 0."
+)
 FALLS_UNDER_LOAD = Fault(
     "falls under load, so its sign is turned. To be sure, change the sign of 'scale' in the rig.",
     Reason.NONE,

@@ -1,5 +1,6 @@
 """The `table` section of a rig file: how to read a table with columns of its own."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Literal
@@ -61,6 +62,7 @@ class StreamMap(Clock):
     columns: tuple[str, ...]
     acc_unit: float | str | None = None
     gyro_unit: float | str | None = None
+    scale: tuple[float, ...] | float | None = None
     where: dict[str, str] = field(default_factory=dict)
     no_sample: float | None = None
     gyro_clock: Clock | None = None
@@ -73,6 +75,16 @@ class StreamMap(Clock):
         for key, unit in (("acc_unit", self.acc_unit), ("gyro_unit", self.gyro_unit)):
             if unit is not None and unit != OPEN:
                 unit_factor(key, unit)
+        if len(self.scales) != len(self.columns) or not all(
+            0 < abs(it) < math.inf for it in self.scales
+        ):
+            raise InputError("scale must be one finite factor, or one for each column, and not 0.")
+
+    @property
+    def scales(self) -> tuple[float, ...]:
+        if isinstance(self.scale, tuple):
+            return self.scale
+        return (1.0 if self.scale is None else self.scale,) * len(self.columns)
 
     def open_keys(self) -> Iterator[str]:
         yield from super().open_keys()

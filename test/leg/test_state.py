@@ -74,11 +74,18 @@ def test_sway_is_known_stance_with_no_push_off(least):
     assert not any(state.percent >= 45 for state in states)
 
 
-@pytest.mark.parametrize("fault", [np.negative, spoil.on_pull_ups])
-def test_a_reading_that_falls_under_load_is_turned_and_named(fault):
-    trial = altered(spoil.with_cells(wearer("insole"), ((0, 1), (2, 3))), fault)
+def test_a_negative_load_is_turned_and_named():
+    trial = altered(wearer("insole"), np.negative)
     assert named(trial) == {(f"{side}_insole", faults.FALLS_UNDER_LOAD) for side in SIDES}
-    assert scored(trial)["swing_under_load"] < 1 and scored(trial)["swing_seen"] > 50
+    assert scored(trial)["event_f1"] == 100
+
+
+def test_fsrs_on_pull_ups_are_refused_until_their_sign_is_given():
+    trial = altered(spoil.with_cells(wearer("insole"), ((0, 1), (2, 3))), spoil.on_pull_ups)
+    assert named(trial) == {(f"{side}_insole", faults.SIGN_IN_DOUBT) for side in SIDES}
+    assert scored(trial)["known"] == 0
+    turned = altered(trial, np.negative)
+    assert not named(turned) and scored(turned)["event_f1"] == 100
 
 
 def test_a_zero_that_creeps_is_followed():

@@ -52,6 +52,7 @@ class Cleaner:
     _grouped: cython.int
     _has_begun: cython.bint
     _was_spike: cython.bint
+    _has_spike: cython.bint
     _overflow: GyroOverflow
     _is_open: cython.bint
     _is_timed: cython.bint
@@ -101,7 +102,8 @@ class Cleaner:
         new: cython.double = 1.0 / self._grouped
         group.acc = blend(1 - new, group.acc, new, clean.acc)
         group.gyro = blend(1 - new, group.gyro, new, clean.gyro)
-        group.bridged = clean.bridged and (new == 1 or group.bridged)
+        self._has_spike = self._was_spike or (new < 1 and self._has_spike)
+        group.bridged = self._has_spike or (clean.bridged and (new == 1 or group.bridged))
         group.clipped = clean.clipped or (new < 1 and group.clipped)
         group.gyro_clipped = clean.gyro_clipped or (new < 1 and group.gyro_clipped)
 

@@ -147,13 +147,16 @@ def falls_under_load(readings: Readings) -> bool:
     # Whole strides only, since a standing wearer rests too.
     crossings = np.flatnonzero(np.diff(total > (low + high) / 2))
     crossings = crossings[1 - len(crossings) % 2 :]
-    if len(crossings) < 3 or abs(low) < _RESTING_BANDS[0] * (high - low):
+    if len(crossings) < 3:
         return False
     # No swing takes up most of a walk, but a stance may.
     if np.mean(total[crossings[0] : crossings[-1]] > high - _RESTING_BANDS[1] * (high - low)) > 0.5:
         return False
     cells = readings[crossings[0] : crossings[-1]]
     lows, highs = extremes(cells)
+    # A cell that comes down to nought is unloaded there.
+    if np.any(np.abs(lows) < _RESTING_BANDS[0] * (highs - lows)):
+        return False
     spans = (highs - lows) / ((highs - lows).sum() or 1.0)
     bands = np.multiply.outer(_RESTING_BANDS, highs - lows)[:, None]
     at_top = (cells > highs - bands).mean(axis=1) @ spans

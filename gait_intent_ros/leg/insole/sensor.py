@@ -21,6 +21,8 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 _MIN_RATE_HZ = 8.0
 _ACTIVE_LOAD, _BEARING_LOAD = 0.15, 0.5
+# A cell that saturates rests at its top too, so a sign is turned only where that top is nought.
+_FAR_FROM_NOUGHT = 0.5
 _ORDINARY_SPREAD = 0.35
 _OVERDUE_STRIDES = 2.0
 _REVIEW_EVERY_NS = 500 * NS_PER_MS
@@ -79,6 +81,11 @@ class InsoleSensor(Sensor):
         fault = self._fault
         if self._is_idle(time_ns, active) and not (fault and fault.dead):
             fault, footing = faults.IDLE, Footing.UNKNOWN
+        elif (
+            calibrator.falls_under_load
+            and abs(calibration.zeros @ calibration.weights) > _FAR_FROM_NOUGHT
+        ):
+            fault, footing = faults.SIGN_IN_DOUBT, Footing.UNKNOWN
         elif self._copies_other_leg(time_ns):
             fault, footing = faults.BOTH_ALIKE, Footing.UNKNOWN
         self.timeline.note(time_ns, footing)

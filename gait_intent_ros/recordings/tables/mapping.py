@@ -144,13 +144,21 @@ def _parts(
         )
 
     if kind_of(name) != "imu":
-        return [part(columns)]
+        return [
+            dataclasses.replace(part(columns), factors=stream.scales)
+            if stream.scale
+            else part(columns)
+        ]
     units = {"acc": stream.acc_unit, "gyro": stream.gyro_unit}
     present = HALVES if len(columns) == 6 else [half for half in HALVES if units[half]]
     halves = []
-    for half, own in zip(present, (columns[:3], columns[3:]), strict=False):
+    for half, first in zip(present, (0, 3), strict=False):
+        own, scales = (
+            columns[first : first + 3],
+            stream.scales[first : first + 3] if stream.scale else (1.0,) * 3,
+        )
         unit = units[half] or _stated_unit(table, own, half)
-        factors = (unit_factor(f"{half}_unit", unit),) * 3
+        factors = tuple(scale * unit_factor(f"{half}_unit", unit) for scale in scales)
         shown = unit if isinstance(unit, str) else f"{unit:g} {_SI_UNITS[half]}"
         timed = part(own, stream.gyro_clock if half == "gyro" else None)
         halves.append(dataclasses.replace(timed, factors=factors, units=shown, half=half))
