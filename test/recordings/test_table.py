@@ -230,3 +230,24 @@ def test_a_damaged_file_is_read_or_refused_plainly(tmp_path_factory, way, place,
         assert "walk.csv" in str(error)
     else:
         assert all((np.diff(block.times_ns) >= 0).all() for block in trial.blocks.values())
+
+
+def scaled_by(insole, imu):
+    axes = ", ".join(f"left_foot.{half}_{axis}" for half in ("acc", "gyro") for axis in "xyz")
+    return f"""table:
+  streams:
+    left_insole: {{columns: [left_insole.heel, left_insole.tå], scale: {insole}}}
+    left_foot: {{columns: [{axes}], scale: {imu}}}
+"""
+
+
+def test_a_column_map_turns_signs(tmp_path):
+    blocks = read(tmp_path, text(), scaled_by(-1, [1, 1, 1, -1, 1, -2])).blocks
+    np.testing.assert_allclose(blocks["left_insole"].values, -INSOLE, rtol=1e-6)
+    np.testing.assert_allclose(blocks["left_foot"].values, IMU * [1, 1, 1, -1, 1, -2], rtol=1e-6)
+
+
+@pytest.mark.parametrize("scale", [0, [1, 2, 3], [1, 0]])
+def test_a_scale_must_fit_its_columns(tmp_path, scale):
+    with pytest.raises(InputError, match="one for each column"):
+        read(tmp_path, text(), scaled_by(scale, 1))
