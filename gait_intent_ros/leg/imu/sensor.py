@@ -24,8 +24,7 @@ _ACTIVE_RAD_S = 0.25
 _ACTIVE_M_S2 = 2.5
 # A segment that turns less, at a brisk tempo, is at rest.
 _QUIET_RAD_S = 0.5
-# After a gap the network's past is made up, and before a first step its axes are. It is believed
-# again once the leg has been down this long.
+# After a gap, the network's past is made up. It is believed once the leg has been down this long.
 _WARM_UP_S = 0.1
 # Other sensors are not judged by a shorter swing.
 _SHORTEST_STEP_S = 0.2
@@ -90,9 +89,11 @@ class ImuSensor(Sensor):
         """Its own verdict, for the other sensors to go by."""
         time_ns, before = motion.time_ns, self._contact
         contact: bool | None = not swings(swing, before is False)
-        if before is None or not (contact or motion.oriented):
+        if self._down_s <= _WARM_UP_S:
             self._down_s = self._down_s + motion.dt_s if contact else 0.0
-            contact = True if self._down_s > _WARM_UP_S else None
+            contact = None
+        elif not (contact or motion.oriented):
+            contact = None
         elif not contact:
             if self._swung_s <= _SHORTEST_STEP_S < self._swung_s + motion.dt_s:
                 self.timeline.note_event(time_ns, False)

@@ -12,6 +12,7 @@ from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.strides.displacement import Displacement, fit_displacement
 from gait_intent_ros.signals.kinds import SIDES, Side
+from gait_intent_ros.signals.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 
 # Those that come to rest in each stance, best first.
@@ -19,8 +20,6 @@ STRIDE_SITES = ("foot", "ankle", "shank")
 
 # The part of a stance in which the foot is flat, and how far into the next one a swing is measured.
 _FLAT_FROM, _FLAT_UNTIL, _MEASURED_AT = 0.22, 0.75, 0.6
-# On stairs, a toe-off is found late.
-_FLAT_UNTIL_OF_STRIDE = 0.47
 # In swings. Of a longer stance only the end is used, and the next is taken to be of usual length.
 _LONGEST_STANCE, _USUAL_STANCE = 3.0, 2.0
 _MIN_STANCE_SAMPLES = 4
@@ -77,6 +76,8 @@ class _ImuSwings:
                 self._stance_from = number
             if before is not None:
                 self._left_rest = before
+        elif contact and before is None:
+            self._stance_from = number
         elif contact and before is False:
             return self._land(idle)
         elif not contact and before is not False:
@@ -107,8 +108,7 @@ class _ImuSwings:
             return None
         motions = list(islice(self._motions, kept - count, None))
         stance, strike = swing_from - stance_from, strike - stance_from
-        flat_until = min(_FLAT_UNTIL * stance, _FLAT_UNTIL_OF_STRIDE * strike)
-        before = slice(round(_FLAT_FROM * stance), round(flat_until) + 1)
+        before = slice(round(_FLAT_FROM * stance), round(_FLAT_UNTIL * stance) + 1)
         settling = round(_FLAT_FROM / _MEASURED_AT * (count - 1 - strike))
         after = slice(strike + settling, count) if final else None
         samples = np.array(list(map(_FITTED, motions)))
@@ -142,4 +142,7 @@ class SwingMeter:
             return None
         imu, lower = entry
         idle = bool(lower) and any(each.contact is not None for each in lower)
-        return imu.step(observation.motion, observation.contact, idle)
+        contact, state = observation.contact, observation.state
+        if contact is not None and state and not state.reason:
+            contact = state.phase is not Phase.SWING and not state.presumed
+        return imu.step(observation.motion, contact, idle)
