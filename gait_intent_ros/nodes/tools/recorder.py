@@ -41,6 +41,7 @@ class Heard:
     spec: StreamSpec
     source: Source
     arrival_ns: int = 0
+    newest_ns: int = 0
 
     @property
     def is_silent(self) -> bool:
@@ -81,10 +82,14 @@ class RecorderNode(GaitNode):
     def begin(self) -> int:
         """Settle the source, and gather from now on, beginning with the labels that hold."""
         self.sources.is_final = True
-        self._start_ns = start_ns = self.sensor_time_ns()
+        start_ns = self.sensor_time_ns()
+        # Blocks that still lie in a queue will be gathered too, and need their labels.
+        queued_ns = min((heard.newest_ns for heard in self.heard.values()), default=start_ns)
+        self._start_ns = first_ns = min(start_ns, max(queued_ns, start_ns - _CLOCK_KEPT_NS))
         self._shares_clock = abs(start_ns - time.time_ns()) < _SAME_CLOCK_NS
         for label in self._early_labels.values():
-            self._on_label(label._replace(time_ns=start_ns))
+            since_ns = min(max(label.time_ns or first_ns, first_ns), start_ns)
+            self._on_label(label._replace(time_ns=since_ns))
         return start_ns
 
     def take(self) -> list[DriverBlock | Label | Published]:
@@ -131,7 +136,7 @@ class RecorderNode(GaitNode):
         heard = self.heard.get(name) or Heard(StreamSpec(name, channels, message.rate), source)
         if channels != heard.spec.channels:
             raise InputError(f"{name} has other channels now, and is no longer recorded.")
-        heard.arrival_ns = time.monotonic_ns()
+        heard.arrival_ns, heard.newest_ns = time.monotonic_ns(), int(block.times_ns[-1])
         # A block that lay in a queue makes the sensors' clock seem behind, so the promptest counts.
         ahead_ns = int(block.times_ns[-1]) - heard.arrival_ns
         jumped_back = ahead_ns < self._ahead_ns - _CLOCK_KEPT_NS
