@@ -12,7 +12,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 _BEFORE_STALE_NS = 20 * NS_PER_MS
 _JUMP_BACK_NS = NS_PER_S // 2
 # Enough for a stream at 200 Hz that is well ahead of the lead.
-_OBSERVATIONS_KEPT = 64
+OBSERVATIONS_KEPT = 64
 
 
 class Lead:
@@ -32,7 +32,7 @@ class Lead:
             for spec in streams
         }
         self._heard: dict[str, deque[tuple[Observation, bool, bool]]] = {
-            spec.name: deque(maxlen=_OBSERVATIONS_KEPT) for spec in streams
+            spec.name: deque(maxlen=OBSERVATIONS_KEPT) for spec in streams
         }
         self._successor: StreamSpec | None = None
         self._handover_ns = self._served_ns = self._sampled_ns = 0

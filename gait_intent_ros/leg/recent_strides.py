@@ -7,7 +7,7 @@ from statistics import median_low
 from gait_intent_ros.signals.block import NS_PER_S
 
 _SHORTEST_SWING_S = 0.1
-_STRIDE_RANGE_S = (0.45, 7.0)
+STRIDE_RANGE_S = (0.45, 7.0)
 _STRIDES_KEPT = 5
 _LONGEST_RUNNING_STANCE_S = 0.42
 # Until a stride has been timed: those of a slow walk.
@@ -56,13 +56,13 @@ class RecentStrides:
 
     def _strike(self, time_ns: int) -> None:
         swing_s = self.elapsed_s(time_ns)
-        if not self._timed and swing_s < _STRIDE_RANGE_S[1] / 2:
+        if not self._timed and swing_s < STRIDE_RANGE_S[1] / 2:
             self.swing_s = max(swing_s, _ASSUMED_SWING_S)
         if self.heel_strike_ns is not None:
             if swing_s < _SHORTEST_SWING_S:
                 return
             stride_s = (time_ns - self.heel_strike_ns) / NS_PER_S
-            if _STRIDE_RANGE_S[0] <= stride_s <= _STRIDE_RANGE_S[1] and not self.has_stopped:
+            if STRIDE_RANGE_S[0] <= stride_s <= STRIDE_RANGE_S[1] and not self.has_stopped:
                 self._timed.append((stride_s, swing_s))
                 self.duration_s, self.swing_s = map(median_low, zip(*self._timed, strict=True))
                 self.stance_s = self.duration_s - self.swing_s

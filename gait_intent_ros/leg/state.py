@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from gait_intent_ros.leg.evidence import swings
 from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.imu.strapdown import SENSOR_HEIGHTS_M
-from gait_intent_ros.leg.lead import Lead
+from gait_intent_ros.leg.lead import OBSERVATIONS_KEPT, Lead
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.recent_strides import RecentStrides
 from gait_intent_ros.leg.stride_filter import StrideFilter
@@ -21,8 +21,6 @@ from gait_intent_ros.signals.streams import StreamSpec
 # A wearer who stands for longer has stopped, which is no stride.
 LONGEST_PAUSE_S = 0.5
 _LAST_PERCENT = 99.9
-# Enough for a stream at 200 Hz that is well ahead of the lead.
-_OBSERVATIONS_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ class Leg:
         self.timeline = Timeline(max(streams, key=lambda spec: spec.timeout_ns))
         self.opposite: Timeline | None = None
         self._side = side
-        self._heard = {spec: deque[Observation](maxlen=_OBSERVATIONS_KEPT) for spec in streams}
+        self._heard = {spec: deque[Observation](maxlen=OBSERVATIONS_KEPT) for spec in streams}
         self._heard_by_name = {spec.name: heard for spec, heard in self._heard.items()}
         self._filter = StrideFilter()
         self._strides = RecentStrides()
@@ -185,8 +183,8 @@ class Leg:
         )
         if self._pushed_s > SETTINGS.longest_push_off_stances * strides.stance_s:
             self._is_stalled = True
-        if not (contact and belief.percent(contact)[0] > SETTINGS.waits_at_percent):
-            self._is_stalled = False
+        if self._is_stalled:
+            self._is_stalled = contact and belief.percent(contact)[0] > SETTINGS.waits_at_percent
         limit = SETTINGS.starts_below if self._standing_s else SETTINGS.stands_above
         stands = contact and (self._is_stalled or belief.standing > limit)
         self._standing_s = self._standing_s + dt_s if stands else 0.0

@@ -9,6 +9,7 @@ from collections import deque
 from statistics import median
 
 from gait_intent_ros.leg.imu.motion import SegmentMotion
+from gait_intent_ros.leg.recent_strides import STRIDE_RANGE_S
 from gait_intent_ros.phase.hip_flexion import HipFlexion
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import Side
@@ -34,7 +35,6 @@ _JOLTS_AT, _JOLTS_WITHIN = 0.04, 0.19
 # After a burst that is this far off its time, nothing can be foreseen.
 _OFF_TIME = 0.3
 
-_STRIDE_RANGE_S = (0.45, 7.0)
 _STRIDES_KEPT = 5
 # The expected stride lies this far from the median of those kept towards the last.
 _LAST_WEIGHT = 0.35
@@ -152,7 +152,7 @@ class ThighPhase:
         self._is_steady = is_on_time or not self._durations_s
         # The swing is the quick half of the thigh's cycle, unless the axis points the wrong way.
         self._swings = is_on_time and self._crest_rad_s > extension_rad_s
-        if _STRIDE_RANGE_S[0] < since_s < _STRIDE_RANGE_S[1]:
+        if STRIDE_RANGE_S[0] < since_s < STRIDE_RANGE_S[1]:
             self._durations_s.append(since_s)
             usual_s = median(self._durations_s)
             self._duration_s = usual_s + _LAST_WEIGHT * (min(since_s, 2 * usual_s) - usual_s)

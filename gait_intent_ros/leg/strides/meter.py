@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.recent_strides import STRIDE_RANGE_S
 from gait_intent_ros.leg.state import LONGEST_PAUSE_S
 from gait_intent_ros.leg.strides.swings import Swing, SwingMeter
 from gait_intent_ros.signals.block import NS_PER_S
@@ -12,7 +13,6 @@ from gait_intent_ros.signals.kinds import Side
 from gait_intent_ros.signals.states import PhaseState, Reason, Stride
 from gait_intent_ros.signals.streams import StreamSpec
 
-_STRIDE_RANGE_S = (0.45, 7.0)
 # Of a stride: how far apart two sensors may put one heel strike, and the wait for its swing.
 _SAME_STRIKE, _LONGEST_WAIT = 0.25, 0.6
 # An integration says little if its drift, kept up for the stride, would go further than this.
@@ -86,7 +86,7 @@ def _ended(last: PhaseState, state: PhaseState) -> Stride | None:
     if start_ns is None or end_ns is None:
         return None
     duration_s = (end_ns - start_ns) / NS_PER_S
-    if not _STRIDE_RANGE_S[0] <= duration_s <= _STRIDE_RANGE_S[1]:
+    if not STRIDE_RANGE_S[0] <= duration_s <= STRIDE_RANGE_S[1]:
         return None
     stance_s = math.nan
     if toe_off_ns is not None and start_ns < toe_off_ns < end_ns:
