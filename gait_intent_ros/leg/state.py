@@ -75,13 +75,19 @@ class Leg:
         self._filter = StrideFilter()
         self._strides = RecentStrides()
         self._filtered_ns: int | None = None
+        self._clocks_s = dict.fromkeys(self._heard_by_name, 0.0)
         self._percent = math.nan
         self._standing_s = self._swung_s = self._pushed_s = self._jolted_share = 0.0
         self._is_stalled = False
 
     def update(self, observation: Observation) -> PhaseState | None:
         """Takes the observations of all its sensors, and gives a state for those of the lead."""
-        self._heard_by_name[observation.stream].append(observation)
+        heard = self._heard_by_name[observation.stream]
+        if observation.motion:
+            self._clocks_s[observation.stream] += observation.motion.dt_s
+        elif heard:
+            self._clocks_s[observation.stream] += (observation.time_ns - heard[-1][0]) / NS_PER_S
+        heard.append(observation)
         contact = observation.contact
         # Sensors differ a little on when a foot lands, so they change places in stance.
         chosen = self.lead.choose(observation, contact is not None, suits=contact is not False)
@@ -126,7 +132,7 @@ class Leg:
             last_ns = time_ns - self.lead.stream.period_ns
         # Stamps jitter and bunch, which an IMU's own step allows for.
         dt_s = chosen.motion.dt_s if chosen.motion else (time_ns - last_ns) / NS_PER_S
-        belief.advance(dt_s)
+        belief.advance(self._clocks_s[chosen.stream], dt_s)
         belief.weigh(chosen.evidence)
         for spec, heard in self._heard.items():
             if spec.name == chosen.stream:

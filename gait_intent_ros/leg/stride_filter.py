@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 import cython
-from cython.cimports.libc.math import NAN, exp, pow, sqrt
+from cython.cimports.libc.math import NAN, exp, floor, pow, sqrt
 
 from gait_intent_ros.leg.evidence import STANCE_PARTS, STANDING, SWING_PARTS
 
@@ -55,7 +55,6 @@ class StrideFilter:
     _log_standing: cython.double
     _part_of_bin: cython.int[100]
     _strides_s: cython.double[14]
-    _unticked_s: cython.double
     _power: cython.double
     _tempering: cython.double
     _pace_drift: cython.float
@@ -82,14 +81,14 @@ class StrideFilter:
 
     def reset(self) -> None:
         """The leg may be anywhere, or standing."""
-        self.standing, self._unticked_s, self.stride_s = 0.5, 0, 1
+        self.standing, self.stride_s = 0.5, 1
         for at in range(_PACES * _BINS):
             self._belief[at] = 0.5 / (_PACES * _BINS)
 
-    def advance(self, dt_s: cython.double) -> None:
-        self._unticked_s += dt_s
-        while self._unticked_s > _TICK_S / 2:
-            self._unticked_s -= _TICK_S
+    def advance(self, clock_s: cython.double, dt_s: cython.double) -> None:
+        """Ticks fall by the sensor's own clock, so that a late start shifts none of them."""
+        now: cython.double = clock_s / _TICK_S + 0.25
+        for _ in range(cython.cast(cython.int, floor(now) - floor(now - dt_s / _TICK_S))):
             self._tick()
         self._power, self._log_standing = self._tempering * dt_s / _TICK_S, 0
         for at in range(_BINS):

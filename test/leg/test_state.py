@@ -13,6 +13,7 @@ from benchmarks.results.sensor_faults import run
 from gait_intent_ros.evaluation.phase_scores import score_phase
 from gait_intent_ros.evaluation.push_off_scores import score_push_offs
 from gait_intent_ros.leg import faults
+from gait_intent_ros.phase.estimator import phase_estimator
 from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
@@ -21,6 +22,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 from support.phase import altered, between, imu, insole, phases, track, track_values, walk
+from support.simulated import short_trial
 
 CELLS = ("heel", "arch", "ball", "toe")
 WALK = (Activity("stand", 1), Activity("level_walk", 24))
@@ -182,3 +184,23 @@ def test_flight_in_a_run_is_no_stance():
     states = between(run(trial).phase, 13)
     in_air = [it for it in states if it.side == "left" and 28 < it.time_ns // 10_000_000 % 70 < 69]
     assert {state.phase for state in in_air} == {Phase.SWING}
+
+
+@pytest.mark.parametrize("until_ms", [165, 170, 175, 180])
+def test_a_stream_that_is_held_up_as_the_lead_changes_shifts_no_later_event(until_ms):
+    trial = short_trial()
+    streams = [spec for spec in trial.streams if spec.side == "left"]
+
+    def changes(is_held_up):
+        estimator, states, sent = phase_estimator(streams), [], dict.fromkeys(streams, 0)
+        for now_ms in range(0, 4000, 5):
+            for spec in streams:
+                block = trial.blocks[spec.name]
+                due = int(block.times_ns.searchsorted(now_ms * 10**6, "right"))
+                waits = is_held_up and spec.kind == "imu" and 100 < now_ms < until_ms
+                if due > sent[spec] and not waits:
+                    states += estimator.push(block[sent[spec] : due])
+                    sent[spec] = due
+        return [b[:3] for a, b in pairwise(states) if a.phase != b.phase and b.time_ns > 10**9]
+
+    assert changes(is_held_up=True) == changes(is_held_up=False) != []
