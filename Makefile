@@ -3,12 +3,12 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 COMPILED := .venv/compiled
 TOOLS := .venv/tools-installed
-TO_COMPILE := $(shell grep -rl '^\# cython:' gait_intent_ros --include=*.py) $(wildcard gait_intent_ros/leg/*/*.pxd)
+TO_COMPILE := $(shell grep -rl '^\# cython:' gait_intent_ros --include=*.py) $(shell find gait_intent_ros -name '*.pxd')
 
 # Left by the Python of another environment, this would keep ours from finding its ROS libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint bench soak results pictures likelihood
+.PHONY: demo test lint bench soak results pictures likelihood alarm
 
 demo: $(COMPILED)
 	$(BIN)/gait-intent demo
@@ -37,6 +37,9 @@ pictures: $(TOOLS)
 
 likelihood: $(TOOLS)
 	$(BIN)/python -m benchmarks.likelihood $(DATA)
+
+alarm: $(TOOLS)
+	$(BIN)/python -m benchmarks.perturbations $(DATA)
 
 $(INSTALLED): setup.py CMakeLists.txt cmake/CMakeLists.txt package.xml $(wildcard msg/*.msg launch/*.py)
 	@scripts/check-system $(PYTHON)

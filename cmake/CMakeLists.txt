@@ -5,7 +5,7 @@ project(gait_intent_compiled C)
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 get_filename_component(root ${CMAKE_CURRENT_LIST_DIR} DIRECTORY)
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${root} ${root}/gait_intent_ros/leg/*.py)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${root} ${root}/gait_intent_ros/*.py)
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${root}/gait_intent_ros/*.pxd)
 
 foreach(source IN LISTS sources)

@@ -5,10 +5,11 @@ mode:
   hop_ms: 40                 # a decision this often
   features:
     - kind: history
-      sensors: [insole]      # with imu, it reads the raw axes too, and so learns the mounting
+      sensors: [insole, pelvis]  # with imu, it reads the raw axes too, and so learns the mounting
       # A mean between each two ages, and statistics over each window.
       bins_ms: [20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150]
       windows_ms: [250, 700, 2000]
+    - kind: joint_angle
     - kind: leg_motion       # the same, of each IMU's motion in the leg's frame
       bins_ms: [20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150]
       windows_ms: [250, 700, 2000]

@@ -7,6 +7,10 @@ uint8 STAIR_ASCENT = 3
 uint8 STAIR_DESCENT = 4
 uint8 RAMP_ASCENT = 5
 uint8 RAMP_DESCENT = 6
+uint8 SIT = 7
+uint8 SIT_TO_STAND = 8
+uint8 STAND_TO_SIT = 9
+uint8 RUN = 10
 uint8 CUSTOM = 255  # a mode of the user's own; see `name`
 
 std_msgs/Header header   # stamp: the newest sample used; if stale, the last sample plus the timeout

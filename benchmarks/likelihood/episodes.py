@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.likelihood.bouts import bout, draw_gait
+from benchmarks.likelihood.bouts import Gait, bout, draw_gait
 from benchmarks.likelihood.movement import (
     RATE_HZ,
     UNLABELLED,
@@ -26,7 +26,7 @@ from gait_intent_ros.leg.imu.frame import SegmentFrame
 from gait_intent_ros.leg.imu.likelihood import MotionInputs
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
 from gait_intent_ros.signals.kinds import IMU_CHANNELS
-from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.labels import GAIT_MODES
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
@@ -43,7 +43,12 @@ class Examples(NamedTuple):
 
 
 def varied_episode(walks: Sequence[Walk], random: Random) -> Examples:
-    """Bouts of real strides, with stands between them."""
+    site, gait, whole = varied_movement(walks, random)
+    return _examples(site, readings_of(site, gait, whole, random), whole.parts, random)
+
+
+def varied_movement(walks: Sequence[Walk], random: Random) -> tuple[str, Gait, Movement]:
+    """Bouts of real strides, with stands between them, at some site."""
     site = str(random.choice(list(_SITE_SHARES), p=list(_SITE_SHARES.values())))
     own = [walk for walk in walks if (walk.site == "foot") == (site == "foot")]
     gait, walk = draw_gait(random), own[random.integers(len(own))]
@@ -58,16 +63,17 @@ def varied_episode(walks: Sequence[Walk], random: Random) -> Examples:
         pieces += [stand(walk.site, tilt_rad, walked.tilt_rad[0], random), walked]
         tilt_rad = walked.tilt_rad[-1]
     first = random.integers(_LENGTH // 5) * random.integers(2)
-    whole = Movement(
-        *(np.concatenate(each)[first:][:_LENGTH] for each in zip(*pieces, strict=True))
-    )
+    columns = (np.concatenate(each)[first:][:_LENGTH] for each in zip(*pieces, strict=True))
+    return site, gait, Movement(*columns)
+
+
+def readings_of(site: str, gait: Gait, whole: Movement, random: Random) -> Floats:
     if site == "foot":
         offset_m = np.array([random.uniform(-0.12, 0.06), 0, 0])
     else:
         offset_m = np.array([0, 0, random.uniform(-0.05, 0.08) - 0.15 * (site == "ankle")])
     readings = ideal_readings(whole, offset_m, random)
-    readings = with_knocks(readings, whole, gait.size / gait.slowing, random)
-    return _examples(site, readings, whole.parts, random)
+    return with_knocks(readings, whole, gait.size / gait.slowing, random)
 
 
 def patient_episode(trial: Trial, random: Random) -> Examples:
@@ -87,7 +93,7 @@ def patient_episode(trial: Trial, random: Random) -> Examples:
     return _examples("shank", readings, parts, random)
 
 
-def key_frame_episode(random: Random) -> Examples:
+def key_frames(random: Random) -> tuple[str, Trial]:
     """The simulated wearer, who alone has feet on stairs and ramps."""
     site = str(random.choice(list(_SITE_SHARES)))
     script = [
@@ -95,14 +101,18 @@ def key_frame_episode(random: Random) -> Examples:
         for _ in range(2)
         for mode, low_s, high_s in (
             ("stand", 0.5, 3),
-            (str(random.choice(STANDARD_MODES[1:])), 3, 6),
-            (str(random.choice(STANDARD_MODES[1:])), 3, 6),
+            (str(random.choice(GAIT_MODES[1:])), 3, 6),
+            (str(random.choice(GAIT_MODES[1:])), 3, 6),
         )
     ]
     spec = StreamSpec(f"left_{site}", IMU_CHANNELS, RATE_HZ)
     trial = simulate([*script, Activity("stand", 2)], [spec], random.integers(100, 2**31))
-    trial = slowed(trial, between(random, 0.9, 1.2) * between(random, 1, 4, 0.15))
-    block = trial.blocks[spec.name][:_LENGTH]
+    return site, slowed(trial, between(random, 0.9, 1.2) * between(random, 1, 4, 0.15))
+
+
+def key_frame_episode(random: Random) -> Examples:
+    site, trial = key_frames(random)
+    block = trial.blocks[f"left_{site}"][:_LENGTH]
     swings = trial.labels.at("left_contact", block.times_ns) == "0"
     parts = parts_of(swings)
     stands = trial.labels.at("mode", block.times_ns) == "stand"

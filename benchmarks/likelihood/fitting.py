@@ -12,7 +12,7 @@ from benchmarks.likelihood.episodes import (
     patient_episode,
     varied_episode,
 )
-from benchmarks.likelihood.walks import Walk, walk_of
+from benchmarks.likelihood.walks import Walk, walks_of
 from benchmarks.results.data import Data
 from gait_intent_ros.learning.fitting.adamw import AdamW, random_network
 from gait_intent_ros.learning.network import Network
@@ -28,8 +28,7 @@ CREDITS = {
 }
 # A severe patient is kept for scoring, as is imu_treadmill with its pressure plate.
 HELD_BACK = "p948"
-# How often each of a set's legs is drawn. Those of leg_ramps are short, and many; stairs
-# count twice.
+# How often each of a set's legs is drawn. Those of leg_ramps are short, and many.
 _WALK_WEIGHTS = {"imu_stroke": 3, "leg_ramps": 1}
 _EPISODES, _PATIENT_SHARE, _KEY_FRAME_SHARE = 4200, 0.05, 0.14
 _HIDDEN_UNITS = (128, 64)
@@ -40,17 +39,7 @@ _INPUT_NOISE = 0.03
 def fit_likelihood(data: Data, jobs: int = 1) -> tuple[Network, NDArray[np.float32]]:
     """The network and its log priors."""
     trials = {name: [it for it in data.trials(name) if it.person != HELD_BACK] for name in CREDITS}
-    walks = [
-        walk
-        for name, weight in _WALK_WEIGHTS.items()
-        for trial in trials[name]
-        for spec in trial.streams
-        if spec.site != "thigh"
-        for walk in [walk_of(spec, trial.blocks[spec.name])]
-        * weight
-        * (1 + ("stair" in trial.name))
-        if len(walk.rests) >= 4
-    ]
+    walks = [it for name, weight in _WALK_WEIGHTS.items() for it in walks_of(trials[name], weight)]
     seeds = np.array_split(np.arange(_EPISODES), jobs)
     tasks = (delayed(_episodes)(walks, trials["shank_patients"], own) for own in seeds)
     episodes = [episode for own in Parallel(jobs)(tasks) for episode in own]

@@ -1,5 +1,6 @@
 """A real walk as a path that can be walked again. Its swings are model-labelled, in hindsight."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from gait_intent_ros.leg.imu.frame import SegmentFrame
 from gait_intent_ros.leg.imu.strapdown import SENSOR_HEIGHTS_M
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.kinds import GRAVITY_M_S2
+from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import StreamSpec
 
 # After the turn's trough and its end: where a pressure plate puts toe-off and the strike.
@@ -29,6 +31,17 @@ class Walk(NamedTuple):
     path: CubicSpline
     swings: NDArray[np.bool_]
     rests: NDArray[np.intp]
+
+
+def walks_of(trials: Iterable[Trial], weight: int) -> list[Walk]:
+    """Each foot and shank so many times, and twice as often on stairs."""
+    return [
+        walk
+        for trial in trials
+        for spec in trial.streams
+        if spec.site != "thigh" and len((walk := walk_of(spec, trial.blocks[spec.name])).rests) >= 4
+        for _ in range(weight * (1 + ("stair" in trial.name)))
+    ]
 
 
 def walk_of(spec: StreamSpec, block: SampleBlock) -> Walk:
@@ -70,7 +83,10 @@ def swings_of(forward_rad_s: Floats, rate_hz: float, site: str) -> NDArray[np.bo
     rate = gaussian_filter1d(forward_rad_s, 0.01 * rate_hz)
     slow = gaussian_filter1d(forward_rad_s, 0.06 * rate_hz)
     crests, _ = find_peaks(slow, 0.4 * np.percentile(slow, 97), distance=0.65 * rate_hz)
-    random = np.random.default_rng(0)
+    random, delays_s = (
+        np.random.default_rng(0),
+        _EVENT_DELAYS_S["foot" if site == "foot" else "shank"],
+    )
     swings, reach = np.zeros(len(rate), bool), round(0.3 * rate_hz)
     for start, stop in runs(rate > 0):
         if start > reach and stop < len(rate) and ((start <= crests) & (crests < stop)).any():
@@ -78,7 +94,7 @@ def swings_of(forward_rad_s: Floats, rate_hz: float, site: str) -> NDArray[np.bo
             # A flat trough is left only where the turn picks up.
             trough += np.flatnonzero(rate[trough:start] <= 0.9 * rate[trough]).max(initial=0)
             # Rounded at random, since the delays are a sample or two.
-            lift, landing = (int(s * rate_hz + random.random()) for s in _EVENT_DELAYS_S[site])
+            lift, landing = (int(s * rate_hz + random.random()) for s in delays_s)
             swings[trough + lift : stop + landing] = True
     return swings
 

@@ -3,23 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from unittest import mock
+from functools import partial
 
-import numpy as np
-
-from benchmarks.departure.fitting import examples_by_person, fit_departure_network
-from benchmarks.results.alterations import mirrored, rotated
-from benchmarks.results.belts import with_belts
+from benchmarks.results.alterations import (
+    clipped,
+    mirrored,
+    noisy,
+    overflowing,
+    rotated,
+    spiked,
+    vibrating,
+)
+from benchmarks.results.belts import standing_belt, with_belts
 from benchmarks.results.columns import Findings, Studies, column_of, validated
 from benchmarks.results.data import Data
 from benchmarks.results.faults import Fault, only, with_fault
 from benchmarks.results.tables import cell, filled, listing, table
-from gait_intent_ros.alarm import estimator as detectors
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer
 from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.settings.rig import Rig, SlipSettings
-from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.recording import Trial
 
 INPUT_COUNTS = (18, 15, 11)
@@ -34,23 +37,6 @@ QUIET_SETS = (
 )
 # Beside the default, 0.5.
 SENSITIVITIES = (0.25, 0.75)
-
-_NETWORK_FOLDS = 3
-_SPIKE_M_S2 = 327.68
-_SPIKED_FRACTION = 0.002
-_GYRO_RANGE_RAD_S = np.radians(250)
-
-
-def spiked(values: Samples) -> np.ndarray:
-    """Single readings of acceleration with a flipped top bit."""
-    hit = np.random.default_rng(0).random(values.shape) < _SPIKED_FRACTION
-    return values - np.sign(values) * hit * np.repeat([_SPIKE_M_S2, 0], 3)
-
-
-def overflowing(values: Samples) -> np.ndarray:
-    """A gyro whose count wraps round at ±250 °/s."""
-    wrapped = (values[:, 3:] + _GYRO_RANGE_RAD_S) % (2 * _GYRO_RANGE_RAD_S) - _GYRO_RANGE_RAD_S
-    return np.hstack((values[:, :3], wrapped))
 
 
 def _scored(trials: Iterable[Trial], sensitivity: float = 0.5) -> list[Result]:
@@ -73,7 +59,7 @@ def _of_kind(kind: str, results: Sequence[Result]) -> list[Result]:
 
 
 def untrained_alarm(data: Data) -> Findings:
-    """The sets on which the departure network was not fitted."""
+    """The sets to which the network was not fitted."""
     findings = {name: column_of(_scored(data.trials(name))) for name in QUIET_SETS}
     for name in ("imu_slips", "imu_trips"):
         trials = data.trials(name)
@@ -91,31 +77,40 @@ def untrained_alarm(data: Data) -> Findings:
 
 
 def belt_alarm(data: Data) -> Findings:
-    """Each person meets a departure network that was fitted without them."""
-    examples = examples_by_person(data)
     sets = {name: data.trials(name) for name in ("imu_stroke", "imu_treadmill")}
     sets["imu_stroke with spikes"] = [_faulty(it, spiked) for it in sets["imu_stroke"]]
-    sets["imu_stroke, gyro overflowing"] = [_faulty(it, overflowing) for it in sets["imu_stroke"]]
+    for name in ("imu_stroke", "imu_walk"):
+        sets[f"{name}, gyro overflowing"] = [_faulty(it, overflowing) for it in data.trials(name)]
+    results = {name: _scored(trials) for name, trials in sets.items()}
     belts = data.trials("belt_slips")
-    belted = sorted({trial.person for trial in belts} - set(examples))
-    results: dict[str, list[Result]] = defaultdict(list)
-    for fold in range(_NETWORK_FOLDS):
-        held_out = [*examples, *belted][fold::_NETWORK_FOLDS]
-        network = fit_departure_network(
-            part for person, parts in examples.items() if person not in held_out for part in parts
-        )
-        with mock.patch.object(detectors, "shipped_network", return_value=network):
-            for name, trials in sets.items():
-                prefix = "treadmill" if name == "imu_treadmill" else "stroke"
-                results[name] += _scored(t for t in trials if prefix + t.person[1:] in held_out)
-            own = [trial for trial in belts if trial.person in held_out]
-            results["belt"] += _scored(own)
-            legs = list(map(_perturbed_leg, own))
-            results["belt, rotated and mirrored"] += _scored(map(rotated, map(mirrored, legs)))
-            for sensitivity in SENSITIVITIES:
-                results[f"belt at {sensitivity}"] += _scored(legs, sensitivity)
-    results |= {f"belt `{kind}`": _of_kind(kind, results["belt"]) for kind in BELT_KINDS}
+    everyone, legs = _scored(belts), list(map(_perturbed_leg, belts))
+    strangers = [result for result in everyone if result.trial.person.startswith("slips")]
+    for kind in BELT_KINDS:
+        results[f"belt `{kind}`"] = _of_kind(kind, everyone)
+        results[f"belt `{kind}`, new people"] = _of_kind(kind, strangers)
+    results["belt"] = everyone
+    results["belt, rotated and mirrored"] = _scored(map(rotated, map(mirrored, legs)))
+    results |= {f"belt at {each}": _scored(legs, each) for each in SENSITIVITIES}
     return {name: column_of(each) for name, each in results.items()}
+
+
+def hard_alarm(data: Data) -> Findings:
+    """Another lab's slips, a belt under a standing wearer, and sensors that hide an event."""
+    slips, trips = (
+        [t for t in data.trials(n) if t.labels.perturbations] for n in ("imu_slips", "imu_trips")
+    )
+    stands = (it for name in ("imu_slips", "imu_walk") for it in data.trials(name))
+    sets = {
+        "another lab's real slips": data.cases("legs/real_slip_*"),
+        "standing belt": list(filter(None, map(standing_belt, stands))),
+        "imu_trips under vibration": [_faulty(it, partial(vibrating, it)) for it in trips],
+        **{
+            f"imu_slips, noise of {size} m/s²": [_faulty(it, partial(noisy, size)) for it in slips]
+            for size in (2, 8)
+        },
+        "imu_slips, clipped at 2 g and 200 °/s": [_faulty(it, clipped) for it in slips],
+    }
+    return {name: column_of(_scored(trials)) for name, trials in sets.items()}
 
 
 def trained_alarm(data: Data) -> Findings:
@@ -145,6 +140,7 @@ def pruning(data: Data) -> Findings:
 STUDIES = {
     "untrained_alarm": untrained_alarm,
     "belt_alarm": belt_alarm,
+    "hard_alarm": hard_alarm,
     "suzuki": pruning,
     "trained_alarm": trained_alarm,
 }
@@ -154,7 +150,7 @@ def section(studies: Studies) -> str:
     found = {**studies["untrained_alarm"], **studies["belt_alarm"], **studies["trained_alarm"]}
     slips = ("slip.found", "slip.delay", "slip.wrong_leg")
     trips = ("slip.trips_found", "slip.trip_delay", "slip.trip_wrong_leg")
-    quiet = ("slip.false_alarms", "slip.known")
+    quiet = ("slip.false_alarms", "slip.false_alarms_in_movement", "slip.known")
 
     def rows(names: Iterable[str], keys: Sequence[str]) -> str:
         return listing({name: found[name] for name in names}, keys)
@@ -178,8 +174,8 @@ def section(studies: Studies) -> str:
         ]
         for each in sorted((0.5, *SENSITIVITIES))
     )
-    stroke = [name for name in found if name.startswith(("imu_stroke", "imu_treadmill"))]
-    belts = [*(f"belt `{kind}`" for kind in BELT_KINDS), "belt, rotated and mirrored"]
+    stroke = [name for name in studies["belt_alarm"] if name.startswith("imu_")]
+    belts = [name for name in found if name.startswith(("belt `", "belt,"))]
     return filled(
         __file__,
         slips=rows(("imu_slips", "imu_slips, rotated and mirrored", "trained"), slips),
@@ -187,6 +183,7 @@ def section(studies: Studies) -> str:
         belts=rows(belts, (*slips[:2], quiet[0])),
         other_belts=rows((name for name in found if ": " in name), slips[:2]),
         false_alarms=rows(("imu_slips", "trained", *stroke, *QUIET_SETS), quiet),
+        hard=listing(studies["hard_alarm"], (*slips[:2], *trips[:2], quiet[0], quiet[2])),
         curve=table(headings, curve),
         suzuki=listing(studies["suzuki"], (*slips[:2], quiet[0])),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gait_intent_ros.signals.block import SampleBlock, Samples
-from gait_intent_ros.signals.kinds import SensorKind
+from gait_intent_ros.signals.kinds import GRAVITY_M_S2, SensorKind
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
 
@@ -68,3 +68,37 @@ def _altered(
         values = alter(blocks[name].values, random).astype(np.float32)
         blocks[name] = SampleBlock(name, blocks[name].times_ns, values)
     return dataclasses.replace(trial, blocks=blocks)
+
+
+_SPIKE_M_S2 = 327.68
+_SPIKED_FRACTION = 0.002
+_GYRO_RANGE_RAD_S = np.radians(250)
+
+
+def spiked(values: Samples) -> np.ndarray:
+    """Single readings of acceleration with a flipped top bit."""
+    hit = np.random.default_rng(0).random(values.shape) < _SPIKED_FRACTION
+    return values - np.sign(values) * hit * np.repeat([_SPIKE_M_S2, 0], 3)
+
+
+def overflowing(values: Samples) -> np.ndarray:
+    """A gyro whose count wraps round at ±250 °/s."""
+    wrapped = (values[:, 3:] + _GYRO_RANGE_RAD_S) % (2 * _GYRO_RANGE_RAD_S) - _GYRO_RANGE_RAD_S
+    return np.hstack((values[:, :3], wrapped))
+
+
+def vibrating(trial: Trial, values: Samples) -> np.ndarray:
+    """A motor adds 0.2 to 0.3 g at 25 to 30 Hz to each axis."""
+    random = np.random.default_rng(zlib.crc32(trial.name.encode()))
+    turns = random.uniform(25, 30) * np.arange(len(values)) / trial.streams[0].rate_hz
+    waves = np.sin(2 * np.pi * (turns[:, None] + random.random(6)))
+    return values + waves * np.repeat([random.uniform(0.2, 0.3) * GRAVITY_M_S2, 0], 3)
+
+
+def noisy(size_m_s2: float, values: Samples) -> np.ndarray:
+    return np.random.default_rng(0).normal(values, np.repeat([size_m_s2, 0], 3))
+
+
+def clipped(values: Samples) -> np.ndarray:
+    limits = np.repeat([2 * GRAVITY_M_S2, np.radians(200)], 3)
+    return values.clip(-limits, limits)

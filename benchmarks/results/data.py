@@ -30,6 +30,13 @@ SPLITS: dict[str, Split] = {
     "shank_modes": "person",
     "leg_ramps": "person",
     "shank_patients": "person",
+    "hip_exo_modes": "person",
+    "hip_exo_stroke": "trial",
+    "hip_force": "trial",
+    "hip_heel": "trial",
+    "joints_treadmill": "trial",
+    "thigh_stroke": "person",
+    "imu_sit_run": "person",
 }
 
 
@@ -50,6 +57,10 @@ class Data:
             it.recording.load()
             for it in find_recordings(self._people(name)[: self.max_people], Rig())
         ]
+
+    def cases(self, pattern: str) -> list[Trial]:
+        paths = sorted((self.folder / "cases").glob(pattern))
+        return [it.recording.load() for it in find_recordings(paths, Rig())]
 
     def folds(self, name: str) -> list[splits.Fold]:
         """Those of `gait-intent evaluate --cross-validate`."""

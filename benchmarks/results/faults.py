@@ -1,7 +1,7 @@
 """A recording as a slower walker, or a failing sensor, would have given it."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -57,6 +57,12 @@ def only(trial: Trial, *names: str) -> Trial:
     streams = tuple(spec for spec in trial.streams if spec.name in names)
     blocks = {spec.name: trial.blocks[spec.name] for spec in streams}
     return dataclasses.replace(trial, streams=streams, blocks=blocks)
+
+
+def at_sites(trials: Iterable[Trial], *sites: str) -> list[Trial]:
+    """Those that have a sensor there, with no others."""
+    alone = (only(it, *(spec.name for spec in it.streams if spec.site in sites)) for it in trials)
+    return [trial for trial in alone if trial.streams]
 
 
 def with_cells(trial: Trial, groups: Sequence[Sequence[int]]) -> Trial:

@@ -2,48 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 
-from gait_intent_ros.alarm.braking import BrakingRule
-from gait_intent_ros.alarm.departure import DepartureDetector, shipped_network
-from gait_intent_ros.alarm.model import SLIP_SITES, SlipModel, Thresholds, default_thresholds
+from gait_intent_ros.alarm.detector import PerturbationDetector
+from gait_intent_ros.alarm.model import SLIP_SITES, SlipModel, Thresholds
 from gait_intent_ros.alarm.network import NetworkDetector
-from gait_intent_ros.alarm.sliding import MIN_RATE_HZ, SlidingRule
-from gait_intent_ros.alarm.threshold import AdaptiveThreshold
-from gait_intent_ros.alarm.tracker import AlarmTracker, Detector
+from gait_intent_ros.alarm.support import Support
+from gait_intent_ros.alarm.tracker import AlarmTracker, Scores
 from gait_intent_ros.leg.followers import LegsEstimator
 from gait_intent_ros.leg.lead import Lead
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.kinds import SIDES, Side
-from gait_intent_ros.signals.states import Alarm, AlarmState, Reason
+from gait_intent_ros.signals.states import AlarmState, Reason
 from gait_intent_ros.signals.streams import StreamSpec, leg_streams, match_channels
-
-# The network sees 62 ms, so after this it is looking at something else.
-_BETWEEN_NETWORK_EVENTS_NS = 50_000_000
-
-
-def alarm_tracker(
-    side: Side, stream: StreamSpec, model: SlipModel | None = None, sensitivity: float = 0.5
-) -> AlarmTracker:
-    """An IMU at another site than the model's gets the default thresholds."""
-    thresholds: Thresholds = default_thresholds(stream.site)
-    if model and stream.site == model.site:
-        if model.network:
-            published = NetworkDetector(model.network, model.kept_inputs, Decimator(stream).rate_hz)
-            return AlarmTracker(side, [published], sensitivity, _BETWEEN_NETWORK_EVENTS_NS)
-        thresholds = model.thresholds or thresholds
-    detectors = list(map(AdaptiveThreshold, default_detectors(stream), thresholds))
-    return AlarmTracker(side, detectors, sensitivity)
-
-
-def default_detectors(stream: StreamSpec) -> list[Detector]:
-    """In the order of `Thresholds`. On too slow a sensor there is only the first, which says so."""
-    rate_hz = Decimator(stream).rate_hz
-    if rate_hz < MIN_RATE_HZ:
-        return [SlidingRule(rate_hz)]
-    departure = DepartureDetector(shipped_network(), stream.site, rate_hz)
-    return [SlidingRule(rate_hz), departure, BrakingRule(rate_hz)]
-
 
 # A detector starts cold, so a brief fault is waited out, and a spare is left only after a while.
 _PATIENCE_NS = 500 * NS_PER_MS
@@ -51,56 +22,68 @@ _HAND_BACK_NS = 3 * NS_PER_S
 
 
 class LegAlarm:
-    """Only the lead's detector runs."""
+    """Only the lead's detector runs. `scores` are its latest, less what the leg rules out."""
 
     def __init__(
         self, side: Side, streams: Sequence[StreamSpec], model: SlipModel | None, sensitivity: float
     ) -> None:
         self.streams = streams
-        self.trackers = {s.name: alarm_tracker(side, s, model, sensitivity) for s in streams}
+        self.tracker = AlarmTracker(side, sensitivity)
+        self.scores = Scores(Reason.WARMING_UP)
+        self._detectors = {spec.name: _detector(spec, model) for spec in streams}
         self._lead = Lead(streams, _PATIENCE_NS)
-        self._failed_ns = dict.fromkeys(self.trackers, 0)
-        self._counts = dict.fromkeys(self.trackers, 0)
+        self._support = Support()
+        self._failed_ns = dict.fromkeys(self._detectors, 0)
         self._running = streams[0].name
-        self._state = AlarmState(0, side)
+        self._oriented: set[str] = set()
 
     @property
     def lead(self) -> StreamSpec:
         return self._lead.stream
 
     def update(self, observation: Observation) -> AlarmState | None:
+        self._support.note(observation)
         time_ns, name = observation[:2]
+        if name not in self._detectors:
+            return None
         usable = observation.motion is not None and observation.fault is None
         if not usable:
             self._failed_ns[name] = time_ns
-        is_quiet = self._state.state in (Alarm.CLEAR, Alarm.UNKNOWN)
-        suits = is_quiet and abs(time_ns - self._failed_ns[name]) > _HAND_BACK_NS
+        suits = not self.tracker.held and abs(time_ns - self._failed_ns[name]) > _HAND_BACK_NS
         if (chosen := self._lead.choose(observation, usable, suits)) is None:
             return None
-        name, tracker = chosen.stream, self.trackers[chosen.stream]
-        if name != self._running:
+        name, motion, detector = chosen.stream, chosen.motion, self._detectors[chosen.stream]
+        has_lost_axes = motion is not None and not motion.oriented and name in self._oriented
+        if name != self._running or motion is None or chosen.fault or has_lost_axes:
             self._running = name
-            tracker.interrupt(time_ns, Reason.WARMING_UP)
-        if chosen.motion is None:
-            state = tracker.interrupt(time_ns, chosen.reason)
+            detector.reset()
+        if motion is None:
+            return self.tracker.interrupt(time_ns, chosen.reason)
+        if chosen.fault or has_lost_axes:
+            scores = Scores(chosen.reason if chosen.fault else Reason.UNFAMILIAR_INPUT)
         else:
-            state = tracker.update(chosen.motion)
-            if chosen.fault and state.state is Alarm.UNKNOWN:
-                state = state._replace(reason=chosen.fault.reason)
-        if len(self._counts) > 1:
-            self._counts[name], last = state.event_count, self._state
-            count = sum(self._counts.values())
-            if count != state.event_count or time_ns != state.time_ns:
-                onset_ns = last.onset_ns if count == last.event_count else state.onset_ns
-                state = state._replace(time_ns=time_ns, onset_ns=onset_ns, event_count=count)
-        self._state = state
-        return state
+            if motion.oriented:
+                self._oriented.add(name)
+            scores = detector.weigh(motion)
+            if detector.heeds_the_leg:
+                may_slip, may_trip = self._support.allows(observation)
+                slip, trip = scores.slip * may_slip, scores.trip * may_trip
+                scores = Scores(scores.hindrance, slip, trip, scores.slip_m_s, scores.trip_m_s)
+        self.scores = scores
+        return self.tracker.update(time_ns, scores, detector.pause_ns, motion.oriented)
+
+
+def _detector(spec: StreamSpec, model: SlipModel | None) -> PerturbationDetector | NetworkDetector:
+    rate_hz, own = Decimator(spec).rate_hz, model if model and model.site == spec.site else None
+    if own and own.network:
+        return NetworkDetector(own.network, own.kept_inputs, rate_hz)
+    return PerturbationDetector(spec.site, rate_hz, (own and own.thresholds) or Thresholds())
 
 
 class AlarmEstimator(LegsEstimator[AlarmState]):
     def __init__(self, offered: Sequence[StreamSpec], legs: dict[Side, LegAlarm]) -> None:
         super().__init__(offered, legs)
-        self.trackers = [tracker for leg in legs.values() for tracker in leg.trackers.values()]
+        self.trackers = [leg.tracker for leg in legs.values()]
 
 
 def slip_estimator(

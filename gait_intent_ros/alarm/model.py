@@ -1,7 +1,5 @@
 """A trained slip detector. One serves both legs."""
 
-import operator
-from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 
 from gait_intent_ros.learning.arrays import require
@@ -13,33 +11,20 @@ LAGS_S = (0.0, 0.0125, 0.025, 0.0375, 0.05, 0.0625)
 LAGGED_INPUTS = 3 * len(LAGS_S)
 
 
+THRESHOLD_RANGE = (0.6, 4.0)
+
+
 @dataclass(frozen=True)
 class Thresholds:
-    """Where each of the default detectors alarms. The departure's score has no unit."""
+    """The default detector's scores at which it alarms."""
 
-    sliding_m_s: float
-    departure: float
-    braking_m_s: float
-
-    def __iter__(self) -> Iterator[float]:
-        return iter(astuple(self))
-
-    def __getitem__(self, index: int) -> float:
-        return list(self)[index]
-
-
-LOWEST_THRESHOLDS = Thresholds(0.2, 0.7, 0.4)
-HIGHEST_THRESHOLDS = Thresholds(2.0, 4.0, 2.0)
-
-
-def default_thresholds(site: str) -> Thresholds:
-    """A foot takes its landings undamped, and shuffles in turns."""
-    return Thresholds(1.0, 1.3, 0.9) if site == "foot" else Thresholds(0.75, 1.0, 0.7)
+    slip: float = 1.0
+    trip: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class SlipModel:
-    """Either thresholds for the default detectors, or a network.
+    """Either thresholds for the default detector, or a network.
 
     The network reads the `kept_inputs` of the lagged acceleration. Its last output is the slip.
     """
@@ -63,10 +48,9 @@ class SlipModel:
                 "The slip network does not fit its inputs.",
             )
         else:
+            lowest, highest = THRESHOLD_RANGE
             require(
-                self.thresholds
-                and all(map(operator.le, LOWEST_THRESHOLDS, self.thresholds))
-                and all(map(operator.le, self.thresholds, HIGHEST_THRESHOLDS)),
+                self.thresholds and all(lowest <= it <= highest for it in astuple(self.thresholds)),
                 "The slip detector's threshold is missing or out of range.",
             )
 

@@ -1,15 +1,16 @@
 """Suzuki and Yu's network: a score from the acceleration now and at five earlier instants."""
 
-import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from gait_intent_ros.alarm.model import LAGGED_INPUTS, LAGS_S
+from gait_intent_ros.alarm.tracker import Scores
 from gait_intent_ros.learning.network import Network
 from gait_intent_ros.leg.imu.motion import SegmentMotion
-from gait_intent_ros.signals.states import Alarm, Reason
+from gait_intent_ros.signals.block import NS_PER_MS
+from gait_intent_ros.signals.states import Reason
 
 
 class LaggedAcceleration:
@@ -53,8 +54,9 @@ _MIN_PROBABILITY = 1e-15
 class NetworkDetector:
     """It reaches 1 where the slip is the largest output. It tells no direction or size."""
 
-    kind = Alarm.SLIP
-    change_m_s = math.nan
+    heeds_the_leg = False
+    # It sees 62 ms, so after this it is looking at something else.
+    pause_ns = 50 * NS_PER_MS
 
     def __init__(self, network: Network, inputs: Sequence[int], rate_hz: float) -> None:
         self._network = network
@@ -64,11 +66,11 @@ class NetworkDetector:
     def reset(self) -> None:
         self._lags.reset()
 
-    def weigh(self, motion: SegmentMotion) -> float | Reason:
+    def weigh(self, motion: SegmentMotion) -> Scores:
         self._oriented_s = self._oriented_s + motion.dt_s if motion.oriented else 0.0
         if not (motion.oriented and self._lags.push(motion)) or self._oriented_s < _SETTLING_S:
-            return Reason.WARMING_UP
+            return Scores(Reason.WARMING_UP)
         # One row at a time: a batch would round differently for each way of cutting the stream.
         (outputs,) = self._network.probabilities(np.array([self._lags.read()])).tolist()
         slip: float = outputs.pop()
-        return (slip / (max(outputs) + _MIN_PROBABILITY)) ** _ODDS_POWER
+        return Scores(Reason.NONE, (slip / (max(outputs) + _MIN_PROBABILITY)) ** _ODDS_POWER)

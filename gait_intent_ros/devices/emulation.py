@@ -21,7 +21,7 @@ from gait_intent_ros.devices.emulated_ports import (
 from gait_intent_ros.devices.emulators.trigno import TrignoServer
 from gait_intent_ros.devices.emulators.witmotion import WitMotionSensor
 from gait_intent_ros.devices.emulators.xsens import XsensSensor
-from gait_intent_ros.devices.protocol import RELAY_PROTOCOL, Protocol, find_protocol
+from gait_intent_ros.devices.protocol import TOPIC_PROTOCOLS, Protocol, find_protocol
 from gait_intent_ros.devices.wiring import Tap, taps_of
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.settings.device import DeviceSettings, network_address
@@ -32,6 +32,7 @@ from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
+_TOPIC_KEYS = ("topic", "frame_id", "joint", "field")
 _SERVE_NS = 10 * NS_PER_MS
 _SERIAL_SENSORS = {"witmotion": WitMotionSensor, "xsens": XsensSensor}
 
@@ -241,12 +242,12 @@ def _with_frames_for_topics(rig: Rig) -> Rig:
     devices, streams = dict(rig.devices), dict(rig.streams)
     for name, device in rig.devices.items():
         taps = taps_of(rig, name)
-        if device.protocol == RELAY_PROTOCOL:
+        if device.protocol in TOPIC_PROTOCOLS:
             devices[name] = DeviceSettings(
                 "frame", name, least_interval_ms=device.least_interval_ms
             )
             for number, stream in enumerate(tap.spec.name for tap in taps):
-                streams[stream] = replace(streams[stream], topic=None, frame_id=None, id=number)
+                streams[stream] = replace(streams[stream], id=number, **dict.fromkeys(_TOPIC_KEYS))
     return replace(rig, devices=devices, streams=streams)
 
 

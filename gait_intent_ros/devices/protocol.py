@@ -12,6 +12,7 @@ from gait_intent_ros.devices.health import RATE_FIX
 from gait_intent_ros.devices.links import Link, open_link
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.device import DeviceSettings
+from gait_intent_ros.settings.fields import JOINT_STATE
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.kinds import KINDS, SensorKind
 from gait_intent_ros.signals.streams import StreamSpec
@@ -22,7 +23,21 @@ _Result = TypeVar("_Result")
 Dialogue = Generator[None, None, _Result]
 
 STEP_S = 0.05
-RELAY_PROTOCOL = "ros_imu"
+
+
+class TopicProtocol(NamedTuple):
+    """One that is read from a topic: its type if that is fixed, and the rig's keys for it."""
+
+    type_name: str | None
+    needed_keys: tuple[str, ...]
+    other_keys: tuple[str, ...]
+
+
+TOPIC_PROTOCOLS = {
+    "ros_imu": TopicProtocol("sensor_msgs/msg/Imu", ("topic",), ("frame_id",)),
+    "ros_joints": TopicProtocol(JOINT_STATE, ("topic", "joint"), ("field",)),
+    "ros_field": TopicProtocol(None, ("topic", "field"), ("frame_id", "joint")),
+}
 
 _BITS_PER_BYTE_ON_THE_WIRE = 10
 
@@ -212,8 +227,8 @@ def protocol_names() -> list[str]:
 
 def find_protocol(name: str) -> type[Protocol]:
     names = protocol_names()
-    if name == RELAY_PROTOCOL:
+    if name in TOPIC_PROTOCOLS:
         raise InputError(f"{name} is read from a topic, not from bytes. Use the imu_relay node.")
     if name not in names:
-        raise InputError(f"'{name}' is not a protocol. {suggest(name, [*names, RELAY_PROTOCOL])}")
+        raise InputError(f"'{name}' is not a protocol. {suggest(name, [*names, *TOPIC_PROTOCOLS])}")
     return importlib.import_module(f"{protocols.__name__}.{name}").PROTOCOL

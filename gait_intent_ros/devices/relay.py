@@ -1,4 +1,4 @@
-"""Turns the samples of IMUs that have a ROS driver of their own into blocks, with no ROS."""
+"""Turns the messages of sensors that have a ROS driver of their own into blocks, with no ROS."""
 
 import math
 import time
@@ -10,9 +10,10 @@ import numpy as np
 from gait_intent_ros.devices.clock import HostClock
 from gait_intent_ros.devices.feed import DriverBlock, Feed
 from gait_intent_ros.devices.health import DeviceStatus
-from gait_intent_ros.devices.protocol import DECODER_COUNT, RELAY_PROTOCOL, Packet, Ticker
+from gait_intent_ros.devices.protocol import DECODER_COUNT, TOPIC_PROTOCOLS, Packet, Ticker
 from gait_intent_ros.devices.wiring import taps_of
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.settings.fields import MessageFields
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.deadlines import OLDEST_LIVE_NS, is_old_date
@@ -26,9 +27,9 @@ _HALVES = {"acceleration": slice(0, 3), "gyro": slice(3, 6)}
 class _Topic:
     """Makes whole samples of one sensor from a topic's messages, or says why it cannot."""
 
-    def __init__(self, frame_id: str | None, is_live: bool) -> None:
+    def __init__(self, frame_id: str | None, is_live: bool, has_halves: bool) -> None:
         self.problem: str | None = None
-        self._frame_id, self._is_live = frame_id, is_live
+        self._frame_id, self._is_live, self._has_halves = frame_id, is_live, has_halves
         self._row = [math.nan] * 6
         self._awaited = set(_HALVES)
         self._first_ns: int | None = None
@@ -44,10 +45,11 @@ class _Topic:
                 self.problem = f"has the frame_id '{frame_id}'. Correct 'frame_id' in the rig."
             return None
         self._has_own_frame, self._first_ns = True, self._first_ns or now_ns
-        self._take_halves(row, frame_id, now_ns)
+        if self._has_halves:
+            self._take_halves(row, frame_id, now_ns)
         self.problem = self._refusal(stamp_ns, now_ns)
-        if self.problem:
-            return None
+        if self.problem or not self._has_halves:
+            return None if self.problem else list(row)
         for half in tuple(self._awaited):
             if now_ns - self._heard.get(half, ("", self._first_ns))[1] < _MEMORY_NS:
                 return None
@@ -91,14 +93,18 @@ class Relay:
     ) -> None:
         taps = taps_of(rig, device_name)
         device = rig.devices[device_name]
-        if device.protocol != RELAY_PROTOCOL:
+        if device.protocol not in TOPIC_PROTOCOLS:
             raise InputError(f"{device_name} is read from a port, not a topic. Use a driver node.")
+        self.type_name = TOPIC_PROTOCOLS[device.protocol].type_name
+        self.reads_fields = device.protocol != "ros_imu"
         self.streams = tuple(tap.spec for tap in taps)
         self.topics = {spec.name: rig.streams[spec.name].topic or "" for spec in self.streams}
         self._feeds = {tap.spec.name: Feed(tap, device.least_interval_ms) for tap in taps}
         self._sources = {
-            name: _Topic(rig.streams[name].frame_id, rig.source == "live") for name in self._feeds
+            name: _Topic(rig.streams[name].frame_id, rig.source == "live", not self.reads_fields)
+            for name in self._feeds
         }
+        self._fields = {name: MessageFields(rig.streams[name]) for name in self._feeds}
         self._is_local = rig.network == "local"
         self._counts = dict.fromkeys(self._feeds, 0)
         self._host = HostClock(host_ns)
@@ -108,8 +114,20 @@ class Relay:
     def holds_samples(self) -> bool:
         return any(feed.held for feed in self._feeds.values())
 
+    def row(self, stream: str, message: object) -> list[float] | None:
+        """The numbers that the rig picks from a message, if it has them."""
+        try:
+            return self._fields[stream].row(message)
+        except InputError as error:
+            self.complain([stream], str(error))
+            return None
+
+    def complain(self, streams: Sequence[str], problem: str) -> None:
+        for stream in streams:
+            self._sources[stream].problem = problem
+
     def push(self, stream: str, stamp_ns: int, row: Sequence[float], frame_id: str = "") -> None:
-        """`row` is acceleration, then angular rate. A stamp of 0 is one that was never set."""
+        """An IMU's `row` is acceleration, then angular rate. A stamp of 0 was never set."""
         if (sample := self._sources[stream].sample(stamp_ns, row, frame_id)) is None:
             return
         arrival_ns, offset_ns = time.monotonic_ns(), self._host.offset_ns()
@@ -127,14 +145,16 @@ class Relay:
 
     def status(self) -> DeviceStatus:
         now_ns, streams = time.monotonic_ns(), {}
+        kind = (self.type_name or "message").replace("/msg", "")
         for name, feed in self._feeds.items():
             status, topic = feed.status(now_ns, 0, ""), self.topics[name]
             problem = status.problem and f"{name} on {topic} {status.problem}"
-            if refusal := self._sources[name].problem:
+            unfound = None if self._counts[name] else self._fields[name].missing_joint()
+            if refusal := self._sources[name].problem or unfound:
                 problem = f"{name} on {topic} {refusal}"
             elif feed.is_silent(now_ns, self._listening_ns):
                 problem = (
-                    f"{name}: no fresh sensor_msgs/Imu on {topic}. Start that sensor's driver, "
+                    f"{name}: no fresh {kind} on {topic}. Start that sensor's driver, "
                     "and check 'topic' in the rig and the clock that stamps it."
                     + " Another computer's topic needs 'network: subnet'."
                     * self._is_local

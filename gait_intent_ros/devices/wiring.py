@@ -5,15 +5,16 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from gait_intent_ros.devices.protocol import RELAY_PROTOCOL, Protocol, find_protocol
+from gait_intent_ros.devices.protocol import TOPIC_PROTOCOLS, Protocol, find_protocol
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.settings.device import DeviceSettings, network_address
 from gait_intent_ros.settings.rig import Rig, StreamSettings
 from gait_intent_ros.signals.block import Samples
+from gait_intent_ros.signals.kinds import KINDS
 from gait_intent_ros.signals.streams import StreamSpec
 
-_RELAY_KEYS = ("protocol", "least_interval_ms", "topic", "frame_id")
-_PORT_KEYS = ("protocol", "least_interval_ms", "port", "baud", "publish_imu")
+_KEYS = ("protocol", "least_interval_ms")
+_PORT_KEYS = (*_KEYS, "port", "baud", "publish_imu")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Tap:
 def driver_kind(rig: Rig, device_name: str) -> str:
     """Which node a device needs. Raises InputError if its part of the rig is wrong."""
     kinds = {tap.spec.kind for tap in taps_of(rig, device_name)}
-    if rig.devices[device_name].protocol == RELAY_PROTOCOL:
+    if rig.devices[device_name].protocol in TOPIC_PROTOCOLS:
         return "relay"
     # The three executables are one program, and their names only tell the processes apart.
     return next((kind for kind in ("insole", "imu") if kind in kinds), "emg")
@@ -63,18 +64,21 @@ def taps_of(rig: Rig, device_name: str) -> list[Tap]:
     specs = [spec for spec in rig.live_streams() if rig.streams[spec.name].device == device_name]
     if not specs:
         raise InputError(f"{where}: no stream uses it. Give a stream 'device: {device_name}'.")
+    by_topic = TOPIC_PROTOCOLS.get(device.protocol)
     try:
-        protocol = None if device.protocol == RELAY_PROTOCOL else _checked_protocol(device, specs)
+        protocol = None if by_topic else _checked_protocol(device, specs)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    keys = _RELAY_KEYS if protocol is None else _PORT_KEYS + protocol.keys
+    keys = _KEYS if protocol is None else _PORT_KEYS + protocol.keys
     for field in fields(device):
         if field.name not in keys and getattr(device, field.name) != field.default:
             raise InputError(f"{where}.{field.name}: {device.protocol} has no such key. Remove it.")
     taps: list[Tap] = []
     for spec in specs:
         try:
-            _check_keys(rig.streams[spec.name], keys, device.protocol)
+            _check_keys(
+                rig.streams[spec.name], *(by_topic[1:] if by_topic else (keys, ())), device.protocol
+            )
             taps.append(_tap(spec, rig.streams[spec.name], protocol))
             if protocol is not None:
                 _check_sharing(taps[-1], taps[:-1])
@@ -96,16 +100,21 @@ def _checked_protocol(device: DeviceSettings, specs: Sequence[StreamSpec]) -> Pr
     return protocol
 
 
-def _check_keys(stream: StreamSettings, keys: Sequence[str], protocol_name: str) -> None:
-    for key in ("id", "topic", "frame_id"):
-        if key in keys and key != "frame_id" and getattr(stream, key) is None:
+def _check_keys(
+    stream: StreamSettings, needed: Sequence[str], allowed: Sequence[str], protocol_name: str
+) -> None:
+    for key in ("id", "topic", "frame_id", "joint", "field"):
+        if key in needed and not (getattr(stream, key) or getattr(stream, key) == 0):
             raise InputError(f"{protocol_name} needs the key '{key}'. Add it.")
-        if key not in keys and getattr(stream, key) is not None:
+        if key not in (*needed, *allowed) and getattr(stream, key) is not None:
             raise InputError(f"{protocol_name} has no use for the key '{key}'. Remove it.")
 
 
 def _tap(spec: StreamSpec, stream: StreamSettings, protocol: Protocol | None) -> Tap:
-    kinds, width = (("imu",), 6) if protocol is None else (protocol.kinds, protocol.width)
+    kinds: Sequence[str] = tuple(KINDS) if stream.joint or stream.field else ("imu",)
+    width = None if stream.joint or stream.field else 6
+    if protocol:
+        kinds, width = protocol.kinds, protocol.width
     if spec.kind not in kinds:
         raise InputError(f"its device carries only {' and '.join(kinds)} streams. Use another.")
     columns = protocol.default_columns(spec) if protocol else None

@@ -33,6 +33,7 @@ _CALIBRATION_NS = 2500 * NS_PER_MS
 _KNOWN_STEP_NS = 10 * NS_PER_MS
 # Slow walking swings the shank faster than this; shifting weight does not.
 _SWING_RAD_S = 2.0
+_MOVING_RAD_S = 0.7
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class SlipScores(Tally):
     known_instants: int = 0
     trip_delays_ms: tuple[float, ...] = ()
     trip_wrong_leg: int = 0
+    moving_s: float = 0.0
 
     @property
     def all_delays_ms(self) -> tuple[float, ...]:
@@ -65,6 +67,7 @@ class SlipScores(Tally):
             "found": share(sum(map(math.isfinite, self.delays_ms)), slips),
             "delay": median_ms(self.delays_ms),
             "false_alarms": per_minute(self.false_alarms, self.duration_s),
+            "false_alarms_in_movement": per_minute(self.false_alarms, self.moving_s),
             "wrong_leg": share(self.wrong_leg, slips),
             "known": share(self.known_instants, self.instants),
             "trips_found": share(sum(map(math.isfinite, self.trip_delays_ms)), trips),
@@ -108,7 +111,9 @@ def score_slip(trial: Trial, states: Sequence[AlarmState]) -> SlipScores:
             if lag <= _RECOVERY_NS and (leg == side or lag >= 0)
         }
     false_alarms = _count_merged(t for t, leg, _ in alarms if (t, leg) not in excused)
-    scores += SlipScores(false_alarms=false_alarms, duration_s=_watched_s(trial))
+    scores += SlipScores(
+        false_alarms=false_alarms, duration_s=_watched_s(trial), moving_s=_moving_s(trial)
+    )
     return sum((_score_known(trial, side, changes[side]) for side in SIDES), scores)
 
 
@@ -126,6 +131,14 @@ def _watched_s(trial: Trial) -> float:
     specs = filter(None, (leg_stream(trial.streams, side, SLIP_SITES) for side in SIDES))
     lengths_ns = [sum(end - start for start, end in unbroken_spans(trial, [s])) for s in specs]
     return max(lengths_ns, default=0) / NS_PER_S
+
+
+def _moving_s(trial: Trial) -> float:
+    """The seconds in which some IMU of a lower leg turns."""
+    blocks = (trial.blocks[spec.name] for spec in trial.streams if spec.site in SLIP_SITES)
+    turning = (it.times_ns[np.abs(it.values[:, 3:]).max(axis=1) > _MOVING_RAD_S] for it in blocks)
+    seconds = {int(second) for times_ns in turning for second in np.unique(times_ns // NS_PER_S)}
+    return min(len(seconds), _watched_s(trial))
 
 
 def _score_known(trial: Trial, side: Side, changes: Sequence[AlarmState]) -> SlipScores:

@@ -81,6 +81,14 @@ FALLS_UNDER_LOAD = Fault(
     "falls under load, so its sign is turned. To be sure, change the sign of 'scale' in the rig.",
     Reason.NONE,
 )
+JOINT_REVERSED = Fault(
+    "moves as a walker's would with flexion negative. Change the sign of 'scale' in the rig."
+)
+JOINT_TOO_WIDE = Fault(
+    "turns further than a joint can, so it is probably in degrees or counts. Give it in rad "
+    "('scale' in the rig).",
+    dead=True,
+)
 
 
 @functools.cache

@@ -26,7 +26,7 @@ class Leg(Protocol[LegState_co]):
         """The one that it follows now."""
 
     def update(self, observation: Observation) -> LegState_co | None:
-        """Takes the observations of all its streams, and gives a state for those of the lead."""
+        """Takes all the observations of its leg, and gives a state for those of the lead."""
 
 
 class LegsEstimator(Generic[LegState]):
@@ -37,7 +37,10 @@ class LegsEstimator(Generic[LegState]):
         self.followed = tuple(spec for leg in legs.values() for spec in leg.streams)
         self.model = LegModel(offered if legs else (), self.followed)
         self._updates: dict[str, Callable[[Observation], LegState | None]] = {
-            spec.name: leg.update for leg in legs.values() for spec in leg.streams
+            spec.name: leg.update
+            for side, leg in legs.items()
+            for spec in self.model.streams
+            if spec.side == side
         }
 
     def opening_reason(self, side: Side) -> Reason:

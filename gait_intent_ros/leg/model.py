@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 from gait_intent_ros.leg.guard import InputGuard, Interruption
+from gait_intent_ros.leg.joint.cycle import JOINTS
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.leg.state import Leg
@@ -17,6 +18,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 # The sites that can tell contact, best first.
 CONTACT_SITES = ("insole", "foot", "ankle", "shank")
+STATE_SITES = (*CONTACT_SITES, *JOINTS)
 
 _TIME = itemgetter(0)
 
@@ -32,23 +34,24 @@ class LegModel:
         offered = tuple(offered)
         names = {spec.name for spec in wanted}
         references = [spec for site in CONTACT_SITES for spec in offered if spec.site == site]
-        others = [spec for spec in offered if spec.name in names and spec not in references]
-        self.streams = (*references, *others)
+        joints = [spec for site in JOINTS for spec in offered if spec.site == site]
+        followed = (*references, *joints)
+        self.streams = (*followed, *(s for s in offered if s.name in names and s not in followed))
         self._guard = InputGuard(self.streams)
         self._sensors: dict[str, Sensor] = {
             spec.name: pkgutil.resolve_name(f"{__package__}.{KINDS[spec.kind].judge}")(spec)
             for spec in self.streams
         }
         for sensor in self._sensors.values():
-            sensor.meet([self._sensors[spec.name] for spec in references])
+            sensor.meet(*([self._sensors[s.name] for s in own] for own in (references, joints)))
         self.legs = {
             side: Leg(side, own)
             for side in SIDES
-            if (own := [spec for spec in references if spec.side == side])
+            if (own := [spec for spec in followed if spec.side == side])
         }
         for leg, other in permutations(self.legs.values()) if len(self.legs) > 1 else ():
             leg.opposite = other.timeline
-        self._leg_of = {spec.name: self.legs[spec.side] for spec in references if spec.side}
+        self._leg_of = {spec.name: self.legs[spec.side] for spec in followed if spec.side}
 
     def push(self, *blocks: SampleBlock, until_ns: int | None = None) -> list[Observation]:
         """In time order. `until_ns` says that all samples up to then are in, as offline."""

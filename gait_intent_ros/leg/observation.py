@@ -1,5 +1,6 @@
 """What the leg model makes of one sample."""
 
+import math
 from typing import NamedTuple
 
 from gait_intent_ros.leg.evidence import Evidence
@@ -19,6 +20,15 @@ class FootLoad(NamedTuple):
     calibration: Calibration
     load: float
     heel_load: float
+
+
+class Cycle(NamedTuple):
+    """Of a joint, or a thigh. Its angle has any zero. `swings` only where that is sure."""
+
+    angle_rad: float
+    percent: float = math.nan
+    swings: bool = False
+    is_still: bool = False
 
 
 class Observation(NamedTuple):
@@ -41,6 +51,7 @@ class Observation(NamedTuple):
     evidence: Evidence | None = None
     # An unloaded foot that others hold to be on the ground.
     is_overruled: bool = False
+    cycle: Cycle | None = None
     # The leg's, where this sensor leads it.
     state: PhaseState | None = None
 

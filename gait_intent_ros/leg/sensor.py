@@ -35,13 +35,13 @@ class Sensor:
         self._idle = self._is_alike = False
         self._compared_ns = 0
 
-    def meet(self, references: "list[Sensor]") -> None:
-        """Those that can tell contact, best first. This one may be among them."""
-        self._references = [other.timeline for other in references if other is not self]
+    def meet(self, references: "list[Sensor]", joints: "list[Sensor]") -> None:
+        """Those that can tell contact, best first, and those that only follow the stride."""
+        self._references = [it.timeline for it in references if it is not self]
         lesser = references[references.index(self) + 1 :] if self in references else []
         side, site = self.spec.side, self.spec.site
         self._agreement = Agreement([it.timeline for it in lesser if it.spec.side == side])
-        for other in references:
+        for other in (*references, *joints):
             if other.spec.site == site and other.spec.side != side:
                 self._opposite = other.timeline
 
@@ -89,3 +89,10 @@ class Sensor:
     def _events_elsewhere(self, start_ns: int, now_ns: int) -> int:
         """The most heel strikes and toe-offs that any other sensor has shown."""
         return max((each.events_between(start_ns, now_ns) for each in self._references), default=0)
+
+
+class Bystander(Sensor):
+    """Its signals are the lab's own, so nobody knows what they should do."""
+
+    def _is_idle(self, time_ns: int, active: bool) -> bool:
+        return False

@@ -9,18 +9,19 @@ from gait_intent_ros.leg.evidence import swings
 from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.imu.strapdown import SENSOR_HEIGHTS_M
 from gait_intent_ros.leg.lead import OBSERVATIONS_KEPT, Lead
-from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.observation import Cycle, Observation
 from gait_intent_ros.leg.recent_strides import RecentStrides
 from gait_intent_ros.leg.stride_filter import StrideFilter
 from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
 from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.signals.kinds import GRAVITY_M_S2, Side
+from gait_intent_ros.signals.kinds import Side
 from gait_intent_ros.signals.states import PUSH_OFF_PERCENT, Phase, PhaseState, Reason
 from gait_intent_ros.signals.streams import StreamSpec
 
 # A wearer who stands for longer has stopped, which is no stride.
 LONGEST_PAUSE_S = 0.5
 _LAST_PERCENT = 99.9
+_MOMENT_S = 1e-3
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,7 @@ class LegSettings:
     max_percent_per_s: float = 400.0
     # A push-off that takes longer has stalled, as on tiptoe.
     longest_push_off_stances: float = 0.9
-    # A runner's IMU reads this much for most of the time, in strides this short. The likelihood
-    # knows no running, so its stance is believed only for as long as a runner's lasts.
-    running_m_s2: float = 1.3 * GRAVITY_M_S2
-    running_share: float = 0.6
-    running_stride_s: float = 0.9
+    # The likelihood knows no running, so its stance is believed only for as long as a runner's.
     running_stance_share: float = 0.35
     shortest_stance_s: float = 0.15
     # A leg that has stood bends and rocks too. Its first swing must be this probable, and this much
@@ -54,6 +51,8 @@ class LegSettings:
     # No swing lasts longer than this, and this many usual ones.
     longest_swing_s: float = 0.75
     longest_swings: float = 1.5
+    # By a joint alone, the foot may be off the ground from here to the heel strike.
+    sure_stance_percent: float = 55.0
 
 
 SETTINGS = LegSettings()
@@ -77,8 +76,9 @@ class Leg:
         self._filtered_ns: int | None = None
         self._clocks_s = dict.fromkeys(self._heard_by_name, 0.0)
         self._percent = math.nan
-        self._standing_s = self._swung_s = self._pushed_s = self._jolted_share = 0.0
+        self._standing_s = self._swung_s = self._pushed_s = 0.0
         self._is_stalled = False
+        self._still_ns = 0
 
     def update(self, observation: Observation) -> PhaseState | None:
         """Takes the observations of all its sensors, and gives a state for those of the lead."""
@@ -96,6 +96,8 @@ class Leg:
         time_ns, dt_s = chosen.time_ns, self._run_filter(chosen)
         if chosen.contact is None:
             return self._unknown(time_ns, chosen.reason)
+        if chosen.cycle:
+            return self._by_joint(time_ns, chosen.cycle)
         if chosen.load:
             if self._strides.contact is None:
                 for change in chosen.past:
@@ -110,7 +112,7 @@ class Leg:
         self._swung_s = self._swung_s + max(dt_s, 1e-9) if in_air else 0.0
         if self._swung_s > SETTINGS.longest_swing_s + SETTINGS.longest_swings * strides.swing_s:
             return self._unknown(time_ns, Reason.LOW_CONFIDENCE)
-        runs = self._runs(chosen.motion, dt_s)
+        runs = chosen.motion is not None and chosen.motion.runs
         presumed = in_air and not runs and self._must_be_down(time_ns)
         state = self._known(time_ns, dt_s, not in_air, presumed)
         if not runs:
@@ -119,6 +121,34 @@ class Leg:
         if in_air or strides.elapsed_s(time_ns) < state.stance_fraction * strides.duration_s:
             return state
         return state._replace(phase=Phase.UNKNOWN, reason=Reason.UNFAMILIAR_INPUT)
+
+    def _by_joint(self, time_ns: int, cycle: Cycle) -> PhaseState:
+        """A joint foresees the heel strike, and has no word on the toe-off."""
+        strides, percent, last = self._strides, cycle.percent, self._percent
+        if (percent - last) % 100 > 50:
+            percent = last
+        self._percent = percent
+        may_be_up = percent > SETTINGS.sure_stance_percent
+        if math.isnan(percent):
+            strides.interrupt()
+            self._still_ns = self._still_ns if self._standing_s else time_ns
+        else:
+            strides.update(time_ns, not may_be_up)
+            strides.toe_off_ns = None
+        self._standing_s = cycle.is_still * ((time_ns - self._still_ns) / NS_PER_S + _MOMENT_S)
+        self.timeline.note(time_ns, Footing.UNKNOWN)
+        return PhaseState(
+            time_ns,
+            self._side,
+            Phase.SWING if cycle.swings else Phase.STANCE,
+            Reason.NONE,
+            min(percent, _LAST_PERCENT),
+            strides.duration_s,
+            strides.count,
+            strides.heel_strike_ns,
+            presumed=may_be_up and not cycle.swings,
+            standing_s=self._standing_s,
+        )
 
     def _run_filter(self, chosen: Observation) -> float:
         """Gives the time since it last ran."""
@@ -138,7 +168,7 @@ class Leg:
             if spec.name == chosen.stream:
                 continue
             other = next((it for it in reversed(heard) if it.time_ns <= time_ns - LAG_NS), None)
-            if other and other.motion and other.contact is not None:
+            if other and other.motion and other.evidence is not None:
                 age_ns = time_ns - other.time_ns
                 if age_ns <= LAG_NS + spec.timeout_ns:
                     belief.weigh(other.evidence, SETTINGS.others_weight, age_ns / NS_PER_S)
@@ -151,14 +181,6 @@ class Leg:
         rolling_m_s = -SENSOR_HEIGHTS_M.get(self.lead.stream.site, 0.0) * motion.sagittal_rad_s
         speed_m_s = math.hypot(motion.forward_m_s - rolling_m_s, motion.upward_m_s)
         return speed_m_s > SETTINGS.first_swing_m_s * math.sqrt(motion.tempo)
-
-    def _runs(self, motion: SegmentMotion | None, dt_s: float) -> bool:
-        acceleration_m_s2 = math.hypot(motion.acc_x, motion.acc_y, motion.acc_z) if motion else 0.0
-        self._jolted_share += dt_s * (
-            (acceleration_m_s2 > SETTINGS.running_m_s2) - self._jolted_share
-        )
-        is_quick = self._strides.duration_s < SETTINGS.running_stride_s
-        return is_quick and self._jolted_share > SETTINGS.running_share
 
     def _must_be_down(self, time_ns: int) -> bool:
         """Of two legs that seem to swing in a walk, the one that began first goes on."""

@@ -18,7 +18,7 @@ _CLASSES = {
     "insole_driver": "sources.driver.DriverNode",
     "imu_driver": "sources.driver.DriverNode",
     "emg_driver": "sources.driver.DriverNode",
-    "imu_relay": "sources.imu_relay.ImuRelayNode",
+    "imu_relay": "sources.relay.RelayNode",
     "player": "sources.player.PlayerNode",
     "gait_phase": "estimation.gait_phase.GaitPhaseNode",
     "feature_windower": "estimation.feature_windower.FeatureWindowerNode",

@@ -5,12 +5,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from gait_intent_ros.leg.insole.calibration import Calibration
-from gait_intent_ros.leg.lead import Lead
 from gait_intent_ros.leg.observation import FootLoad, Observation
 from gait_intent_ros.leg.state import LONGEST_PAUSE_S
-from gait_intent_ros.phase.thigh import ThighPhase
 from gait_intent_ros.signals.block import NS_PER_S
-from gait_intent_ros.signals.kinds import Side
 from gait_intent_ros.signals.states import Phase, PhaseState
 from gait_intent_ros.signals.streams import StreamSpec
 
@@ -27,65 +24,19 @@ class StanceDivider(Protocol):
 
 
 class LegPhase:
-    """The leg's state, with its stance divided by an insole. A thigh stands in last of all."""
+    """The leg's state, with its stance divided by an insole."""
 
-    def __init__(
-        self, side: Side, streams: Sequence[StreamSpec], divider: StanceDivider | None
-    ) -> None:
-        self.streams = streams
+    def __init__(self, streams: Sequence[StreamSpec], divider: StanceDivider | None) -> None:
+        self.streams, self.lead = streams, streams[0]
+        self._specs = {spec.name: spec for spec in streams}
         self._divider = divider
         self._calibration: Calibration | None = None
         self._phase = Phase.UNKNOWN
-        self._thigh_name = f"{side}_thigh"
-        self._specs = {spec.name: spec for spec in streams}
-        lower = [spec for spec in streams if spec.name != self._thigh_name]
-        self._lower_lead = streams[0]
-        # Beside the thigh, the lower sensors count as one: the slowest of them.
-        self._lower = max(lower, key=lambda spec: spec.period_ns, default=streams[0])
-        self._lead = Lead(list(dict.fromkeys((self._lower, *streams[len(lower) :]))))
-        self._thigh = ThighPhase(side)
-        self._thigh_state = PhaseState(0, side)
-        self._strikes = self._strikes_by_thigh = 0
-
-    @property
-    def lead(self) -> StreamSpec:
-        by_thigh = self._lead.stream.name == self._thigh_name
-        return self._lead.stream if by_thigh else self._lower_lead
 
     def update(self, observation: Observation) -> PhaseState | None:
-        if observation.stream == self._thigh_name:
-            chosen = self._lead.choose(observation, self._follow_thigh(observation), suits=True)
-        elif state := observation.state:
-            self._lower_lead = self._specs[observation.stream]
-            if self._thigh_name not in self._specs:
-                return self._divided(state, observation)
-            self._strikes = state.stride_count
-            as_one = observation._replace(stream=self._lower.name)
-            chosen = self._lead.choose(as_one, not state.reason, state.phase is not Phase.SWING)
-        else:
+        if (state := observation.state) is None:
             return None
-        if chosen is None:
-            return None
-        if chosen.state:
-            state = self._divided(chosen.state, chosen)
-        else:
-            state = self._thigh_state
-            self._phase = state.phase
-        count = self._strikes + self._strikes_by_thigh
-        return state._replace(time_ns=chosen.time_ns, stride_count=count)
-
-    def _follow_thigh(self, observation: Observation) -> bool:
-        """Whether it can stand in for a lower sensor, as it can only in a steady walk."""
-        motion, count = observation.motion, self._thigh_state.stride_count
-        if motion and not motion.faulty:
-            self._thigh_state = self._thigh.step(motion)
-        else:
-            self._thigh_state = self._thigh.unknown(observation.time_ns, observation.reason)
-        if self._lead.stream.name == self._thigh_name:
-            self._strikes_by_thigh += self._thigh_state.stride_count - count
-        return not math.isnan(self._thigh_state.percent)
-
-    def _divided(self, state: PhaseState, observation: Observation) -> PhaseState:
+        self.lead = self._specs[observation.stream]
         load, previous, self._phase = observation.load, self._phase, state.phase
         if state.phase is not Phase.STANCE or state.standing_s > LONGEST_PAUSE_S:
             return state

@@ -34,7 +34,8 @@ class Pipeline:
         rig: Rig = _DEFAULT_RIG,
         jobs: Collection[str] = JOBS,
     ) -> None:
-        mode_model = model.mode if model and "mode" in jobs else None
+        tells_mode = "mode" in jobs and rig.mode.method != "external"
+        mode_model = model.mode if model and tells_mode else None
         self._phase = phase_estimator(streams, rig.phase.method) if "phase" in jobs else None
         self._slip = (
             slip_estimator(streams, model.slip if model else None, rig.slip.sensitivity)
@@ -42,8 +43,8 @@ class Pipeline:
             else None
         )
         self._strides = StrideMeter(streams) if self._phase else None
-        is_kinematic = "mode" in jobs and not mode_model and rig.mode.method == "kinematic"
-        self._kinematic = KinematicMode(streams) if is_kinematic else None
+        self._kinematic = KinematicMode(streams) if tells_mode and not mode_model else None
+        self._why_no_mode = why_no_mode(rig)
         estimators = (self._phase, self._slip, self._kinematic)
         followed = [spec for each in estimators if each for spec in each.followed]
         self._mode = mode_model and (
@@ -91,9 +92,13 @@ class Pipeline:
         return states
 
     def _opening_reason(self) -> Reason:
-        if self._kinematic:
-            return Reason.WARMING_UP if self._kinematic.followed else Reason.NO_SENSOR
-        return Reason.WARMING_UP if self._mode else Reason.NO_MODEL
+        has_mode = self._mode or (self._kinematic and self._kinematic.followed)
+        return Reason.WARMING_UP if has_mode else self._why_no_mode
+
+
+def why_no_mode(rig: Rig) -> Reason:
+    """With no model, and no sensor that can do without one."""
+    return Reason.NO_SENSOR if rig.mode.method == "kinematic" else Reason.NO_MODEL
 
 
 def _leg_states(

@@ -17,9 +17,10 @@ from gait_intent_ros.recordings.timing.rates import measured_rate_hz, samples_fo
 from gait_intent_ros.recordings.timing.repeats import spread_repeats, spread_times, without_doubles
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
+from gait_intent_ros.signals.kinds import KINDS
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.recording import Chunk, Recording
-from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.signals.streams import StreamSpec, kind_of
 from gait_intent_ros.storage.notices import notice
 
 _EXTENSIONS = re.compile(
@@ -137,7 +138,7 @@ def _spec(head: SampleBlock, channels: tuple[str, ...], rig: Rig) -> StreamSpec:
     rate_hz = measured_rate_hz(head.times_ns)
     if rate_hz is None:
         raise InputError(f"the time of {head.stream} does not move on. {_TIME_FIX}")
-    if rate_hz < _MIN_RATE_HZ:
+    if rate_hz < min(_MIN_RATE_HZ, KINDS[kind_of(head.stream)].usual_rates_hz[0]):
         raise InputError(f"{head.stream} has only {rate_hz:g} samples a second. {_TIME_FIX}")
     first_ns, last_ns = int(head.times_ns[0]), int(head.times_ns[-1])
     if (np.diff(head.times_ns) >= 0).all():

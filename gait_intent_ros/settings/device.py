@@ -63,6 +63,8 @@ class StreamOrigin:
     scale: tuple[float, ...] | float | None = None
     topic: str | None = None
     frame_id: str | None = None
+    joint: tuple[str, ...] | str | None = None
+    field: tuple[str, ...] | str | None = None
 
     def __post_init__(self) -> None:
         if self.id is not None and not 0 <= self.id <= 255:

@@ -38,9 +38,12 @@ class PhaseSettings:
 
 @dataclass(frozen=True)
 class ModeSettings:
-    """What tells the mode where no model is given. A given model always wins."""
+    """A given model tells the mode, or else the legs' motion does, unless it is `external`.
 
-    method: Literal["model", "kinematic"] = "model"
+    With `kinematic`, it is a fault of the rig if no sensor can.
+    """
+
+    method: Literal["model", "kinematic", "external"] = "model"
 
 
 @dataclass(frozen=True)

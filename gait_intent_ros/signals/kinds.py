@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Side = Literal["left", "right"]
-SensorKind = Literal["insole", "imu", "emg"]
+SensorKind = Literal["insole", "imu", "emg", "joint", "aux"]
 Readings = NDArray[np.float64]
 
 SIDES: tuple[Side, Side] = ("left", "right")
@@ -28,6 +28,8 @@ class Kind:
     # One signal that stands for all its channels in a plot.
     trace_name: str
     trace: Callable[[Readings], Readings]
+    # Sites that have no side, and so are a stream's whole name.
+    trunk_sites: tuple[str, ...] = ()
     # None if the user names them.
     channels: tuple[str, ...] | None = None
     units: str = "any unit"
@@ -48,6 +50,7 @@ KINDS: dict[SensorKind, Kind] = {
     ),
     "imu": Kind(
         sites=IMU_SITES,
+        trunk_sites=("pelvis",),
         judge="imu.sensor.ImuSensor",
         trace_name="turn rate",
         trace=lambda rows: np.linalg.norm(rows[:, 3:], axis=1),
@@ -62,6 +65,23 @@ KINDS: dict[SensorKind, Kind] = {
         usual_rates_hz=(190, 10_500),
         dead_fraction=0.15,
     ),
+    "joint": Kind(
+        sites=("hip", "knee", "ankle_joint"),
+        judge="joint.sensor.JointSensor",
+        trace_name="angle",
+        trace=lambda rows: rows[:, 0],
+        channels=("angle",),
+        units="rad, flexion positive",
+        gain_spread=0.1,
+    ),
+    # Whatever else a lab wants on the same clock, such as a torque.
+    "aux": Kind(
+        sites=(),
+        judge="sensor.Bystander",
+        trace_name="first channel",
+        trace=lambda rows: rows[:, 0],
+        usual_rates_hz=(1, 100_000),
+    ),
 }
 
 
@@ -69,11 +89,13 @@ def stream_names() -> dict[str, SensorKind]:
     return {
         name: kind
         for kind, own in KINDS.items()
-        for name in [f"{side}_{site}" for side in SIDES for site in own.sites] or [kind]
+        for name in [*(f"{side}_{site}" for side in SIDES for site in own.sites), *own.trunk_sites]
+        or [kind]
     }
 
 
 def find_kind(name: str) -> SensorKind | None:
     """None if this is no stream's name."""
     names, suffixed = stream_names(), re.fullmatch(r"([a-z]+)(_[a-z0-9]+)+", name)
-    return names.get(name) or (names.get(suffixed[1]) if suffixed else None)
+    stem = suffixed and suffixed[1] in KINDS and suffixed[1]
+    return names.get(name) or (names.get(stem) if stem else None)

@@ -13,7 +13,7 @@ PerturbationKind = Literal["slip", "trip"]
 PERTURBATION_KINDS: tuple[PerturbationKind, ...] = ("slip", "trip")
 EVENTS = tuple(f"{side}_{kind}" for kind in PERTURBATION_KINDS for side in SIDES)
 LABEL_NAMES = ("mode", "event", "left_contact", "right_contact")
-STANDARD_MODES = (
+GAIT_MODES = (
     "stand",
     "level_walk",
     "stair_ascent",
@@ -21,6 +21,7 @@ STANDARD_MODES = (
     "ramp_ascent",
     "ramp_descent",
 )
+STANDARD_MODES = (*GAIT_MODES, "sit", "sit_to_stand", "stand_to_sit", "run")
 
 
 class Label(NamedTuple):

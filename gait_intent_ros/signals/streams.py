@@ -81,7 +81,7 @@ class StreamSpec:
     @property
     def site(self) -> str:
         """One of its kind's sites, or else the kind."""
-        return self.kind if self.side is None else self.name.partition("_")[2]
+        return self.name.partition("_")[0 if self.side is None else 2]
 
     @property
     def period_ns(self) -> int:

@@ -1,4 +1,4 @@
-"""What an insole, an IMU and a set of electrodes would read on the simulated legs."""
+"""What each kind of sensor would read on the simulated legs."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -26,7 +26,12 @@ _CHAINS = {
     "ankle": (("shank", 0.0, 0.04),),
     "shank": (("shank", 0.0, 0.22),),
     "thigh": (("shank", 0.0, 0.42), ("thigh", 0.0, 0.2)),
+    "pelvis": (("shank", 0.0, 0.42), ("thigh", 0.0, 0.45)),
 }
+# Each joint's flexion is the first segment's angle less the second's.
+_JOINTS = {"hip": ("thigh", None), "knee": ("thigh", "shank"), "ankle_joint": ("foot", "shank")}
+_ENCODER_NOISE_RAD, _ENCODER_ZERO_RAD = 0.001, 0.5
+_PELVIS_TILT_PER_THIGH_ANGLE = 0.08
 _STENCIL = np.array([[-1], [0], [1]])
 _NEAR_STEP_S = 0.004
 # A second derivative jumps at each key frame, so it is taken over a wider span.
@@ -79,7 +84,7 @@ def read_imu(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Ge
     offset = sum(complex(ahead, up) * np.exp(1j * angle(name, wide_s)) for name, ahead, up in chain)
     force = _rate(velocity) + np.diff(offset, 2, axis=0)[0] / _WIDE_STEP_S**2 + 1j * GRAVITY_M_S2
 
-    pitch = angle(chain[-1][0], near_s)
+    pitch = angle(chain[-1][0], near_s) * (1 if spec.side else _PELVIS_TILT_PER_THIGH_ANGLE)
     twist = _mirror(spec) * _TWIST_PER_THIGH_ANGLE * angle("thigh", near_s)
     untilt = np.exp(-1j * pitch[1])
     sagittal = (force.real * np.cos(twist[1]) + 1j * force.imag) * untilt
@@ -92,6 +97,22 @@ def read_imu(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Ge
     readings = (vectors.transpose(2, 0, 1) @ axes).reshape(-1, 6)
     readings += _IMU_BIAS * random.normal(size=6) + _IMU_NOISE * random.normal(size=readings.shape)
     return np.clip(readings, -_IMU_RANGE, _IMU_RANGE)
+
+
+def read_joint(
+    spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator
+) -> Series:
+    """Radians, from a zero of the encoder's own."""
+    curves, (first, second) = legs[spec.side or "left"].curves, _JOINTS[spec.site]
+    angles_rad = np.radians(curves[first](times_s) - (curves[second](times_s) if second else 0))
+    zero_rad = random.uniform(-_ENCODER_ZERO_RAD, _ENCODER_ZERO_RAD)
+    return random.normal(angles_rad + zero_rad, _ENCODER_NOISE_RAD)[:, None]
+
+
+def read_aux(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator) -> Series:
+    """A torque that follows the calf's work. Channels take the legs in turn."""
+    sides = cycle(SIDES)
+    return np.column_stack([legs[next(sides)].curves[MUSCLES[1]](times_s) for _ in spec.channels])
 
 
 def read_emg(spec: StreamSpec, legs: Legs, times_s: Series, random: np.random.Generator) -> Series:

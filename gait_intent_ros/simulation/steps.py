@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gait_intent_ros.errors import InputError, suggest
 from gait_intent_ros.signals.kinds import SIDES, Side
-from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.labels import GAIT_MODES
 from gait_intent_ros.simulation.gaits import (
     DISTURBANCES,
     END,
@@ -49,8 +49,8 @@ class Activity:
         return {side: cause for cause in get_args(Cause) if (side := getattr(self, cause))}
 
     def __post_init__(self) -> None:
-        if self.mode not in STANDARD_MODES:
-            raise InputError(f"Cannot simulate '{self.mode}'. {suggest(self.mode, STANDARD_MODES)}")
+        if self.mode not in GAIT_MODES:
+            raise InputError(f"Cannot simulate '{self.mode}'. {suggest(self.mode, GAIT_MODES)}")
         if not self.duration_s > 0:
             raise InputError(f"{self.mode} lasts {self.duration_s:g} s. Give a positive duration.")
         if self.causes and (self.mode == "stand" or self.duration_s < 3):

@@ -10,9 +10,9 @@ from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
 from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.streams import StreamSpec
+from gait_intent_ros.simulation import sensors
 from gait_intent_ros.simulation.gaits import MUSCLES
 from gait_intent_ros.simulation.leg import Leg
-from gait_intent_ros.simulation.sensors import read_emg, read_imu, read_insole
 from gait_intent_ros.simulation.steps import Activity, Step, plan_steps
 
 _CELLS = ("heel", "rear_arch", "arch", "meta_5", "meta_3", "meta_1", "toe")
@@ -70,8 +70,6 @@ TRAINING_TOUR = (
     Activity("stand", 5),
 )
 
-_READERS = {"insole": read_insole, "imu": read_imu, "emg": read_emg}
-
 
 def simulate(
     script: Sequence[Activity] = TOUR,
@@ -93,7 +91,7 @@ def simulate(
     for spec in streams:
         times_s = np.arange(max(1, round(duration_s * spec.rate_hz))) / spec.rate_hz
         noise = np.random.default_rng([seed, zlib.crc32(spec.name.encode())])
-        values = _READERS[spec.kind](spec, legs, times_s, noise)
+        values = getattr(sensors, f"read_{spec.kind}")(spec, legs, times_s, noise)
         times_ns = np.round(times_s * NS_PER_S).astype(np.int64)
         blocks[spec.name] = SampleBlock(spec.name, times_ns, values.astype(np.float32, order="C"))
     end_ns = max(block.times_ns[-1] for block in blocks.values())

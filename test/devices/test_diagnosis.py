@@ -9,7 +9,7 @@ from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import IMU_CHANNELS, IMU_SITES, SIDES
-from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.labels import GAIT_MODES
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, Activity, simulate
 from support.real_data import real_data
@@ -47,7 +47,7 @@ def on_the_left_leg():
     return spoil(pose, "right_ankle", 4, lambda _: swinging)
 
 
-@pytest.mark.parametrize("mode", STANDARD_MODES)
+@pytest.mark.parametrize("mode", GAIT_MODES)
 def test_sound_sensors_draw_no_complaint(mode):
     imus = [StreamSpec(f"{side}_{at}", IMU_CHANNELS, 100) for side in SIDES for at in IMU_SITES]
     streams = [*DEMO_STREAMS[:2], *imus, DEMO_STREAMS[4]]

@@ -13,7 +13,7 @@ from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import ModeSettings, Rig
 from gait_intent_ros.signals.kinds import IMU_CHANNELS
-from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.labels import GAIT_MODES
 from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, Activity, simulate
@@ -23,7 +23,7 @@ S = 10**9
 STORED = Path(__file__).parents[1] / "stored"
 NAMES = ("left_foot", "left_ankle", "left_shank", "right_ankle")
 STREAMS = (DEMO_STREAMS[0], *(StreamSpec(name, IMU_CHANNELS, 100.0) for name in NAMES))
-TOUR = simulate([Activity(mode, 5) for mode in (*STANDARD_MODES, "stand")], STREAMS)
+TOUR = simulate([Activity(mode, 5) for mode in (*GAIT_MODES, "stand")], STREAMS)
 ANKLES = only(TOUR, "left_ankle", "right_ankle")
 
 
@@ -42,12 +42,12 @@ def named_at(states, *times_s):
 @pytest.mark.parametrize("name", NAMES[:3])
 def test_one_imu_in_any_mounting_names_all_six_modes(name):
     states = modes(rotated(only(TOUR, name)))
-    assert named_at(states, *np.arange(4.5, 35, 5)) == [*STANDARD_MODES, "stand"]
+    assert named_at(states, *np.arange(4.5, 35, 5)) == [*GAIT_MODES, "stand"]
     for state in states:
         assert (state.mode == "unknown") == (state.reason is not Reason.NONE)
         if state.probabilities:
             assert sum(state.probabilities) == pytest.approx(1) and min(state.probabilities) >= 0
-            assert state.confidence == state.probabilities[STANDARD_MODES.index(state.mode)]
+            assert state.confidence == state.probabilities[GAIT_MODES.index(state.mode)]
 
 
 def test_the_states_are_causal_and_do_not_depend_on_the_cuts():
@@ -61,7 +61,7 @@ def test_the_states_are_causal_and_do_not_depend_on_the_cuts():
 @pytest.mark.parametrize("fault", [None, fallen], ids=["silent", "fallen"])
 def test_one_leg_goes_on_without_the_other(fault):
     states = modes(with_fault(ANKLES, "left_ankle", fault, 7))
-    assert named_at(states, 9.5, 14.5, 19.5) == list(STANDARD_MODES[1:4])
+    assert named_at(states, 9.5, 14.5, 19.5) == list(GAIT_MODES[1:4])
 
 
 def test_a_gap_is_unknown_and_the_mode_returns():

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.signals.kinds import GRAVITY_M_S2, IMU_CHANNELS, IMU_SITES, SIDES
-from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.labels import GAIT_MODES
 from gait_intent_ros.signals.streams import Mounting, StreamSpec
 from gait_intent_ros.simulation.leg import Curve
 from gait_intent_ros.simulation.wearer import DEMO_STREAMS, TOUR, TRAINING_TOUR, Activity, simulate
@@ -53,7 +53,7 @@ def test_a_seed_gives_one_recording_whatever_else_is_asked_for():
 @pytest.mark.parametrize("seed", range(4))
 def test_tours_hold_every_mode_and_slip_and_can_loop(script, seed):
     trial = simulate(script, DEMO_STREAMS[:4], seed)
-    assert trial.labels.modes == set(STANDARD_MODES)
+    assert trial.labels.modes == set(GAIT_MODES)
     for side in SIDES:
         onsets_ns = trial.labels.slip_onsets_ns(side)
         assert len(onsets_ns) == sum(activity.slip == side for activity in script) > 0
@@ -141,9 +141,7 @@ def test_muscles_work_harder_upstairs_than_standing():
     assert 2 * stand < walk < climb / 2
 
 
-@given(
-    st.lists(st.builds(Activity, st.sampled_from(STANDARD_MODES), st.floats(0.01, 3)), min_size=1)
-)
+@given(st.lists(st.builds(Activity, st.sampled_from(GAIT_MODES), st.floats(0.01, 3)), min_size=1))
 def test_any_script_fits_the_devices_ranges(script):
     blocks = simulate(script, [*DEMO_STREAMS, imu("left_foot"), imu("left_thigh")]).blocks
     assert np.abs(blocks["emg"].values).max() < 11e-3

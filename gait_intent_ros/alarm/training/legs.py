@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gait_intent_ros.alarm.model import SLIP_SITES
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, Times
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.kinds import SIDES, Side
@@ -49,11 +49,11 @@ class TrainingLeg(NamedTuple):
         """Without the gaps."""
         return len(self.trial.blocks[self.stream.name]) / self.stream.rate_hz
 
-    def motions(self) -> Iterator[SegmentMotion | None]:
-        """None marks an interruption, which no detector's memory may span."""
-        model = LegModel([self.stream])
+    def observations(self) -> Iterator[Observation]:
+        """Of all that tells this leg's state."""
+        model = LegModel(self.trial.streams)
         for chunk in self.trial.chunks():
-            yield from (None if each.fault else each.motion for each in model.push(*chunk.blocks))
+            yield from (it for it in model.push(*chunk.blocks) if it.stream.startswith(self.side))
 
     def once(self, follow: Callable[..., Found], *arguments: object) -> Found:
         """`follow(self, *arguments)`, kept while the trial lives: each fold would ask again."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gait_intent_ros.alarm.model import LAGGED_INPUTS
 from gait_intent_ros.alarm.network import LaggedAcceleration
@@ -15,15 +14,12 @@ from gait_intent_ros.learning.arrays import Floats, Indices
 from gait_intent_ros.learning.fitting.network import NetworkRecipe, fit_network
 from gait_intent_ros.learning.fitting.sampling import grouped_folds, thinned
 from gait_intent_ros.learning.network import Network
-from gait_intent_ros.phase.estimator import phase_estimator
-from gait_intent_ros.signals.block import NS_PER_MS, Times
+from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.signals.states import Phase
-from gait_intent_ros.signals.streams import leg_stream
 
 STANCE, SWING, SLIP = range(3)
 
 _SLIP_FROM_NS, _SLIP_TO_NS = 20 * NS_PER_MS, 150 * NS_PER_MS
-_SWING_RAD_S = 0.5
 _PRUNING_FOLDS = 3
 
 
@@ -67,34 +63,29 @@ def weight_changes(
 
 
 def labelled_lags(leg: TrainingLeg, every: int = 1) -> tuple[Floats, Indices]:
-    """Inputs and classes: each sample of a slip, and one in `every` of the others."""
+    """Inputs and classes: each sample of a slip, and one in `every` of the others.
+
+    Swing is by the contact label, or else by the leg's state.
+    """
     lags = LaggedAcceleration(leg.rate_hz)
     onsets_ns = leg.onsets_ns
-    rows, motions = [], []
-    for number, motion in enumerate(leg.motions()):
-        if motion is None or not motion.oriented:
+    rows, sampled, swings, number = [], [], False, 0
+    for observation in leg.observations():
+        swings = observation.state.phase is Phase.SWING if observation.state else swings
+        if observation.stream != leg.stream.name:
+            continue
+        motion, number = observation.motion, number + 1
+        if motion is None or observation.fault or not motion.oriented:
             lags.reset()
         elif lags.push(motion) and (
             number % every == 0 or any(0 < motion.time_ns - at <= _SLIP_TO_NS for at in onsets_ns)
         ):
             rows.append(lags.read())
-            motions.append(motion)
-    times_ns = np.array([motion.time_ns for motion in motions], dtype=np.int64)
-    by_gyro = np.array([motion.sagittal_rad_s > _SWING_RAD_S for motion in motions], dtype=np.bool_)
+            sampled.append((motion.time_ns, swings))
+    times_ns, by_state = np.array(sampled, dtype=np.int64).reshape(-1, 2).T
+    contact = leg.trial.labels.at(f"{leg.side}_contact", times_ns)
+    is_swing = np.where(contact == "", by_state, contact == "0")
     slipping = near(times_ns, onsets_ns, _SLIP_FROM_NS, _SLIP_TO_NS)
-    classes = np.where(slipping, SLIP, np.where(_is_swing(leg, times_ns, by_gyro), SWING, STANCE))
+    classes = np.where(slipping, SLIP, np.where(is_swing, SWING, STANCE))
     used = slipping | leg.is_ordinary(times_ns)
     return np.reshape(rows, (-1, LAGGED_INPUTS))[used], classes[used]
-
-
-def _is_swing(leg: TrainingLeg, times_ns: Times, by_gyro: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """By the contact label, else by the insole, else by the gyro."""
-    contact = leg.trial.labels.at(f"{leg.side}_contact", times_ns)
-    unlabelled, swing = contact == "", by_gyro
-    insole = leg_stream(leg.trial.streams, leg.side, ("insole",))
-    if insole and unlabelled.any():
-        states = phase_estimator([insole]).push(leg.trial.blocks[insole.name])
-        latest = np.searchsorted([state.time_ns for state in states], times_ns, side="right")
-        phases = np.array([Phase.UNKNOWN, *(state.phase for state in states)])[latest]
-        swing = np.where(phases == Phase.UNKNOWN, by_gyro, phases == Phase.SWING)
-    return np.where(unlabelled, swing, contact == "0")

@@ -80,10 +80,10 @@ def _readers(rig: Rig, arguments: argparse.Namespace, exits: ExitStack) -> list[
         reach = reach_of(rig.network, source)
         # Imported here, so that a rig of plain ports can be checked with no ROS.
         from gait_intent_ros.nodes.runtime.spinning import ros_context
-        from gait_intent_ros.nodes.tools.probes import ImuProbe, StreamProbe
+        from gait_intent_ros.nodes.tools.probes import StreamProbe, TopicProbe
 
         exits.enter_context(ros_context(reach))
-        readers += [ImuProbe(arguments.rig, name, namespace) for name in relayed]
+        readers += [TopicProbe(arguments.rig, name, namespace) for name in relayed]
         readers += [StreamProbe(published, source, namespace)] if published else []
     return readers
 

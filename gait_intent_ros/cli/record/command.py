@@ -56,6 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"set these modes in turn, then stop: stand:20 {UNLABELLED}:5 level_walk:60",
     )
     parser.add_argument(
+        "--topics",
+        nargs="+",
+        default=[],
+        metavar="TOPIC",
+        help="store these too, as they are, under /recorded",
+    )
+    parser.add_argument(
         "--duration", type=seconds, default=math.inf, metavar="S", help="stop after these seconds"
     )
     parser.add_argument(
@@ -107,7 +114,9 @@ class _Session:
         self._exits = contextlib.ExitStack()
 
     def record(self, pressed_keys: Callable[[], str], screen: Screen) -> Take | None:
-        node = self._node = RecorderNode(self._rig.streams, self._source, namespace=self._namespace)
+        node = self._node = RecorderNode(
+            self._rig.streams, self._source, self._arguments.topics, namespace=self._namespace
+        )
         self._opened_s = time.monotonic()
         node.create_steady_timer(_TICK_S, lambda: self._tick(pressed_keys()))
         node.create_steady_timer(REDRAW_INTERVAL_S, lambda: self._draw(screen))
@@ -164,7 +173,8 @@ class _Session:
     def _missing_streams(self) -> str:
         heard, wanted = self._node.heard, self._node.wanted
         silent = (name for name in wanted if name not in heard or heard[name].is_silent)
-        return ", ".join(silent) if wanted else "the sensors"
+        unpublished = (topic.name for topic in self._node.foreign.values() if not topic.type_name)
+        return ", ".join((*silent, *unpublished)) if wanted else "the sensors"
 
     def _draw(self, screen: Screen) -> None:
         if self._take is None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gait_intent_ros.cli.options import seconds
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.tables.cells import label_value
-from gait_intent_ros.signals.labels import STANDARD_MODES
+from gait_intent_ros.signals.labels import GAIT_MODES
 from gait_intent_ros.signals.states import UNKNOWN_MODE
 
 UNLABELLED = "unlabelled"
@@ -42,11 +42,11 @@ def step(text: str) -> Step:
 
 
 def mode_keys(own_modes: Sequence[str]) -> dict[str, str]:
-    """The standard modes keep their keys, so that an operator's habits hold in every session."""
-    modes = list(dict.fromkeys(filter(None, (*STANDARD_MODES, *own_modes))))
+    """The modes of walking keep their keys, so that an operator's habits hold in every session."""
+    modes = list(dict.fromkeys(filter(None, (*GAIT_MODES, *own_modes))))
     if len(modes) > len(_MODE_KEYS):
         raise InputError(
-            f"There are keys for {len(_MODE_KEYS) - len(STANDARD_MODES)} modes of your own. "
+            f"There are keys for {len(_MODE_KEYS) - len(GAIT_MODES)} modes of your own. "
             "Record the others in another bag, or set them with --script."
         )
     return {**dict(zip(_MODE_KEYS, modes, strict=False)), "0": ""}

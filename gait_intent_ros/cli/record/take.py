@@ -10,7 +10,7 @@ from gait_intent_ros.cli.record.slips import SlipMark
 from gait_intent_ros.cli.record.tally import StreamTally, Tally
 from gait_intent_ros.cli.record.writer import BackgroundWriter
 from gait_intent_ros.nodes.tools.recorder import RecorderNode
-from gait_intent_ros.recordings.bags.types import Published
+from gait_intent_ros.recordings.bags.types import PUBLISHED, Published
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.labels import Label
 
@@ -69,7 +69,7 @@ class Take:
             if isinstance(entry, Label):
                 self.tally.add_label(entry)
             elif isinstance(entry, Published):
-                self._has_outputs = True
+                self._has_outputs |= entry.topic.startswith(PUBLISHED)
             else:
                 if (name := entry.block.stream) not in self.tally.streams:
                     self.tally.streams[name] = StreamTally(self._node.heard[name].spec)

@@ -9,14 +9,22 @@ from gait_intent_ros.devices.diagnosis.findings import Findings
 from gait_intent_ros.devices.diagnosis.imu import examine_imu
 from gait_intent_ros.devices.diagnosis.insole import examine_insole
 from gait_intent_ros.devices.diagnosis.sides import crossed_pairs, place_sensors
-from gait_intent_ros.leg.faults import FROZEN, GYRO_TOO_LOW, IDLE, Fault
-from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.leg.faults import (
+    FROZEN,
+    GYRO_TOO_LOW,
+    IDLE,
+    JOINT_REVERSED,
+    JOINT_TOO_WIDE,
+    Fault,
+)
+from gait_intent_ros.leg.model import CONTACT_SITES, LegModel
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.streams import StreamSpec
 
 # A shorter piece may hold nothing but an impact.
 _SHORTEST_S = 1.0
 _EXAMINERS = {"insole": examine_insole, "imu": examine_imu, "emg": examine_emg}
+_NAMED_FAULTS = (IDLE, FROZEN, GYRO_TOO_LOW, JOINT_TOO_WIDE, JOINT_REVERSED)
 _SWAP_FIX = "Swap the two sensors, or their devices in the rig."
 
 SIDE_UNJUDGED = "which leg it is on"
@@ -32,10 +40,10 @@ def diagnose(
     findings = {spec.name: _examine(spec, blocks.get(spec.name)) for spec in streams}
     for spec in streams:
         found = findings[spec.name]
-        # A thigh shows no contact of its own, but steps with the rest of the leg.
-        is_thigh = spec.site == "thigh" and spec.name in blocks
-        found.stepping |= spec.name in swinging or (is_thigh and bool(swinging))
-        dead = [fault for fault in (IDLE, FROZEN, GYRO_TOO_LOW) if fault in seen[spec.name]]
+        # These show no swing of their own, but step with the rest of the leg.
+        follows = spec.side and spec.site not in CONTACT_SITES and spec.name in blocks
+        found.stepping |= spec.name in swinging or bool(follows and swinging)
+        dead = [fault for fault in _NAMED_FAULTS if fault in seen[spec.name]]
         if spec.side and dead and found.level and not found.faults:
             found.unjudged.clear()
             found.dead_channels = list(spec.channels)
@@ -52,13 +60,13 @@ def diagnose(
 def _observe(
     streams: Sequence[StreamSpec], blocks: Mapping[str, SampleBlock]
 ) -> tuple[dict[str, set[Fault]], set[str]]:
-    """The faults that the leg model finds in each stream, and the IMUs in which it finds swings."""
+    """The faults that the leg model finds in each stream, and those in which it finds steps."""
     seen: dict[str, set[Fault]] = {spec.name: set() for spec in streams}
     swinging = set()
     for each in LegModel(streams, streams).push(*blocks.values()):
         if each.fault:
             seen[each.stream].add(each.fault)
-        elif each.contact is False and each.motion:
+        elif (each.contact is False and each.motion) or (each.cycle and each.cycle.percent >= 0):
             swinging.add(each.stream)
     return seen, swinging
 
@@ -80,7 +88,8 @@ def _examine(spec: StreamSpec, block: SampleBlock | None) -> Findings:
         return findings
     readings = block.values.astype(np.float64)
     examine = _EXAMINERS.get(spec.kind)
-    return examine(spec, readings) if examine else Findings(level=f"up to {readings.max():.3g}")
+    level = f"{readings.min():.3g} to {readings.max():.3g}"
+    return examine(spec, readings) if examine else Findings(level=level)
 
 
 def _judge_sides(

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from gait_intent_ros.leg.model import CONTACT_SITES
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.kinds import KINDS, Readings, Side
 from gait_intent_ros.signals.streams import StreamSpec
@@ -18,6 +19,8 @@ _STILL_BELOW, _SWINGING_ABOVE = 0.15, 0.2
 def _swing(spec: StreamSpec, block: SampleBlock) -> Readings:
     """A signal that is high while the leg is in the air."""
     trace = KINDS[spec.kind].trace(block.values.astype(np.float64))
+    if spec.kind == "joint":
+        return np.abs(np.gradient(np.convolve(np.unwrap(trace), np.ones(9), "valid")))
     return -trace if spec.kind == "insole" else trace
 
 
@@ -26,9 +29,9 @@ def crossed_pairs(
 ) -> Iterator[tuple[StreamSpec, StreamSpec]]:
     """Sensors named for one leg, of which one swings while the other stands.
 
-    A thigh turns about as fast in stance as in swing, so it cannot bear witness.
+    A thigh or a joint turns about as fast in stance as in swing, so it cannot bear witness.
     """
-    witnesses = [spec for spec in walking if spec.site != "thigh"]
+    witnesses = [spec for spec in walking if spec.site in CONTACT_SITES]
     for first, second in combinations(witnesses, 2):
         if first.side == second.side:
             one, other = walking[first], walking[second]

@@ -10,7 +10,7 @@ from cython.cimports.gait_intent_ros.leg.imu.sample import (
     distance,
     length,
 )
-from cython.cimports.libc.math import hypot
+from cython.cimports.libc.math import INFINITY, hypot
 from numpy.typing import NDArray
 
 from gait_intent_ros.leg.imu.overflow import LOWEST_RANGE_RAD_S, GyroOverflow
@@ -34,6 +34,11 @@ _MIN_RAIL_RAD_S = cython.declare(cython.double, 2.0)
 _RAIL_TOLERANCE = cython.declare(cython.double, 1.01)
 # Samples that are stamped on arrival come in bunches of up to this length.
 _LONGEST_BUNCH_S = cython.declare(cython.double, 0.075)
+# A leg is smooth at some moment in each span this long, and a motor never is.
+_VIBRATION_SPAN_S = cython.declare(cython.double, 0.7)
+_VIBRATING_M_S2 = cython.declare(cython.double, 0.6)
+_SMOOTHING_S = cython.declare(cython.double, 0.015)
+_ROUGHNESS_MEMORY_S = cython.declare(cython.double, 0.04)
 _LEAP_RAD_S = cython.declare(cython.double, LOWEST_RANGE_RAD_S)
 
 
@@ -58,13 +63,17 @@ class Cleaner:
     _is_timed: cython.bint
     _last_ns: cython.longlong
     _early_s: cython.double
+    _smooth: Vector[4]
+    _roughness_m_s2: cython.double
+    _least_rough_m_s2: cython.double[2]
+    _span_s: cython.double
 
     def __init__(self, spec: StreamSpec) -> None:
         self._factor = decimation_factor(spec)
         self._step_s = self._factor / spec.rate_hz
         self._impact_kept = 1 - 1 / spec.rate_hz / _IMPACT_MEMORY_S
-        # A thigh never turns fast enough to overflow.
-        self._overflow = GyroOverflow(spec.rate_hz, possible=spec.site != "thigh")
+        # These never turn fast enough to overflow.
+        self._overflow = GyroOverflow(spec.rate_hz, possible=spec.site not in ("thigh", "pelvis"))
         self.reset()
 
     def reset(self) -> None:
@@ -73,6 +82,8 @@ class Cleaner:
         self._has_begun = self._was_spike = self._is_timed = False
         self._grouped = 0
         self._early_s = 0.0
+        self._roughness_m_s2, self._span_s = -1, 0
+        self._least_rough_m_s2 = [INFINITY, 0]
 
     def push(self, block: SampleBlock) -> tuple[Times, NDArray[np.float64]]:
         """The times of the steps that this block completes, and a `Sample` for each."""
@@ -91,6 +102,7 @@ class Cleaner:
             if self._grouped == self._factor:
                 self._grouped = 0
                 self._group.dt_s = self._dt_s(stamps_ns[row])
+                self._calm(cython.address(self._group))
                 cython.cast(cython.pointer[Sample], cython.address(rows[done, 0]))[0] = self._group
                 done += 1
         return times_ns, samples
@@ -106,6 +118,30 @@ class Cleaner:
         group.bridged = self._has_spike or (clean.bridged and (new == 1 or group.bridged))
         group.clipped = clean.clipped or (new < 1 and group.clipped)
         group.gyro_clipped = clean.gyro_clipped or (new < 1 and group.gyro_clipped)
+
+    @cython.cfunc
+    def _calm(self, sample: cython.pointer[Sample]) -> cython.void:
+        acc, dt_s = sample.acc, self._step_s
+        smooth: cython.pointer[Vector] = self._smooth
+        least: cython.p_double = self._least_rough_m_s2
+        if self._roughness_m_s2 < 0:
+            smooth[0], smooth[1], smooth[2], smooth[3] = acc, acc, sample.gyro, sample.gyro
+            self._roughness_m_s2 = 2 * _VIBRATING_M_S2
+        new: cython.double = dt_s / (dt_s + _SMOOTHING_S)
+        smooth[0] = blend(1 - new, smooth[0], new, acc)
+        smooth[1] = blend(1 - new, smooth[1], new, smooth[0])
+        smooth[2] = blend(1 - new, smooth[2], new, sample.gyro)
+        smooth[3] = blend(1 - new, smooth[3], new, smooth[2])
+        new = dt_s / (dt_s + _ROUGHNESS_MEMORY_S)
+        rough_m_s2 = distance(acc, blend(2, smooth[0], -1, smooth[1]))
+        self._roughness_m_s2 += new * (rough_m_s2 - self._roughness_m_s2)
+        least[0] = min(least[0], self._roughness_m_s2)
+        self._span_s += dt_s
+        if self._span_s > _VIBRATION_SPAN_S:
+            least[0], least[1], self._span_s = self._roughness_m_s2, least[0], 0
+        sample.calm_acc, sample.calm_gyro = acc, sample.gyro
+        if min(least[0], least[1]) > _VIBRATING_M_S2:
+            sample.calm_acc, sample.calm_gyro = smooth[1], smooth[3]
 
     @cython.cfunc
     def _dt_s(self, time_ns: cython.longlong) -> cython.double:

@@ -12,6 +12,7 @@ from gait_intent_ros.leg.imu.axes import LimbAxes
 from gait_intent_ros.leg.imu.cleaning import Cleaner
 from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.imu.plausibility import Plausibility
+from gait_intent_ros.leg.imu.running import Running
 from gait_intent_ros.leg.imu.strapdown import Strapdown
 from gait_intent_ros.leg.imu.wiring import WiringTrial
 from gait_intent_ros.signals.block import SampleBlock, Times
@@ -29,18 +30,21 @@ class SegmentFrame:
         self._strapdown = Strapdown(stream.site, rate_hz)
         self._wiring = WiringTrial(stream.site, rate_hz)
         self._plausibility = Plausibility()
+        self._running = Running()
         self._outward = -1.0 if stream.side == "left" else 1.0
 
     def restart(self) -> None:
         """After a gap. The axes, the tempo and the gyro's bias stay."""
         for stage in (self._cleaner, self._strapdown, self._wiring, self._plausibility):
             stage.reset()
+        self._running.reset()
 
     def push(self, block: SampleBlock) -> tuple[Times, NDArray[np.float64], list[Fault | None]]:
         """For a block with no gap: each step's time, its `Sample`, and the sensor's own fault."""
         times_ns, rows = self._cleaner.push(block)
         self._strapdown.push(rows)
         faults = self._plausibility.push(rows, self._wiring.push(rows))
+        self._running.push(rows)
         self.axes.push(rows)
         return times_ns, rows, faults
 
@@ -71,6 +75,7 @@ class SegmentFrame:
                 own.bridged != 0,
                 own.clipped != 0,
                 own.gyro_clipped != 0,
+                own.runs != 0,
                 own.acc.x,
                 own.acc.y,
                 own.acc.z,

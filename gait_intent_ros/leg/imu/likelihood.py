@@ -1,12 +1,9 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, infer_types=True
 """How well an IMU's recent motion fits each part of a stride, by a network that ships with us."""
 
-import json
-from functools import cache
-from pathlib import Path
-
 import cython
 import numpy as np
+from cython.cimports.gait_intent_ros.learning.perceptron import Perceptron
 from cython.cimports.gait_intent_ros.leg.imu.sample import (
     Sample,
     Vector,
@@ -18,10 +15,10 @@ from cython.cimports.gait_intent_ros.leg.imu.sample import (
 from cython.cimports.libc.math import asinh, exp, log, sqrt
 from numpy.typing import NDArray
 
-from gait_intent_ros.learning.network import Network
+from gait_intent_ros.learning.perceptron import shipped
 from gait_intent_ros.leg.evidence import PARTS, STANCE_PARTS, STANDING, Evidence
-from gait_intent_ros.resources import share_directory
 
+NETWORK_FILE = "leg_likelihood.json"
 # Each signal runs down a chain of low-passes, whose differences are its past at every scale.
 _MEMORIES_S = (0.012, 0.025, 0.05, 0.1, 0.2, 0.4)
 _STAGES = cython.declare(cython.int, len(_MEMORIES_S))
@@ -33,21 +30,6 @@ _ANGLE_RAD = cython.declare(cython.double, 0.15)
 _ACCELERATION_M_S2 = cython.declare(cython.double, 1.5)
 _SPEED_M_S = cython.declare(cython.double, 0.2)
 _CLIPPING_MEMORY_S = cython.declare(cython.double, 1.0)
-_WIDEST_LAYER = 256
-
-
-def shipped_path() -> Path:
-    return share_directory() / "config" / "leg_likelihood.json"
-
-
-@cache
-def shipped() -> tuple[Network, NDArray[np.float32]]:
-    """The network, and the logarithm of each part's share of what it was fitted to."""
-    stored = json.loads(shipped_path().read_text(encoding="utf-8"))
-    weights, biases = (
-        tuple(np.array(layer, np.float32) for layer in stored[key]) for key in ("weights", "biases")
-    )
-    return Network(weights, biases, "relu"), np.array(stored["log_priors"], np.float32)
 
 
 @cython.cclass
@@ -116,20 +98,13 @@ class MotionInputs:
 
 @cython.cclass
 class Likelihood:
-    """Its sums are its own, so that no sample's bits depend on the block that it came in."""
-
-    _parameters: cython.float[::1]
-    _widths: cython.int[::1]
+    _network: Perceptron
     _log_priors: cython.float[::1]
 
     def __init__(self) -> None:
-        network, self._log_priors = shipped()
-        layers = zip(network.biases, network.weights, strict=True)
-        self._parameters = np.concatenate([part.ravel() for layer in layers for part in layer])
-        widths = [network.input_size, *map(len, network.biases)]
-        if (widths[0], widths[len(widths) - 1]) != (INPUTS, PARTS) or max(widths) > _WIDEST_LAYER:
-            raise ValueError(f"{shipped_path()} does not fit this release.")
-        self._widths = np.array(widths, np.intc)
+        network, stored = shipped(NETWORK_FILE)
+        self._network = Perceptron(network, INPUTS, PARTS)
+        self._log_priors = np.array(stored["log_priors"], np.float32)
 
     def push(self, inputs: cython.float[:, ::1]) -> tuple[Evidence, list[float]]:
         """For each row: the evidence, and the probability of swing by that row alone."""
@@ -139,7 +114,7 @@ class Likelihood:
         standing: cython.int = STANDING
         for row in range(inputs.shape[0]):
             scores = cython.address(evidence[row, 0])
-            self._forward(cython.address(inputs[row, 0]), scores)
+            self._network.forward(cython.address(inputs[row, 0]), scores)
             total: cython.double = 0
             swing: cython.double = 0
             best: cython.double = scores[0]
@@ -153,25 +128,3 @@ class Likelihood:
                 scores[part] -= best + log(total) + self._log_priors[part]
             swings.append(swing / total)
         return result, swings
-
-    @cython.cfunc
-    def _forward(self, inputs: cython.p_float, scores: cython.p_float) -> cython.void:
-        hidden = cython.declare(cython.float[512])
-        weights = cython.address(self._parameters[0])
-        last: cython.Py_ssize_t = self._widths.shape[0] - 2
-        for layer in range(last + 1):
-            outputs: cython.p_float = scores
-            if layer < last:
-                outputs = cython.address(hidden[layer % 2 * 256])
-            width: cython.int = self._widths[layer + 1]
-            for output in range(width):
-                outputs[output] = weights[output]
-            weights += width
-            for at in range(self._widths[layer]):
-                value: cython.float = inputs[at]
-                # The rectifier.
-                if value > 0 or not layer:
-                    for output in range(width):
-                        outputs[output] += value * weights[output]
-                weights += width
-            inputs = outputs

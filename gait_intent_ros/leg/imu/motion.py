@@ -36,6 +36,7 @@ class SegmentMotion(NamedTuple):
     bridged: bool = False
     clipped: bool = False
     gyro_clipped: bool = False
+    runs: bool = False
     # In the sensor's own axes: acceleration, rate of turn less the bias, and gravity.
     acc_x: float = 0.0
     acc_y: float = 0.0

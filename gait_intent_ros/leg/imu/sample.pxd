@@ -8,14 +8,15 @@ cdef struct Vector:
 # Doubles only, so that a block of them is a plain array. Vectors are in the sensor's own axes.
 cdef struct Sample:
     # From `cleaning`. A sample that is `bridged` repeats the last one, or had a spike taken out.
-    Vector acc, gyro
+    # Where a motor shakes the sensor, the calm readings are smoothed, and so late.
+    Vector acc, gyro, calm_acc, calm_gyro
     double dt_s, bridged, clipped, gyro_clipped
     # From `strapdown`. `learn_s` is 0, but for the few samples that slow things are learnt from.
     Vector rate, gravity, velocity
     double velocity_variance, zupt_noise_m_s, corrected_m_s, tempo, settled, learn_s
     double velocity_gain, gravity_gain
-    # From `plausibility`.
-    double fault
+    # From `plausibility`, and from `running`.
+    double fault, runs
     # From `axes`, as `SegmentMotion` describes them. `segment` is forward, right and up.
     double oriented, sagittal_rad_s, sagittal_rad, forward_m_s2, upward_m_s2, forward_m_s, upward_m_s
     Vector segment

@@ -11,6 +11,8 @@ from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.imu.frame import SegmentFrame
 from gait_intent_ros.leg.imu.likelihood import Likelihood, MotionInputs
 from gait_intent_ros.leg.imu.motion import SegmentMotion
+from gait_intent_ros.leg.joint.cycle import JointCycle
+from gait_intent_ros.leg.joint.thigh import ThighAngle
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.leg.timeline import Footing
@@ -33,13 +35,15 @@ _Row = tuple[SegmentMotion, Fault | None, Evidence | None, float]
 
 
 class ImuSensor(Sensor):
-    """Gives the segment's motion, and below the knee also evidence, and a verdict of its own."""
+    """Gives the segment's motion, below the knee also evidence, and on a thigh its cycle."""
 
     def __init__(self, spec: StreamSpec) -> None:
         super().__init__(spec)
         self._frame = SegmentFrame(spec)
         self._inputs = MotionInputs(spec.site)
-        self._likelihood = None if spec.site == "thigh" else Likelihood()
+        self._likelihood = Likelihood() if spec.site in ("foot", "ankle", "shank") else None
+        self._thigh = ThighAngle()
+        self._cycle = JointCycle(spec, self.timeline) if spec.site == "thigh" else None
         self._too_slow = faults.too_slow(spec.rate_hz, 50) if spec.rate_hz < _MIN_RATE_HZ else None
         self._is_contrary = False
         self._contact: bool | None = None
@@ -64,10 +68,12 @@ class ImuSensor(Sensor):
     def observe(self, time_ns: int, row: _Row) -> Observation:
         name, (motion, fault, evidence, swing) = self.spec.name, row
         active = motion.turning_rad_s > _ACTIVE_RAD_S or abs(motion.forward_m_s2) > _ACTIVE_M_S2
-        idle = self._is_idle(time_ns, active)
+        idle = self._is_idle(time_ns, active or self.spec.side is None)
         if fault := self._too_slow or fault or (faults.IDLE if idle else None):
             self._start_over()
             self.timeline.note(time_ns, Footing.UNKNOWN)
+        elif self._cycle:
+            return self._follow_thigh(self._cycle, motion)
         elif evidence is None:
             return Observation(time_ns, name, None, Reason.NO_SENSOR, None, motion)
         else:
@@ -84,6 +90,14 @@ class ImuSensor(Sensor):
                 reason = Reason.WARMING_UP if contact is None else Reason.NONE
                 return Observation(time_ns, name, contact, reason, None, motion, None, (), evidence)
         return Observation(time_ns, name, None, fault.reason, fault, motion._replace(faulty=True))
+
+    def _follow_thigh(self, cycle: JointCycle, motion: SegmentMotion) -> Observation:
+        if self._thigh.step(motion):
+            cycle.harmonic.turn_over()
+        seen = cycle.step(motion.time_ns, self._thigh.angle_rad, motion.dt_s, self._opposite)
+        if self._thigh.is_sure or cycle.harmonic.is_still:
+            return seen._replace(motion=motion)
+        return seen._replace(motion=motion, contact=None, reason=Reason.WARMING_UP)
 
     def _judge(self, motion: SegmentMotion, swing: float) -> bool | None:
         """Its own verdict, for the other sensors to go by."""
@@ -115,3 +129,6 @@ class ImuSensor(Sensor):
     def _start_over(self) -> None:
         self._contact = None
         self._down_s = self._swung_s = 0.0
+        if self._cycle:
+            self._cycle.reset()
+            self._thigh.restart()

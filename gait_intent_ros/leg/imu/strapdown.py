@@ -18,9 +18,9 @@ from cython.cimports.libc.math import INFINITY, exp, pow, sqrt
 from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 
 # How high each site is above the point that a planted leg rolls over.
-SENSOR_HEIGHTS_M = {"foot": 0.03, "ankle": 0.1, "shank": 0.25, "thigh": 0.6}
+SENSOR_HEIGHTS_M = {"foot": 0.03, "ankle": 0.1, "shank": 0.25, "thigh": 0.6, "pelvis": 0.95}
 # The mean rate of turn, weighted by angle, below which a walk counts as slow.
-_BRISK_RAD_S = {"foot": 2.8, "ankle": 2.0, "shank": 2.0, "thigh": 1.0}
+_BRISK_RAD_S = {"foot": 2.8, "ankle": 2.0, "shank": 2.0, "thigh": 1.0, "pelvis": 0.3}
 # Axes, bias and tempo change slowly, so they are learnt from a few of the samples.
 _LEARNING_HZ = 25.0
 _GRAVITY_M_S2 = cython.declare(cython.double, GRAVITY_M_S2)
@@ -120,7 +120,7 @@ class Strapdown:
         if self._energy < 0:
             self._gravity = scaled(_GRAVITY_M_S2 / max(length(acc), _GRAVITY_M_S2), acc)
             self._energy = _FIRST_ENERGY
-        shake: cython.double = (length(acc) - _GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
+        shake: cython.double = (length(sample.calm_acc) - _GRAVITY_M_S2) / _SHAKE_LIKE_ONE_RAD_S
         energy: cython.double = dot(rate, rate) + shake * shake
         pace: cython.double = sqrt(self._tempo)
         self._energy = max(energy, self._energy * exp(-dt_s * pace / _ENERGY_MEMORY_S))
@@ -163,24 +163,25 @@ class Strapdown:
 
     @cython.cfunc
     def _learn_bias(self, sample: cython.pointer[Sample]) -> cython.void:
+        acc, gyro = sample.calm_acc, sample.calm_gyro
         if (
-            distance(sample.gyro, self._still_gyro) > _STILL_RAD_S
-            or distance(sample.acc, self._still_acc) > _STILL_M_S2
+            distance(gyro, self._still_gyro) > _STILL_RAD_S
+            or distance(acc, self._still_acc) > _STILL_M_S2 + distance(acc, sample.acc) / 2
         ):
-            self._still_acc, self._still_gyro, self._still_s = sample.acc, sample.gyro, 0
+            self._still_acc, self._still_gyro, self._still_s = acc, gyro, 0
             return
         self._still_s += self._learn_s
-        if self._still_s > _STILL_AFTER_S and length(sample.gyro) < _LARGEST_BIAS_RAD_S:
+        if self._still_s > _STILL_AFTER_S and length(gyro) < _LARGEST_BIAS_RAD_S:
             self._bias_learnt_s = min(self._bias_learnt_s + self._learn_s, _BIAS_MEMORY_S)
             new: cython.double = self._learn_s / self._bias_learnt_s
-            self._bias = blend(1 - new, self._bias, new, sample.gyro)
+            self._bias = blend(1 - new, self._bias, new, gyro)
 
     @cython.cfunc
     def _learn_tempo(self, sample: cython.pointer[Sample]) -> cython.void:
         turning: cython.double = length(sample.rate)
         if turning > _MOVING_RAD_S:
             # A shuffle is quick, though it hardly turns the foot.
-            turning = max(turning, sqrt(distance(sample.acc, sample.gravity) / _LEVER_M))
+            turning = max(turning, sqrt(distance(sample.calm_acc, sample.gravity) / _LEVER_M))
             new: cython.double = min(1.0, turning * self._learn_s / _TEMPO_MEMORY_RAD)
             self._usual_rad_s += new * (turning - self._usual_rad_s)
             briskness: cython.double = pow(self._usual_rad_s / self._brisk_rad_s, _TEMPO_POWER)

@@ -35,13 +35,17 @@ _FITTED = attrgetter(
 
 
 class Swing(NamedTuple):
-    """`reach_rad` is the segment's furthest forward angle. Until `final`, it is a first guess."""
+    """`reach_rad` is the segment's furthest forward angle, and `sweep_rad` its whole turn.
+
+    Until `final`, it is a first guess.
+    """
 
     time_ns: int
     stream: StreamSpec
     heel_strike_ns: int
     way: Displacement
     reach_rad: float
+    sweep_rad: float
     clipped: bool
     final: bool
 
@@ -113,10 +117,11 @@ class _ImuSwings:
         after = slice(strike + settling, count) if final else None
         samples = np.array(list(map(_FITTED, motions)))
         way = fit_displacement(samples, before, after, self.stream.site, motions[-1].tempo)
-        reach_rad = max(motion.sagittal_rad for motion in motions[stance : strike + 1])
+        angles_rad = [motion.sagittal_rad for motion in motions[stance : strike + 1]]
+        reach_rad, sweep_rad = max(angles_rad), max(angles_rad) - min(angles_rad)
         clipped = sum(each.dt_s for each in motions if each.gyro_clipped) > _LONGEST_CLIPPING_S
         time_ns, strike_ns = motions[-1].time_ns, motions[strike].time_ns
-        return Swing(time_ns, self.stream, strike_ns, way, reach_rad, clipped, final)
+        return Swing(time_ns, self.stream, strike_ns, way, reach_rad, sweep_rad, clipped, final)
 
 
 class SwingMeter:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,7 @@ _BATCH_WINDOWS = 48
 
 
 @dataclass(frozen=True)
-class History:
+class StrideHistory:
     """Of each signal: the mean between each two ages in `bins_ms`, and statistics of `windows_ms`.
 
     The statistics are mean, deviation and mean absolute change, which fade out over the older half
@@ -37,30 +37,33 @@ class History:
     Raw sEMG has no changes or correlations: they would be mostly noise.
     """
 
-    kind: ClassVar[str] = "history"
-
-    sensors: tuple[SensorKind, ...] = ("insole", "imu")
     bins_ms: tuple[float, ...] = (20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150)
     windows_ms: tuple[float, ...] = (250, 700, 2000)
 
     def __post_init__(self) -> None:
-        require_history(self.bins_ms, self.windows_ms)
+        require_windows("windows_ms", self.windows_ms)
+        ages_ms = (0.0, *self.bins_ms)
+        rises = all(young < old for young, old in itertools.pairwise(ages_ms))
+        if not rises or len(self.bins_ms) > _MAX_BINS or ages_ms[-1] > max(self.windows_ms):
+            raise InputError(
+                f"bins_ms is {list(self.bins_ms)}. Give at most {_MAX_BINS} rising ages, "
+                "above 0 and within the longest of windows_ms."
+            )
+
+    def of(self, stepper: Stepper) -> Extractor:
+        return HistoryExtractor(self.bins_ms, self.windows_ms, stepper)
+
+
+@dataclass(frozen=True)
+class History(StrideHistory):
+    """Of the raw channels. `sensors` names their kinds, or the pelvis."""
+
+    kind: ClassVar[str] = "history"
+
+    sensors: tuple[Literal[SensorKind, "pelvis"], ...] = ("insole", "imu")
 
     def extractor(self, spec: StreamSpec) -> Extractor | None:
-        if spec.kind not in self.sensors:
-            return None
-        return HistoryExtractor(self.bins_ms, self.windows_ms, Stepper(spec))
-
-
-def require_history(bins_ms: Sequence[float], windows_ms: Sequence[float]) -> None:
-    require_windows("windows_ms", windows_ms)
-    ages_ms = (0.0, *bins_ms)
-    rises = all(young < old for young, old in itertools.pairwise(ages_ms))
-    if not rises or len(bins_ms) > _MAX_BINS or ages_ms[-1] > max(windows_ms):
-        raise InputError(
-            f"bins_ms is {list(bins_ms)}. Give at most {_MAX_BINS} rising ages, "
-            "above 0 and within the longest of windows_ms."
-        )
+        return self.of(Stepper(spec)) if {spec.kind, spec.site} & {*self.sensors} else None
 
 
 class HistoryExtractor:

@@ -11,7 +11,7 @@ from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.mode.features.extractor import Extractor
-from gait_intent_ros.mode.features.history import HistoryExtractor, require_history
+from gait_intent_ros.mode.features.history import StrideHistory
 from gait_intent_ros.mode.features.steps import Stepper
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.decimation import decimation_factor
@@ -34,21 +34,13 @@ _MAX_RISE_M, _MAX_RUN_M = 0.5, 2.0
 
 
 @dataclass(frozen=True)
-class LegMotion:
-    """What `History` takes of raw channels, taken of the `SIGNALS` of each IMU."""
+class LegMotion(StrideHistory):
+    """What `History` takes of raw channels, taken of the `SIGNALS` of each IMU on a leg."""
 
     kind: ClassVar[str] = "leg_motion"
 
-    bins_ms: tuple[float, ...] = (20, 40, 80, 120, 180, 250, 330, 420, 520, 640, 780, 940, 1150)
-    windows_ms: tuple[float, ...] = (250, 700, 2000)
-
-    def __post_init__(self) -> None:
-        require_history(self.bins_ms, self.windows_ms)
-
     def extractor(self, spec: StreamSpec) -> Extractor | None:
-        if spec.kind != "imu":
-            return None
-        return HistoryExtractor(self.bins_ms, self.windows_ms, Stepper(spec, len(SIGNALS)))
+        return self.of(Stepper(spec, len(SIGNALS))) if spec.kind == "imu" and spec.side else None
 
 
 class _LastStride:

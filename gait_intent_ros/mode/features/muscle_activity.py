@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.mode.features.extractor import Extractor
 from gait_intent_ros.mode.features.filters import FirFilter
-from gait_intent_ros.mode.features.history import HistoryExtractor, require_history
+from gait_intent_ros.mode.features.history import StrideHistory
 from gait_intent_ros.mode.features.steps import Stepper, is_raw_emg
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
@@ -22,7 +22,7 @@ _FILTER_S = 0.1
 
 
 @dataclass(frozen=True)
-class MuscleActivity:
+class MuscleActivity(StrideHistory):
     """What `History` takes of sEMG, taken after `emg_taps`. An envelope is taken as it comes."""
 
     kind: ClassVar[str] = "muscle_activity"
@@ -30,13 +30,8 @@ class MuscleActivity:
     bins_ms: tuple[float, ...] = (60, 140, 240, 360, 500)
     windows_ms: tuple[float, ...] = (250, 600, 1200)
 
-    def __post_init__(self) -> None:
-        require_history(self.bins_ms, self.windows_ms)
-
     def extractor(self, spec: StreamSpec) -> Extractor | None:
-        if spec.kind != "emg":
-            return None
-        return HistoryExtractor(self.bins_ms, self.windows_ms, Stepper(spec))
+        return self.of(Stepper(spec)) if spec.kind == "emg" else None
 
 
 def emg_taps(rate_hz: float) -> NDArray[np.float64]:

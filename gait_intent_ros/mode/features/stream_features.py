@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.mode.features.extractor import Conditioner, Extractor
 from gait_intent_ros.mode.features.history import History
+from gait_intent_ros.mode.features.joint_angle import JointAngle, JointSignals
 from gait_intent_ros.mode.features.leg_motion import LegMotion, MotionSignals
 from gait_intent_ros.mode.features.muscle_activity import MuscleActivity, MuscleSignals
 from gait_intent_ros.mode.features.statistics import Statistics
@@ -16,10 +17,13 @@ from gait_intent_ros.mode.features.wavelet_packet import WaveletPacket
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
-FeatureSet = History | LegMotion | MuscleActivity | Statistics | TimeDomain | WaveletPacket
+FeatureSet = (
+    History | JointAngle | LegMotion | MuscleActivity | Statistics | TimeDomain | WaveletPacket
+)
 
 # The sets that do not read raw channels, and what they read. There is one for a kind of sensor.
 CONDITIONERS: dict[type, Callable[[StreamSpec], Conditioner]] = {
+    JointAngle: JointSignals,
     LegMotion: MotionSignals,
     MuscleActivity: MuscleSignals,
 }

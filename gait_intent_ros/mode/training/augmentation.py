@@ -60,6 +60,9 @@ def distorted(
 ) -> Samples:
     """At another tempo, with other gains, and an IMU a little askew. See `StreamFeatures`."""
     signals = _retimed(spec, signals, variation.tempo)
+    if spec.kind == "joint" and signals.shape[1] > raw_width:
+        signals[:, -1] *= variation.tempo
+        signals[:, raw_width] += _TILT_RAD * random.normal() / 2
     if spec.kind != "imu":
         draws = random.normal(size=len(spec.channels)) + _SHARED_GAIN_FRACTION * random.normal()
         by_channel = signals.reshape(len(signals), -1, len(spec.channels))

@@ -17,6 +17,7 @@ from gait_intent_ros.learning.fitting.predictor import (
 from gait_intent_ros.learning.fitting.sampling import Fold, evenly, grouped_folds
 from gait_intent_ros.learning.scaling import fit_scaling
 from gait_intent_ros.mode.features.history import History
+from gait_intent_ros.mode.features.joint_angle import JointAngle
 from gait_intent_ros.mode.features.layout import FeatureLayout
 from gait_intent_ros.mode.features.leg_motion import LegMotion
 from gait_intent_ros.mode.features.muscle_activity import MuscleActivity
@@ -50,7 +51,8 @@ class ModeRecipe:
     """
 
     features: tuple[FeatureSet, ...] = (
-        History(("insole",)),
+        History(sensors=("insole", "pelvis")),
+        JointAngle(),
         LegMotion(),
         MuscleActivity(),
     )

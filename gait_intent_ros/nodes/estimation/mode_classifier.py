@@ -12,6 +12,7 @@ from gait_intent_ros.nodes.conversions import fill_mode, vector_from_message
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
 from gait_intent_ros.pipeline.model_file import load_model
+from gait_intent_ros.pipeline.pipeline import why_no_mode
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.deadlines import Freshness
 from gait_intent_ros.signals.states import ModeState, Reason
@@ -26,13 +27,13 @@ class ModeClassifierNode(SensorNode):
         self._message = msg.LocomotionMode(source=int(self.source))
         self._inputs: list[Freshness] = []
         self._heard_steady_ns = 0
-        why_not = Reason.NO_MODEL
         if model:
             self._listen_to_features(model)
-        elif self.rig.mode.method == "kinematic":
+        elif self.rig.streams or self.recording_path:
             self._listen_to_sensors()
-            why_not = Reason.NO_SENSOR
-        self._state = ModeState(0, reason=Reason.STALE_INPUT if self._inputs else why_not)
+        self._state = ModeState(
+            0, reason=Reason.STALE_INPUT if self._inputs else why_no_mode(self.rig)
+        )
         self._publisher = self.create_publisher(
             msg.LocomotionMode, topics.LOCOMOTION_MODE, OUTPUT_DEPTH
         )
@@ -56,8 +57,8 @@ class ModeClassifierNode(SensorNode):
     def _listen_to_sensors(self) -> None:
         offered = self.offered_streams()
         self._kinematic = KinematicMode(offered)
-        self._message.class_names = list(self._kinematic.classes)
         if followed := self._kinematic.followed:
+            self._message.class_names = list(self._kinematic.classes)
             self._legs = LegModel(offered, followed)
             self._longest_silence_ns = max(spec.timeout_ns for spec in followed)
             self.listen(self._legs.streams)

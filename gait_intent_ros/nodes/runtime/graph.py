@@ -85,7 +85,9 @@ def plan_graph(
     # `ros2 bag play` sends samples with the source that they were recorded with.
     sensing = {**common, "any_source": True} if recording and not play else common
     estimators = dict.fromkeys(("gait_phase", "slip_detector", "mode_classifier"), sensing)
-    if model and model.mode:
+    if rig.mode.method == "external":
+        del estimators["mode_classifier"]
+    elif model and model.mode:
         # The bag may hold features too, which must not be mixed with the windower's.
         estimators |= {"mode_classifier": common, "feature_windower": sensing}
     nodes = [NodeSpec(name, name, parameters) for name, parameters in estimators.items()]

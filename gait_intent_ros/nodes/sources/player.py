@@ -38,7 +38,12 @@ class PlayerNode(GaitNode):
         path = self.path_setting("recording", "The bag or table to play.")
         if path is None:
             raise InputError("Set the 'recording' parameter to the bag or table to play.")
-        recording = open_recording(path, load_rig(self.path_setting("rig", "The rig file.")))
+        rig = load_rig(self.path_setting("rig", "The rig file."))
+        recording = open_recording(path, rig)
+        is_external = rig.mode.method == "external"
+        self._outputs = [
+            it for it in topics.OUTPUTS if it != topics.LOCOMOTION_MODE or not is_external
+        ]
         loop = self.setting("loop", False, "Start again at the end.")
         self._awaits_graph = self.setting(
             "await_graph", False, "Wait for the estimating nodes, so that they miss no sample."
@@ -62,7 +67,7 @@ class PlayerNode(GaitNode):
     def _graph_is_up(self) -> bool:
         # Each estimating node makes its publisher last. Only a model makes anyone want features.
         features = [topics.FEATURES] if self.count_subscribers(topics.FEATURES) else []
-        return all(map(self.count_publishers, [*topics.OUTPUTS, *features]))
+        return all(map(self.count_publishers, [*self._outputs, *features]))
 
     def _start(self) -> None:
         self._start_steady_ns, self._start_ns = time.monotonic_ns(), time.time_ns()

@@ -15,7 +15,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import source_refusal
 from gait_intent_ros.nodes.sensor_feed import ANY_PUBLISHER
-from gait_intent_ros.nodes.sources.imu_relay import ImuRelayNode
+from gait_intent_ros.nodes.sources.relay import RelayNode
 from gait_intent_ros.nodes.wire import BlockDecoder
 from gait_intent_ros.signals.block import NS_PER_S, Source
 from gait_intent_ros.signals.streams import StreamSpec
@@ -40,8 +40,8 @@ class _Probe(GaitNode):
         self.destroy_node()
 
 
-class ImuProbe(_Probe, ImuRelayNode):
-    """For `sensor_msgs/Imu` topics."""
+class TopicProbe(_Probe, RelayNode):
+    """For other programs' topics."""
 
     def __init__(self, rig_path: Path, device_name: str, namespace: str) -> None:
         settings = [Parameter("rig", value=str(rig_path)), Parameter("device", value=device_name)]

@@ -15,17 +15,25 @@ from gait_intent_ros.devices.feed import DriverBlock
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.conversions import block_from_message
+from gait_intent_ros.nodes.foreign import ForeignTopic
 from gait_intent_ros.nodes.label_publisher import LabelPublisher
 from gait_intent_ros.nodes.sensor_feed import matched, published_streams, subscribe_to_stream
 from gait_intent_ros.nodes.tools.label_listener import HeardLabel, LabelListener
 from gait_intent_ros.nodes.tools.source_choice import SourceChoice
 from gait_intent_ros.nodes.wire import block_message
-from gait_intent_ros.recordings.bags.types import OUTPUT_TYPES, Published
+from gait_intent_ros.recordings.bags.types import (
+    OUTPUT_TYPES,
+    PUBLISHED,
+    RECORDED,
+    Published,
+    require_type,
+)
 from gait_intent_ros.signals.block import NS_PER_S, Source
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.signals.streams import StreamSpec
-from gait_intent_ros.topics import SENSOR_DEPTH
+from gait_intent_ros.topics import DIAGNOSTICS, SENSOR_DEPTH
 
+_DIAGNOSTICS_TYPE = "diagnostic_msgs/msg/DiagnosticArray"
 _DISCOVERY_INTERVAL_S = 0.25
 _SILENT_AFTER_NS = NS_PER_S // 2
 _CLOCK_KEPT_NS = NS_PER_S
@@ -49,10 +57,17 @@ class Heard:
 
 
 class RecorderNode(GaitNode):
-    """Listens to the streams named, or else to all that are published in its namespace."""
+    """Listens to the streams named, or else to all that are published in its namespace.
+
+    The further `topics` are kept as they come.
+    """
 
     def __init__(
-        self, streams: Collection[str] = (), preferred: Source = Source.LIVE, **options: Any
+        self,
+        streams: Collection[str] = (),
+        preferred: Source = Source.LIVE,
+        topics: Collection[str] = (),
+        **options: Any,
     ) -> None:
         super().__init__("recorder", **options)
         self.heard: dict[str, Heard] = {}
@@ -71,6 +86,10 @@ class RecorderNode(GaitNode):
         for topic, type_name in OUTPUT_TYPES.items():
             kind = getattr(msg, type_name.rpartition("/")[2])
             Inbox(self, kind, topic, SENSOR_DEPTH, partial(self._on_output, topic))
+        self.foreign = {
+            topic: ForeignTopic(self, topic, partial(self._on_foreign, topic), kind, raw=True)
+            for topic, kind in {**dict.fromkeys(topics), DIAGNOSTICS: _DIAGNOSTICS_TYPE}.items()
+        }
         self.create_steady_timer(_DISCOVERY_INTERVAL_S, self._discover)
 
     @property
@@ -107,6 +126,11 @@ class RecorderNode(GaitNode):
         return time.monotonic_ns() + self._ahead_ns
 
     def _discover(self) -> None:
+        for topic in self.foreign.values():
+            if problem := topic.discover():
+                raise InputError(f"{topic.name} {problem}")
+            if topic.type_name:
+                require_type(topic.type_name)
         self._label_listener.ask_for_kept(self._label_publisher.publisher_count)
         for name in () if self._named else published_streams(self):
             if name not in self._listened:
@@ -165,8 +189,16 @@ class RecorderNode(GaitNode):
         message = arrival.message
         if self._start_ns is not None and message.source in self.sources.chosen.values():
             message.source = msg.Source.REPLAY
+            data, steady_ns = serialize_message(message), round(arrival.steady_s * NS_PER_S)
+            self._gather(f"{PUBLISHED}/{topic}", OUTPUT_TYPES[topic], data, steady_ns)
+
+    def _on_foreign(self, topic: str, data: bytes) -> None:
+        own = self.foreign[topic]
+        self._gather(f"{RECORDED}{own.name}", own.type_name, data, time.monotonic_ns())
+
+    def _gather(self, topic: str, type_name: str, data: bytes, steady_ns: int) -> None:
+        if self._start_ns is not None:
             ahead_ns = (
                 time.time_ns() - time.monotonic_ns() if self._shares_clock else self._ahead_ns
             )
-            arrival_ns = round(arrival.steady_s * NS_PER_S) + ahead_ns
-            self._gathered.append(Published(topic, arrival_ns, serialize_message(message)))
+            self._gathered.append(Published(topic, type_name, steady_ns + ahead_ns, data))

@@ -35,17 +35,18 @@ def half_of(topic: Topic, row: list[float]) -> str | None:
     return None
 
 
-def rescaled(block: SampleBlock, rig: Rig) -> SampleBlock:
+def rescaled(block: SampleBlock, width: int, rig: Rig) -> SampleBlock:
     """As the relay does live. What our own drivers publish as Imu messages is scaled already."""
     settings = rig.streams.get(block.stream)
     if settings is None or (settings.device and not settings.topic):
         return block
-    columns = np.array(settings.columns or range(1, 7)) - 1
+    given = block.values.shape[1]
+    columns = np.array(settings.columns or range(1, given + 1)) - 1
     scale = np.array(1 if settings.scale is None else settings.scale, np.float32)
-    if len(columns) != 6 or columns.max() > 5 or scale.shape not in ((), (6,)):
+    if len(columns) != width or columns.max() >= given or scale.shape not in ((), (width,)):
         raise InputError(
-            f"streams.{block.stream}: an Imu message has six values. "
-            "Give `scale` one factor or six, and `columns` the numbers 1 to 6."
+            f"streams.{block.stream}: it has {width} channels, and its messages {given} values. "
+            f"Give `scale` one factor or {width}, and `columns` {width} numbers from 1 to {given}."
         )
     with np.errstate(over="ignore"):
         return SampleBlock(block.stream, block.times_ns, block.values.take(columns, 1) * scale)

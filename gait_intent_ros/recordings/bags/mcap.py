@@ -73,7 +73,7 @@ def _summary_start(file: BinaryIO) -> int:
 def _scan(
     path: Path, file: BinaryIO, channels: dict[int, Topic], wanted: Collection[Topic]
 ) -> Iterator[Message]:
-    schemas = {0: ""}
+    schemas = {0: ("", "")}
     try:
         for opcode, body in _records(path, file):
             if opcode == _MESSAGE:
@@ -81,10 +81,13 @@ def _scan(
                 if (topic := channels[channel]) in wanted:
                     yield Message(topic, logged_ns, body[_MESSAGE_HEAD.size :])
             elif opcode == _SCHEMA:
-                schemas[struct.unpack_from("<H", body)[0]] = _string(body, 2)[0]
+                name, end = _string(body, 2)
+                encoding, end = _string(body, end)
+                definition = _string(body, end)[0] if encoding == "ros2msg" else ""
+                schemas[struct.unpack_from("<H", body)[0]] = name, definition
             elif opcode == _CHANNEL:
                 channel, schema = struct.unpack_from("<HH", body)
-                channels[channel] = Topic(_string(body, 4)[0], schemas[schema])
+                channels[channel] = Topic(_string(body, 4)[0], *schemas[schema])
     except (EOFError, KeyError, ValueError, struct.error):
         position = file.tell()
         if _summary_start(file):

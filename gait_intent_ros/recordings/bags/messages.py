@@ -1,5 +1,6 @@
 """A bag's stored messages, and what they hold."""
 
+import functools
 import struct
 from pathlib import Path
 from types import ModuleType
@@ -12,7 +13,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bags import mcap as bag_mcap
 from gait_intent_ros.recordings.bags import sqlite as bag_sqlite
 from gait_intent_ros.recordings.bags.files import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC, first_bytes
-from gait_intent_ros.recordings.bags.storage import Message, unpack
+from gait_intent_ros.recordings.bags.storage import Message, Topic, unpack
 from gait_intent_ros.recordings.bags.types import typestore
 from gait_intent_ros.storage.notices import notice
 
@@ -38,6 +39,11 @@ def content_of(path: Path, message: Message) -> Any:
     except _UNREADABLE:
         notice(path, f"some messages on {message.topic.name} are damaged, and are left out.")
         return None
+
+
+@functools.cache
+def has_header(topic: Topic) -> bool:
+    return [name for name, _ in typestore().fielddefs[topic.type_name][1][:1]] == ["header"]
 
 
 def header_of(message: Message) -> tuple[int, int, str] | None:

@@ -1,4 +1,4 @@
-"""Reads a ROS 2 bag. Types are known by name, so the bag needs no definitions."""
+"""Reads a ROS 2 bag. Our own types and the standard ones are known by name."""
 
 import dataclasses
 import heapq
@@ -12,27 +12,32 @@ import numpy as np
 from gait_intent_ros import topics
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.assembly import blaming, check_size, names_of
+from gait_intent_ros.recordings.bags.fields import FieldStreams
 from gait_intent_ros.recordings.bags.files import METADATA_FILE
 from gait_intent_ros.recordings.bags.imus import SCALE_FIX, imu_values, rescaled
-from gait_intent_ros.recordings.bags.messages import content_of, storage_of
+from gait_intent_ros.recordings.bags.messages import content_of, has_header, storage_of
 from gait_intent_ros.recordings.bags.storage import Feed, Message, Topic
 from gait_intent_ros.recordings.bags.survey import Survey
-from gait_intent_ros.recordings.bags.topics import listed, streams_of
+from gait_intent_ros.recordings.bags.topics import streams_of
 from gait_intent_ros.recordings.bags.types import (
     IMU,
     LABEL,
     OUTPUT_TYPES,
+    RECORDED,
     RECORDED_FRAME,
     SAMPLE_BLOCK,
 )
 from gait_intent_ros.recordings.joining import Part, joined
 from gait_intent_ros.recordings.tables.cells import checked_name, label_value, plain_word
 from gait_intent_ros.recordings.timing.chunking import JITTER_NS, Batch
+from gait_intent_ros.settings.fields import listed
 from gait_intent_ros.settings.rig import Rig
-from gait_intent_ros.signals.block import NS_PER_S, SampleBlock
+from gait_intent_ros.signals.angles import Unwrapper
+from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, stamp_ns
 from gait_intent_ros.signals.kinds import IMU_CHANNELS
 from gait_intent_ros.signals.labels import LABEL_NAMES, Label
 from gait_intent_ros.signals.recording import Recording
+from gait_intent_ros.signals.streams import kind_of
 from gait_intent_ros.storage.notices import notice
 
 _BATCH_BYTES = 2**18
@@ -49,29 +54,38 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
 
     with blaming(path):
         sensors = {topic for topic in held if topic.type_name in (IMU, SAMPLE_BLOCK)}
-        survey = Survey(path, stored(sensors))
+        drawn = FieldStreams(path, held, stored, rig)
+        survey = Survey(path, stored(sensors | {it.topic for it in drawn.feeds}), drawn.feeds)
         streams = streams_of(held, sorted(survey.feeds, key=lambda feed: feed.title), rig)
         check_size(dict.fromkeys(streams.values(), ()))
         used = {feed.topic for feed in streams}
         firsts, is_interleaved = _first_contents(path, stored(used), len(used))
         streams = {feed: name for feed, name in streams.items() if feed.topic in firsts}
         channels = {
-            name: IMU_CHANNELS if feed.topic.type_name == IMU else _names(firsts[feed.topic])
+            name: drawn.channels.get(name, IMU_CHANNELS)
+            if feed.is_foreign
+            else _names(firsts[feed.topic])
             for feed, name in streams.items()
         }
         check_size(channels)
         survey.choose_clocks(streams)
     labels = {t for t in held if t.type_name == LABEL and t.name.split("/")[-1] == topics.LABELS}
     _name_the_rest(path, held - used - labels, [it for it in survey.feeds if it not in streams])
-    from_imus = {name for feed, name in streams.items() if feed.topic.type_name == IMU}
+    foreign = {name for feed, name in streams.items() if feed.is_foreign}
 
     def read(feeds: dict[Feed, str], more: set[Topic]) -> Iterator[Batch]:
         wanted = {feed.topic for feed in feeds} | more
         passes = [stored(wanted)] if is_interleaved else [stored({t}) for t in sorted(wanted)]
         merged = heapq.merge(*passes, key=lambda message: message.logged_ns)
-        for blocks, own_labels in _batches(path, merged, feeds, channels, survey):
-            scaled = [rescaled(b, rig) if b.stream in from_imus else b for b in blocks]
-            yield Batch(scaled, own_labels)
+        angles = {name: Unwrapper() for name in foreign if kind_of(name) == "joint"}
+        for blocks, own_labels in _batches(path, merged, feeds, channels, survey, drawn):
+            blocks = [
+                rescaled(b, len(channels[b.stream]), drawn.rig) if b.stream in foreign else b
+                for b in blocks
+            ]
+            yield Batch(
+                [angles[b.stream].push(b) if b.stream in angles else b for b in blocks], own_labels
+            )
 
     def part(own: Iterable[Feed], more: set[Topic], half: str | None = None) -> Part:
         feeds = {feed: streams[feed] for feed in own}
@@ -88,16 +102,17 @@ def open_bag(path: Path, files: Sequence[Path], rig: Rig) -> Recording:
 
 
 def _name_the_rest(path: Path, unused: Collection[Topic], feeds: Sequence[Feed]) -> None:
-    """All but our own outputs, and what every ROS graph has."""
+    """All but what our recorder keeps beside the sensors, and what every ROS graph has."""
     names = [feed.title for feed in feeds] + [
         topic.name
         for topic in sorted(unused)
         if topic.type_name not in OUTPUT_TYPES.values() and topic.name not in _OF_EVERY_GRAPH
+        if not topic.name.startswith(f"/{RECORDED}/")
     ]
     if names:
         fix = " To read an IMU among them, give a stream its `topic` in a rig file."
         has_imu = any(feed.topic.type_name == IMU for feed in feeds)
-        notice(path, f"these topics are left out: {listed(sorted(names))}.{fix * has_imu}")
+        notice(path, f"these topics are left out: {listed(sorted(set(names)))}.{fix * has_imu}")
 
 
 def _first_contents(
@@ -126,41 +141,49 @@ def _batches(
     streams: dict[Feed, str],
     channels: Mapping[str, tuple[str, ...]],
     survey: Survey,
+    drawn: FieldStreams,
 ) -> Iterator[Batch]:
     """Messages are small and many, so they are gathered in plain lists and joined in one go."""
     gathered: dict[str, tuple[list[int], list[Any]]] = {}
     labels: list[Label] = []
     last_ns: dict[str, int] = {}
     spellings = {name: list(names) for name, names in channels.items()}
+    by_topic = {it.topic: [f for f in drawn.feeds if f.topic == it.topic] for it in drawn.feeds}
+    widths: dict[str, int] = {}
     size = 0
     for message in messages:
         if (content := content_of(path, message)) is None:
             continue
-        stamp_ns = content.header.stamp.sec * NS_PER_S + content.header.stamp.nanosec
+        sent_ns = stamp_ns(content.header.stamp) if has_header(message.topic) else 0
         if message.topic.type_name == LABEL:
-            is_dated = stamp_ns or content.header.frame_id == RECORDED_FRAME
-            labels += _label(path, content, stamp_ns if is_dated else message.logged_ns)
+            is_dated = sent_ns or content.header.frame_id == RECORDED_FRAME
+            labels += _label(path, content, sent_ns if is_dated else message.logged_ns)
             continue
-        if (feed := survey.feed_of(message)) is None or (name := streams.get(feed)) is None:
-            continue
-        stamp_ns = survey.time_ns(feed, stamp_ns, message.logged_ns)
-        if message.topic.type_name == IMU:
-            times_ns, values = [stamp_ns], imu_values(content)
-        else:
-            if content.channels != spellings[name]:
-                if _names(content) != channels[name]:
-                    raise InputError(f"the channels of {name} change midway. Record it again.")
-                spellings[name] = content.channels
-            times_ns, values = _block_times_ns(name, content, stamp_ns), content.values
-            if not times_ns:
+        for feed in by_topic.get(message.topic) or filter(None, [survey.feed_of(message)]):
+            if (name := streams.get(feed)) is None:
                 continue
-        if size > _BATCH_BYTES or times_ns[0] < last_ns.get(name, times_ns[0]) - JITTER_NS:
-            yield _joined(gathered, labels)
-            gathered, labels, size = {}, [], 0
-        all_times_ns, all_values = gathered.setdefault(name, ([], []))
-        all_times_ns += times_ns
-        all_values.append(values)
-        last_ns[name] = times_ns[-1]
+            times_ns = [survey.time_ns(feed, sent_ns, message.logged_ns)]
+            if feed.is_foreign:
+                values = drawn.row(feed, content) if feed.stream else imu_values(content)
+                if values and len(values) != widths.setdefault(name, len(values)):
+                    raise InputError(
+                        f"the size of {feed.title} changes midway. Name each value in `field`."
+                    )
+            else:
+                if content.channels != spellings[name]:
+                    if _names(content) != channels[name]:
+                        raise InputError(f"the channels of {name} change midway. Record it again.")
+                    spellings[name] = content.channels
+                times_ns, values = _block_times_ns(name, content, times_ns[0]), content.values
+            if values is None or not times_ns:
+                continue
+            if size > _BATCH_BYTES or times_ns[0] < last_ns.get(name, times_ns[0]) - JITTER_NS:
+                yield _joined(gathered, labels)
+                gathered, labels, size = {}, [], 0
+            all_times_ns, all_values = gathered.setdefault(name, ([], []))
+            all_times_ns += times_ns
+            all_values.append(values)
+            last_ns[name] = times_ns[-1]
         size += len(message.data)
     yield _joined(gathered, labels)
 
@@ -190,12 +213,12 @@ def _label(path: Path, content: Any, time_ns: int) -> list[Label]:
         return []
 
 
-def _block_times_ns(name: str, block: Any, stamp_ns: int) -> list[int]:
+def _block_times_ns(name: str, block: Any, first_ns: int) -> list[int]:
     count, rest = divmod(len(block.values), len(block.channels) or 1)
     if rest or len(block.offsets) not in (0, count):
         raise InputError(f"a block of {name} does not fit its channels. Fix its publisher.")
     if len(block.offsets) == count:
-        return [stamp_ns + offset_ns for offset_ns in block.offsets.tolist()]
+        return [first_ns + offset_ns for offset_ns in block.offsets.tolist()]
     if not block.rate >= 1:
         raise InputError(f"a block of {name} has neither a rate nor offsets. Fix its publisher.")
-    return [stamp_ns + round(index * NS_PER_S / block.rate) for index in range(count)]
+    return [first_ns + round(index * NS_PER_S / block.rate) for index in range(count)]

@@ -59,8 +59,15 @@ def _topics(database: sqlite3.Connection) -> dict[int, Topic]:
     tables = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name IN (?, ?)"
     if database.execute(tables, ("topics", "messages")).fetchone() != (2,):
         raise sqlite3.DatabaseError("no topics or messages")
+    definitions = {}
+    if database.execute(tables, ("message_definitions", "")).fetchone() == (1,):
+        query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+        definitions = dict(database.execute(f"{query} WHERE encoding = 'ros2msg'"))
     rows = database.execute("SELECT CAST(id AS INTEGER), name, type FROM topics")
-    return {key or 0: Topic(str(name), str(type_name)) for key, name, type_name in rows}
+    return {
+        key or 0: Topic(str(name), str(kind), str(definitions.get(kind, "")))
+        for key, name, kind in rows
+    }
 
 
 @contextlib.contextmanager

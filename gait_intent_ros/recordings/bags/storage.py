@@ -16,14 +16,25 @@ _UNPACKERS = {"zstd": zstd.ZstdDecompressor, "lz4": lz4.frame.LZ4FrameDecompress
 class Topic(NamedTuple):
     name: str
     type_name: str
+    # Of the type, as the bag holds it. Older bags hold none.
+    definition: str = ""
 
 
 class Feed(NamedTuple):
-    """A topic's messages; or where it carries several sensors or halves, those of one."""
+    """A topic's messages; or where it carries several sensors or halves, those of one.
+
+    With a `stream`, they are those that have the fields which the rig gives that stream.
+    """
 
     topic: Topic
     frame_id: str | None = None
     half: str | None = None
+    stream: str | None = None
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether its messages are another program's, with a sample each."""
+        return not self.topic.type_name.startswith("gait_intent_ros/") or bool(self.stream)
 
     @property
     def title(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from gait_intent_ros import limits
 from gait_intent_ros.recordings.bags.imus import half_of, imu_values
-from gait_intent_ros.recordings.bags.messages import content_of, header_of
+from gait_intent_ros.recordings.bags.messages import content_of, has_header, header_of
 from gait_intent_ros.recordings.bags.storage import Feed, Message, Topic
 from gait_intent_ros.recordings.bags.types import IMU
 from gait_intent_ros.recordings.timing.chunking import JITTER_NS
@@ -50,6 +50,10 @@ class _Clock:
             del self._rows[: _WINDOW // 2]
 
     def judge(self, is_last: bool) -> None:
+        if not self._rows:
+            # Its messages have no stamps, so it goes by the logging.
+            self.offset_ns = 0.0
+            return
         seconds, nanoseconds, logged_ns = np.array(self._rows, dtype=object).T
         keys = list(zip(seconds * NS_PER_S + nanoseconds, logged_ns, strict=True))
         read_ns = np.array([self.corrections_ns.get(key, key[0]) for key in keys], np.int64)
@@ -86,16 +90,20 @@ class _Clock:
 
 
 class Survey:
-    """`feeds` holds those that have messages."""
+    """`feeds` holds those that have messages. The `drawn` ones are given, each with a clock."""
 
-    def __init__(self, path: Path, messages: Iterable[Message]) -> None:
+    def __init__(self, path: Path, messages: Iterable[Message], drawn: Collection[Feed]) -> None:
         self._path = path
+        self._drawn = {feed.topic: _Clock() for feed in drawn}
         self._clocks: dict[Feed, _Clock] = {}
         self._splits: dict[Topic, tuple[bool, bool | str]] = {}
         self._undated: Collection[Feed] = ()
         firsts: dict[Topic, list[Message]] = {}
         for message in messages:
-            if message.topic.type_name != IMU or message.topic in self._splits:
+            if clock := self._drawn.get(message.topic):
+                if has_header(message.topic) and (header := header_of(message)):
+                    clock.push(header[0], header[1], message.logged_ns)
+            elif message.topic.type_name != IMU or message.topic in self._splits:
                 self._note(message)
             else:
                 (own := firsts.setdefault(message.topic, [])).append(message)
@@ -103,8 +111,9 @@ class Survey:
                     self._split(firsts.pop(message.topic))
         for own in firsts.values():
             self._split(own)
-        for clock in self._clocks.values():
+        for clock in (*self._clocks.values(), *self._drawn.values()):
             clock.judge(is_last=True)
+        self._clocks |= {feed: self._drawn[feed.topic] for feed in drawn}
         self.feeds = list(self._clocks)
 
     def feed_of(self, message: Message) -> Feed | None:
@@ -119,8 +128,8 @@ class Survey:
         return Feed(message.topic, frame_id, half or None)
 
     def choose_clocks(self, feeds: Collection[Feed]) -> None:
-        """The logging stands in for an IMU's broken stamps, and for all if they share no clock."""
-        clocks = {feed: self._clocks[feed] for feed in feeds if feed.topic.type_name == IMU}
+        """The logging stands in for broken stamps, and for all drivers' if they share no clock."""
+        clocks = {feed: self._clocks[feed] for feed in feeds if feed.is_foreign}
         problems = {feed: "are broken" for feed, clock in clocks.items() if clock.is_broken}
         for feed, clock in clocks.items():
             if clock.pace and feed not in problems:
@@ -136,9 +145,9 @@ class Survey:
         offsets_ns = [0.0 if feed in problems else own.offset_ns for feed, own in clocks.items()]
         known_ns = [offset_ns for offset_ns in offsets_ns if offset_ns is not None]
         if known_ns and np.ptp(known_ns) > _APART_NS:
-            problems = dict.fromkeys(clocks, "share no clock with the other IMUs'") | problems
+            problems = dict.fromkeys(clocks, "share no clock with the other sensors'") | problems
         for feed in feeds:
-            if problem := problems.get(feed):
+            if (problem := problems.get(feed)) and has_header(feed.topic):
                 notice(
                     self._path,
                     f"the stamps on {feed.title} {problem}, so the time of logging is used.",
@@ -150,8 +159,8 @@ class Survey:
 
     def time_ns(self, feed: Feed, stamp_ns: int, logged_ns: int) -> int:
         stamp_ns = self._clocks[feed].corrections_ns.get((stamp_ns, logged_ns), stamp_ns)
-        # Some IMUs' drivers leave every stamp at zero. A simulation starts there.
-        is_unset = feed.topic.type_name == IMU and not stamp_ns and logged_ns >= NS_PER_S
+        # Some drivers leave every stamp at zero. A simulation starts there.
+        is_unset = feed.is_foreign and not stamp_ns and logged_ns >= NS_PER_S
         return logged_ns if is_unset or feed in self._undated else stamp_ns
 
     def _split(self, firsts: list[Message]) -> None:

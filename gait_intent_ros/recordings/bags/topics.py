@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bags.storage import Feed, Topic
@@ -10,15 +10,16 @@ from gait_intent_ros.recordings.bags.types import IMU, SAMPLE_BLOCK
 from gait_intent_ros.recordings.recognition.names import (
     hinted_place,
     is_off_the_leg,
+    is_pelvis,
     place_of,
     words_of,
 )
+from gait_intent_ros.settings.fields import listed
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.kinds import IMU_SITES, SIDES, find_kind
 from gait_intent_ros.signals.streams import kind_of
 
 _PART_WORD = re.compile(r"acc\w*|gyr\w*|imu|sample|data|raw|linear")
-_MAX_TOPICS_SHOWN = 30
 # An IMU: a whole feed, or that of its acceleration and that of its gyro.
 _Imu = tuple[Feed, ...]
 
@@ -35,23 +36,27 @@ def streams_of(held: Collection[Topic], feeds: Sequence[Feed], rig: Rig) -> dict
                     "Keep one rig's topics, with `ros2 bag convert`."
                 )
             streams[feed] = name
-    imus = _paired([feed for feed in feeds if feed.topic.type_name == IMU])
-    placed = _by_rig(imus, rig) or _by_name(_distinct(imus), has_others=bool(streams))
+    imus = _paired([feed for feed in feeds if feed.topic.type_name == IMU and not feed.stream])
+    placed = _by_rig(imus, rig) or _by_name(
+        _distinct(imus), has_others=bool(streams) or any(it.stream for it in feeds)
+    )
     streams |= {
         feed: name for name, imu in placed.items() if name not in streams.values() for feed in imu
     }
+    streams |= {it: it.stream for it in feeds if it.stream and it.stream not in streams.values()}
     if not streams:
-        shown = listed(f"{topic.name} ({topic.type_name})" for topic in sorted(held))
+        shown = listed([f"{topic.name} ({topic.type_name})" for topic in sorted(held)])
         raise InputError(
             f"there is no sensor topic of a leg. It holds {shown or 'nothing'}. "
-            f"Record sensors/STREAM ({SAMPLE_BLOCK}) or {IMU} topics."
+            f"Record sensors/STREAM ({SAMPLE_BLOCK}) or {IMU} topics, or give a stream its "
+            "`topic` and its `joint` or `field` in a rig file."
         )
     return streams
 
 
-def listed(names: Iterable[str]) -> str:
-    shown = list(dict.fromkeys(names))
-    return ", ".join(shown[:_MAX_TOPICS_SHOWN]) + ", …" * (len(shown) > _MAX_TOPICS_SHOWN)
+def is_topic(topic: Topic, name: str) -> bool:
+    """In whatever namespace it was recorded."""
+    return f"/{topic.name}".endswith(f"/{name.lstrip('/')}")
 
 
 def _paired(feeds: Sequence[Feed]) -> list[_Imu]:
@@ -81,12 +86,12 @@ def _distinct(imus: Sequence[_Imu]) -> list[_Imu]:
 def _by_rig(imus: Sequence[_Imu], rig: Rig) -> dict[str, _Imu]:
     placed = {}
     for name, settings in rig.streams.items():
-        if settings.topic and kind_of(name) == "imu":
+        if settings.topic and kind_of(name) == "imu" and not settings.field:
             own = [
                 imu
                 for imu in imus
                 if any(
-                    f"/{feed.topic.name}".endswith(f"/{settings.topic.lstrip('/')}")
+                    is_topic(feed.topic, settings.topic)
                     and (
                         None in (settings.frame_id, feed.frame_id)
                         or settings.frame_id == feed.frame_id
@@ -105,6 +110,7 @@ def _by_rig(imus: Sequence[_Imu], rig: Rig) -> dict[str, _Imu]:
 
 def _by_name(imus: Sequence[_Imu], has_others: bool) -> dict[str, _Imu]:
     """Beside known sensors, an IMU whose name says nothing of a leg is taken to be on none."""
+    pelvis = [imu for imu in imus if is_pelvis(_stem(imu[0]))]
     places = {imu: place_of(_stem(imu[0])) for imu in imus if not is_off_the_leg(_stem(imu[0]))}
     if has_others or any(map(all, places.values())):
         places = {imu: own for imu, own in places.items() if any(hinted_place(_stem(imu[0])))}
@@ -115,7 +121,7 @@ def _by_name(imus: Sequence[_Imu], has_others: bool) -> dict[str, _Imu]:
         if (other := placed.setdefault(name := "_".join(place), imu)) is not imu:
             both = f"{other[0].title} and {imu[0].title} could both be {name}"
             raise _unplaced(both, list(places))
-    return placed
+    return placed | ({"pelvis": pelvis[0]} if len(pelvis) == 1 else {})
 
 
 def _unplaced(problem: str, imus: Sequence[_Imu]) -> InputError:

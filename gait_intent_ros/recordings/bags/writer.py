@@ -16,8 +16,6 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.recordings.bags.mcap_storage import McapStorage
 from gait_intent_ros.recordings.bags.types import (
     LABEL,
-    OUTPUT_TYPES,
-    PUBLISHED,
     RECORDED_FRAME,
     SAMPLE_BLOCK,
     Published,
@@ -85,7 +83,7 @@ class _Bag:
     def write_output(self, output: Published) -> None:
         """Its time of logging is its arrival, so write it before any later block."""
         if (topic := output.topic) not in self._outputs:
-            self._outputs[topic] = self._connect(f"{PUBLISHED}/{topic}", OUTPUT_TYPES[topic])
+            self._outputs[topic] = self._connect(topic, output.type_name)
         # Only the samples tell of a jump of the clock.
         is_near = abs(output.arrival_ns + self._shift_ns - self._logged_ns) < _PAUSE_FOR_A_JUMP_NS
         self._log_bytes(self._outputs[topic], output.data, output.arrival_ns if is_near else None)

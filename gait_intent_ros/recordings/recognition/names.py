@@ -173,6 +173,10 @@ def hinted_place(words: tuple[str, ...] | list[str]) -> tuple[str, str]:
     return place_of(" ".join(spelt).split())
 
 
+def is_pelvis(stem: tuple[str, ...]) -> bool:
+    return not any(place_of(stem)) and not _set("pelvis sacrum").isdisjoint(stem)
+
+
 def is_off_the_leg(stem: tuple[str, ...]) -> bool:
     return not place_of(stem)[1] and not _OFF_THE_LEG.isdisjoint(stem)
 

@@ -29,7 +29,11 @@ _NO_SAMPLE_MARKS = (-1, -999, -9999)
 _UNIT_CHOICES = {"acc": "m/s^2, g, or a factor", "gyro": "rad/s, deg/s, or a factor"}
 _SHOWN_BY = {"acc": "by the size of gravity", "gyro": "by the size of the swings"}
 # In the order in which they are proposed.
-_SITES = {"insole": ("insole",), "imu": ("foot", "shank", "thigh", "ankle")}
+_SITES = {
+    "insole": ("insole",),
+    "imu": ("foot", "shank", "thigh", "ankle"),
+    "joint": ("hip", "knee"),
+}
 
 
 @dataclass
@@ -164,6 +168,9 @@ def _named(
             check = "" if sensor.is_named else "check that these are muscles"
             check = "check that `where` parts the rows by sensor" if sensor.where else check
             named[f"emg_{count + 1}" if count else "emg"] = (sensor, check)
+            continue
+        if sensor.site == "pelvis":
+            named.setdefault("pelvis", (sensor, ""))
             continue
         initials = hinted_place(sample.meanings[sensor.columns[0]].stem)
         hinted = [own or other for own, other in zip(initials, of_file, strict=True)]

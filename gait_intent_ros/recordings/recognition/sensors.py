@@ -7,7 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gait_intent_ros.recordings.recognition.names import ZONES, is_off_the_leg, place_of, words_of
+from gait_intent_ros.recordings.recognition.names import (
+    ZONES,
+    is_off_the_leg,
+    is_pelvis,
+    place_of,
+    words_of,
+)
 from gait_intent_ros.recordings.recognition.sample import Sample, Where
 from gait_intent_ros.signals.kinds import SensorKind
 
@@ -93,6 +99,8 @@ def _imus(sample: Sample) -> Iterator[Sensor]:
     for stem, columns, halves in sorted(found, key=lambda imu: imu[1]):
         if not is_off_the_leg(stem):
             yield Sensor("imu", columns, *place_of(stem), halves=halves)
+        elif is_pelvis(stem) and len(halves) == 2:
+            yield Sensor("imu", columns, site="pelvis", halves=halves)
 
 
 def _marks(stem: tuple[str, ...]) -> tuple[object, ...]:

@@ -1,1 +1,0 @@
-"""Fits the shipped network of the departure detector."""
