@@ -156,6 +156,8 @@ setup(
     ],
     extras_require={
         "colcon": ["colcon-common-extensions", *BUILD_REQUIREMENTS],
+        "onnx": ["onnxruntime>=1.16"],
+        "view": ["bokeh>=3.8,<4"],
         **FORMATS,
         "formats": [name for names in FORMATS.values() for name in names],
     },

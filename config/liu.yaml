@@ -28,3 +28,17 @@ mode:
   # The paper publishes each decision as it comes.
   smoothing: false
   rejection: false
+
+
+# The paper's comparison: `gait-intent evaluate --cross-validate trial --recipe liu --variants`.
+variants:
+  no reduction: {mode: {predictor: {reduction: null}}}
+  pca: {mode: {predictor: {reduction: {kind: pca, variance_share: 0.90}}}}
+  svm: {mode: {predictor: {classifier: {kind: svm, gamma: [0.125, 0.5, 2, 8], cost: [1, 8, 64]}}}}
+  network: {mode: {predictor: {classifier: {kind: network}}}}
+  linear rvm: {mode: {predictor: {classifier: {kernel: linear, gamma: 1}}}}
+  polynomial rvm: {mode: {predictor: {classifier: {kernel: polynomial, gamma: 1}}}}
+  sigmoid rvm: {mode: {predictor: {classifier: {kernel: sigmoid, gamma: 1}}}}
+  one against one: {mode: {predictor: {classifier: {scheme: one_against_one}}}}
+  one against rest: {mode: {predictor: {classifier: {scheme: one_against_rest}}}}
+  dag: {mode: {predictor: {classifier: {scheme: dag}}}}

@@ -27,3 +27,11 @@ mode:
   # The paper publishes each vote as it comes.
   smoothing: false
   rejection: false
+
+
+# The paper's comparison: `gait-intent evaluate --cross-validate trial --recipe peng --variants`.
+variants:
+  no reduction: {mode: {predictor: {reduction: null}}}
+  pca: {mode: {predictor: {reduction: {kind: pca}}}}
+  gaussian kpca: {mode: {predictor: {reduction: {kernel: gaussian, gamma: [0.03, 0.25, 2]}}}}
+  sigmoid kpca: {mode: {predictor: {reduction: {kernel: sigmoid}}}}

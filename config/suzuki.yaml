@@ -3,9 +3,15 @@
 format_version: 1
 
 slip:
-  method: network  # or sliding, which tunes the default detectors
+  method: network  # or sliding, which tunes the default detector
   inputs: 18       # fewer prunes the inputs whose weights change least; the paper tries 15 and 11
   network:
     hidden_units: 20
     activation: tanh
     epochs: 60
+
+
+# The paper's comparison: `gait-intent evaluate --cross-validate person --recipe suzuki --variants`.
+variants:
+  15 inputs: {slip: {inputs: 15}}
+  11 inputs: {slip: {inputs: 11}}

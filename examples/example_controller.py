@@ -39,12 +39,20 @@ ANY_MODE = "any"
 _SIDES = ("left", "right")
 # These say that the rig lacks an output, and not that one has failed.
 _LACKING = (Reason.NO_SENSOR, Reason.NO_MODEL)
+# These are of both legs at once, and cannot wait for a step: a rise is over in a second.
+_WHOLE_BODY = {
+    LocomotionMode.SIT: "sit/free",
+    LocomotionMode.SIT_TO_STAND: "sit_to_stand/extend",
+    LocomotionMode.STAND_TO_SIT: "stand_to_sit/yield",
+    LocomotionMode.RUN: "run/free",
+}
 _BRACES = {LegAlarm.SLIP: "brace", LegAlarm.TRIP: "brace/trip"}
 
 
 class StateMachine:
     """A leg is in brace, brace/trip, safe/support, safe/free, or MODE/stance, push_off or swing.
 
+    On a chair and in a run, both legs are in one of the whole body's states.
     It does without the outputs that the rig lacks. With no phase at all, both are in MODE/stance.
     """
 
@@ -87,6 +95,9 @@ class StateMachine:
             states[side] = _leg_state(self._modes[side], phases[side])
         if self._is_bracing(now_s, alarms):
             return dict.fromkeys(_SIDES, _BRACES[self._braced_for])
+        if mode.mode in _WHOLE_BODY:
+            self._modes = dict.fromkeys(_SIDES, "")
+            return dict.fromkeys(_SIDES, _WHOLE_BODY[mode.mode])
         return states
 
     def _is_bracing(self, now_s: float, alarms: dict[str, LegAlarm]) -> bool:

@@ -7,6 +7,7 @@ LINES_ABOVE_HEADER = 400
 COLUMNS = 4096
 CHANNELS = 1024  # of one stream
 STREAMS = 64
+LABELS = 500_000  # lines of a labels file
 NAME_CHARACTERS = 200  # a channel's name or a label
 
 WORKBOOK_RATIO = 100  # unpacked to packed; sheets of readings stay below 30

@@ -5,21 +5,24 @@ takes it. Times are in seconds, and an unknown number is NaN. Bad input raises `
 """
 
 from collections.abc import Sequence
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.mode.features.layout import FeatureLayout
+from gait_intent_ros.mode.training.vectors import labelled_vectors
 from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.pipeline.prediction import HEADERS, TEXT_COLUMNS, Prediction, Row
+from gait_intent_ros.pipeline.recipe import DEFAULT_RECIPE, load_recipe
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, join_blocks
 from gait_intent_ros.signals.labels import Label
 from gait_intent_ros.storage.rig_file import load_rig
 
-__all__ = ["InputError", "predict", "read"]
+__all__ = ["InputError", "features", "predict", "read"]
 
 _File = str | PathLike[str]
 _Tables = dict[str, NDArray[np.void]]
@@ -58,6 +61,21 @@ def predict(recording: _File, *, model: _File | None = None, rig: _File | None =
     for name, new in Prediction(path, open_recording(path, settings), trained, settings).rows():
         rows[name] += new
     return {name: _parsed(header, rows[name]) for name, header in HEADERS.items()}
+
+
+def features(
+    recording: _File, *, recipe: _File | None = None, rig: _File | None = None
+) -> NDArray[np.void]:
+    """One table: `time`, the `mode` label, and each feature, in a classifier's order."""
+    loaded = load_recipe(DEFAULT_RECIPE if recipe is None else fspath(recipe))
+    if loaded.mode is None:
+        raise InputError(
+            f"{loaded.name} has no mode part, and so no features. Give another recipe."
+        )
+    trial = open_recording(Path(recording), load_rig(_path(rig))).load()
+    layout = FeatureLayout(trial.streams, loaded.mode.features, loaded.mode.hop_ms)
+    rows, modes, _, times_ns = labelled_vectors([trial], layout, keeps_unlabelled=True)
+    return _table(["time", "mode", *layout.names()], [times_ns / NS_PER_S, modes, *rows.T])
 
 
 def _path(file: _File | None) -> Path | None:

@@ -12,3 +12,9 @@ def share_directory() -> Path:
         if (folder / "package.xml").is_file():
             return folder
     raise InputError(f"No share/{package.name} folder above {package}. Install the package again.")
+
+
+def package_version() -> str:
+    """From package.xml, which a pip install and a colcon build both hold."""
+    manifest = (share_directory() / "package.xml").read_text(encoding="utf-8")
+    return manifest.partition("<version>")[2].partition("</version>")[0]

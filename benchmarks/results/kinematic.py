@@ -42,10 +42,14 @@ def _said_as(scores: ModeScores, labels: Sequence[str], outputs: Sequence[str]) 
 
 def _column(scored: Iterable[tuple[Trial, Sequence[ModeState]]]) -> Column:
     scores = sum(itertools.starmap(score_mode, scored), ModeScores())
-    return scores.figures() | scores.recalls() | {
-        "gait_as_chair": _said_as(scores, GAIT_MODES[1:], _CHAIR_MODES),
-        "walking_as_running": _said_as(scores, GAIT_MODES[1:], ["run"]),
-    }
+    return (
+        scores.figures()
+        | scores.recalls()
+        | {
+            "gait_as_chair": _said_as(scores, GAIT_MODES[1:], _CHAIR_MODES),
+            "walking_as_running": _said_as(scores, GAIT_MODES[1:], ["run"]),
+        }
+    )
 
 
 def mode_column(trials: Iterable[Trial]) -> Column:
@@ -68,7 +72,10 @@ def first_stairs(trials: Iterable[Trial]) -> Column:
     """The authors have no label for ramps, so a ramp counts as level."""
     scored, steps = [], []
     for trial in trials:
-        states = [it._replace(mode="level_walk") if "ramp" in it.mode else it for it in _states(trial).mode]
+        states = [
+            it._replace(mode="level_walk") if "ramp" in it.mode else it
+            for it in _states(trial).mode
+        ]
         scored.append((trial, states))
         (spec,) = trial.streams
         frame = SegmentFrame(spec)
@@ -114,8 +121,13 @@ def after_a_walk(trial: Trial, others: Sequence[Trial]) -> Trial | None:
         for start, stop in runs(walk.labels.at("mode", times_ns) == "level_walk"):
             if stop - start >= count:
                 shift_ns = trial.start_ns - NS_PER_S - int(times_ns[start + count - 1])
-                firsts: dict[str, SampleBlock] = {name: walk.blocks[name][start : start + count].shifted(shift_ns) for name in trial.blocks}
-                blocks = {name: join_blocks([firsts[name], it]) for name, it in trial.blocks.items()}
+                firsts: dict[str, SampleBlock] = {
+                    name: walk.blocks[name][start : start + count].shifted(shift_ns)
+                    for name in trial.blocks
+                }
+                blocks = {
+                    name: join_blocks([firsts[name], it]) for name, it in trial.blocks.items()
+                }
                 return dataclasses.replace(trial, blocks=blocks)
     return None
 
@@ -125,7 +137,9 @@ def chairs(trials: Sequence[Trial]) -> Column:
     scored = [(trial, _states(trial).mode) for trial in trials]
     delays_ms, false = [], 0
     for trial, states in scored:
-        said_ns = [it.time_ns for it in changes_of(states, lambda it: it.mode) if it.mode == "sit_to_stand"]
+        said_ns = [
+            it.time_ns for it in changes_of(states, lambda it: it.mode) if it.mode == "sit_to_stand"
+        ]
         for label, following in itertools.pairwise(trial.labels.named("mode")):
             if label.value == "sit_to_stand":
                 own_ns = [t for t in said_ns if label.time_ns - _EARLY_NS <= t < following.time_ns]
@@ -146,7 +160,10 @@ def chairs_and_running(data: Data) -> Findings:
     return {
         "chairs, thighs and shanks": chairs(at_sites(seated, "thigh", "shank")),
         "chairs, thighs": chairs(at_sites(seated, "thigh")),
-        **{f"running, {site}": mode_column(at_sites(running, site)) for site in ("shank", "foot", "thigh")},
+        **{
+            f"running, {site}": mode_column(at_sites(running, site))
+            for site in ("shank", "foot", "thigh")
+        },
     }
 
 
@@ -162,6 +179,10 @@ def section(studies: Studies) -> str:
         __file__,
         ground=listing(ground, (*keys, "gait_as_chair", "walking_as_running")),
         stairs=listing({"shank_modes": ground["shank_modes"]}, (*stairs, "unknown")),
-        chairs=listing({k: v for k, v in day.items() if "chair" in k}, ("sit", "stand", *rises, "unknown")),
-        running=listing({k: v for k, v in day.items() if "run" in k}, ("run", "walking_as_running", "unknown")),
+        chairs=listing(
+            {k: v for k, v in day.items() if "chair" in k}, ("sit", "stand", *rises, "unknown")
+        ),
+        running=listing(
+            {k: v for k, v in day.items() if "run" in k}, ("run", "walking_as_running", "unknown")
+        ),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from benchmarks.results.faults import dead_cells, with_fault
-from gait_intent_ros.signals.block import NS_PER_S, SampleBlock, Samples
+from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S, SampleBlock, Samples
 from gait_intent_ros.signals.recording import Trial
 
 _HUM_OF_RMS = 0.5
@@ -44,6 +44,40 @@ def with_dead_muscles(trial: Trial, count: int) -> Trial:
         random = _random(trial)
         noise = _DEAD_MUSCLE_NOISE_OF_RMS * values.std(axis=0) * random.normal(size=values.shape)
         return np.where(random.permutation(values.shape[1]) < count, noise, values)
+
+    return _each_stream(trial, alter)
+
+
+def with_gain(trial: Trial, factor: float, count: int | None = None) -> Trial:
+    """On all the muscles, or on so many."""
+
+    def alter(values: Samples) -> np.ndarray:
+        chosen = _random(trial).permutation(values.shape[1]) < (count or values.shape[1])
+        return values * np.where(chosen, factor, 1)
+
+    return _each_stream(trial, alter)
+
+
+def with_a_lifted_electrode(trial: Trial) -> Trial:
+    """One muscle is Gaussian noise of its own mean and spread."""
+
+    def alter(values: Samples) -> np.ndarray:
+        random = _random(trial)
+        noise = random.normal(values.mean(axis=0), values.std(axis=0), values.shape)
+        return np.where(random.permutation(values.shape[1]) < 1, noise, values)
+
+    return _each_stream(trial, alter)
+
+
+def with_stimulation(trial: Trial) -> Trial:
+    """30 times a second, two muscles get +10 and then -10 times their spread, for 1 ms each."""
+    into_ms = (trial.blocks["emg"].times_ns[:, None] / NS_PER_MS) % (1000 / 30)
+    pulses = np.select([into_ms < 1, into_ms < 2], [10, -10])
+
+    def alter(values: Samples) -> np.ndarray:
+        return values + pulses * values.std(axis=0) * (
+            _random(trial).permutation(values.shape[1]) < 2
+        )
 
     return _each_stream(trial, alter)
 

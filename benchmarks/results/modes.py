@@ -8,14 +8,17 @@ import numpy as np
 
 from benchmarks.results.columns import Findings, Studies, column_of, rescored, validated
 from benchmarks.results.data import Data
-from benchmarks.results.faults import only, slowed
+from benchmarks.results.faults import at_sites, only, slowed
 from benchmarks.results.mode_alterations import (
     resampled,
     twisted,
+    with_a_lifted_electrode,
     with_dead_cells,
     with_dead_muscles,
+    with_gain,
     with_hum,
     with_one_lost,
+    with_stimulation,
 )
 from benchmarks.results.tables import filled, listing, set_table
 from gait_intent_ros.evaluation import splits
@@ -44,11 +47,18 @@ ALTERATIONS: dict[str, dict[str, Callable[[Trial], Trial]]] = {
     "emg_modes": {
         **{f"{hz} Hz hum": partial(with_hum, hum_hz=hz) for hz in (50, 60)},
         "one muscle dead": partial(with_dead_muscles, count=1),
+        **{f"gain ×{factor}": partial(with_gain, factor=factor) for factor in (2, 3)},
+        "gain ×3 on three muscles": partial(with_gain, factor=3, count=3),
+        "lifted electrode": with_a_lifted_electrode,
+        "stimulation": with_stimulation,
     },
+    "hip_exo_modes": {},
 }
 
 _ADDED_TO = ("imu_modes", "imu_incline")
+_BESIDE = {"insole_modes": "settling_insole", "hip_exo_modes": "hips_alone"}
 _LDA_SETS = ("shank_modes", "leg_ramps", "insole_modes", "emg_modes")
+_SETTLING_NS = 130 * NS_PER_S
 _STEP_NS = 100 * NS_PER_MS
 
 
@@ -59,6 +69,24 @@ def modes_of(name: str, data: Data) -> Findings:
     for heading, alter in ALTERATIONS[name].items():
         findings[heading] = column_of(rescored(results, alter, ["mode"]))
     return findings | (_with_each_wearer_added(results) if name in _ADDED_TO else {})
+
+
+def settling_insole(data: Data) -> Findings:
+    """The insole's gains drift through the first recording. Nothing is altered."""
+    trials = data.trials("insole_modes")
+    firsts = [
+        part
+        for trial in trials
+        if "_a_" in trial.name
+        for part in splits.excerpt(trial, [(trial.start_ns, trial.start_ns + _SETTLING_NS)])
+    ]
+    later = [trial for trial in trials if "_b_" in trial.name]
+    return {"settling": column_of(Scorer().score(later, train(firsts, load_recipe()), ["mode"]))}
+
+
+def hips_alone(data: Data) -> Findings:
+    folds = splits.by_person(at_sites(data.trials("hip_exo_modes"), "hip"), splits.EVALUATION_FOLDS)
+    return {"hips alone": column_of(validated("hip_exo_modes", folds, load_recipe(), "mode"))}
 
 
 def modes_in_another_lab(data: Data) -> Findings:
@@ -109,6 +137,8 @@ def first_of_each_mode(trials: Sequence[Trial], duration_s: float) -> Iterator[T
 
 STUDIES = {
     **{name: partial(modes_of, name) for name in ALTERATIONS},
+    "settling_insole": settling_insole,
+    "hips_alone": hips_alone,
     "another_lab": modes_in_another_lab,
     "lda": lda_of,
 }
@@ -133,6 +163,7 @@ def section(studies: Studies) -> str:
     for name, altered in ALTERATIONS.items():
         columns = {heading: studies[name][heading] for heading in ("default", *altered)}
         baseline = {"`lda`": studies["lda"][name]} if name in _LDA_SETS else {}
+        columns |= studies[_BESIDE[name]] if name in _BESIDE else {}
         tables[name] = set_table(name, columns | baseline, keys)
     wearers = {
         f"{name}: {heading}": studies[name][heading]

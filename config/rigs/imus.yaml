@@ -10,6 +10,3 @@ streams:
   left_ankle: {device: witmotion, rate_hz: 200}
   right_ankle: {device: xsens, rate_hz: 200}
   right_thigh: {device: topics, topic: /imu/data_raw, rate_hz: 100}
-
-# With no model, the IMUs tell the mode.
-mode: {method: kinematic}

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from gait_intent_ros.errors import InputError
-from gait_intent_ros.resources import share_directory
+from gait_intent_ros.resources import package_version
 from gait_intent_ros.storage.notices import showing_summaries
 from gait_intent_ros.terminal import printable
 
@@ -20,6 +20,7 @@ _COMMANDS = {
     "check": ("live.check", "check each sensor's rate, loss, units and channels"),
     "run": ("live.run", "start the nodes, on hardware or on a recording"),
     "monitor": ("live.monitor", "watch the sensors and the three outputs in the terminal"),
+    "view": ("view.command", "see the signals and outputs in a browser, and edit labels there"),
     "record": ("record.command", "record the sensors to a labelled bag"),
     "train": ("offline.train", "fit a model to labelled recordings"),
     "evaluate": ("offline.evaluate", "score a model, a recipe or the training-free estimators"),
@@ -38,7 +39,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
         description="Gait phase, locomotion mode and slip alarms from wearable sensors. "
         "Research software, not a medical device.",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {package_version()}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
@@ -47,12 +48,6 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
             command.add_arguments(subparser)
             subparser.set_defaults(command=command.run)
     return parser.parse_args(words)
-
-
-def _version() -> str:
-    """From package.xml, which a pip install and a colcon build both hold."""
-    manifest = (share_directory() / "package.xml").read_text(encoding="utf-8")
-    return manifest.partition("<version>")[2].partition("</version>")[0]
 
 
 @contextlib.contextmanager

@@ -1,6 +1,8 @@
 """The ways to evaluate: a given model or none, a recipe by cross-validation, and `train`'s own."""
 
 import dataclasses
+import math
+import statistics
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +13,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation import splits
 from gait_intent_ros.evaluation.scoring import Result, Scorer, Scores, pooled
 from gait_intent_ros.evaluation.splits import Fold
+from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.pipeline.model import Model
 from gait_intent_ros.pipeline.pipeline import JOBS
 from gait_intent_ros.pipeline.recipe import Recipe
@@ -36,7 +39,7 @@ class Evaluation:
     results: Sequence[Result]
     warnings: Sequence[str] = ()
     split: Split | None = None
-    fold_count: int = 0
+    folds: Sequence[Fold] = ()
     phase_method: str = "default"
 
     @property
@@ -47,7 +50,7 @@ class Evaluation:
     @property
     def method(self) -> str:
         if self.split:
-            return f"cross-validation by {self.split} in {self.fold_count} folds"
+            return f"cross-validation by {self.split} in {len(self.folds)} folds"
         return "a trained model" if self.model else "the training-free estimators"
 
     @cached_property
@@ -59,6 +62,20 @@ class Evaluation:
         names = sorted({result.trial.person for result in self.results})
         return {name: pooled(r for r in self.results if r.trial.person == name) for name in names}
 
+    @cached_property
+    def over_people(self) -> dict[str, tuple[Figure, Figure]]:
+        """Each figure's mean and sample deviation over the people for whom it is finite."""
+        found = {}
+        figures = [scores.figures() for scores in self.people.values()]
+        for name, (_, unit, *_) in self.pooled.figures().items():
+            values = [
+                it for own in figures if (it := own[name].value) is not None and it < math.inf
+            ]
+            mean = statistics.fmean(values) if values else None
+            spread = statistics.stdev(values) if len(values) > 1 else None
+            found[name] = Figure(mean, unit, len(values)), Figure(spread, unit, len(values))
+        return found
+
 
 def evaluate_model(
     trials: Sequence[Trial], model: Model | None, name: str, scorer: Scorer
@@ -66,11 +83,10 @@ def evaluate_model(
     """With no model, the training-free estimators are scored."""
     results = scorer.score(trials, model)
     warnings = [*_leak_warnings(trials, model), *_alarm_warnings(results)]
-    has_mode = (model and model.mode) or scorer.rig.mode.method == "kinematic"
-    if not has_mode and any(trial.labels.modes for trial in trials):
+    if not pooled(results).output.mode_s and any(trial.labels.modes for trial in trials):
         warnings.append(
             "The mode labels are not scored. That takes a model with a mode part, "
-            "cross-validation on two modes or more, or 'mode: {method: kinematic}' in the rig."
+            "cross-validation on two modes or more, or an IMU or joint on a leg."
         )
     return Evaluation(name, results, warnings, phase_method=scorer.rig.phase.method)
 
@@ -98,10 +114,11 @@ def cross_validate(
     refusals: dict[str, list[Trial]] = {}
     unseen: set[str] = set()
     unfitted: dict[Part, list[Trial]] = {}
-    for fold in counted(folds, f"Folds of {recipe.name}"):
+    for number, fold in enumerate(counted(folds, f"Folds of {recipe.name}"), 1):
         try:
             model = train(fold.training, recipe, scorer.workers, base)
-            results += scorer.score(fold.held_out, model, [job for job in jobs if wanted[job]])
+            scored = scorer.score(fold.held_out, model, [job for job in jobs if wanted[job]])
+            results += [result._replace(fold=number) for result in scored]
         except InputError as error:
             refusals.setdefault(str(error), []).extend(fold.held_out)
             continue
@@ -121,7 +138,7 @@ def cross_validate(
         )
     warnings += _alarm_warnings(results)
     results.sort(key=lambda result: (result.trial.person, result.trial.name))
-    return Evaluation(recipe.name, results, warnings, split, len(folds), scorer.rig.phase.method)
+    return Evaluation(recipe.name, results, warnings, split, folds, scorer.rig.phase.method)
 
 
 def own_score(

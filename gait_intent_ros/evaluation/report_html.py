@@ -13,6 +13,7 @@ from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.scoring import Result
 from gait_intent_ros.evaluation.tally import Figure
 from gait_intent_ros.evaluation.timeline import timeline
+from gait_intent_ros.resources import package_version
 from gait_intent_ros.signals.states import UNKNOWN_MODE
 from gait_intent_ros.terminal import one_line
 
@@ -47,6 +48,7 @@ def render_html(evaluations: Sequence[Evaluation]) -> str:
             ],
             headline_figures=_HEADLINE_FIGURES,
             tables=tables,
+            version=package_version(),
             pooled_figures=_pooled_figures,
             score_plots=_score_plots,
             timelines=_timelines,

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from joblib import delayed
 
-from gait_intent_ros.alarm.model import SLIP_SITES
 from gait_intent_ros.console import Progress
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
@@ -24,6 +23,7 @@ from gait_intent_ros.evaluation.stride_summary import StrideSummary
 from gait_intent_ros.evaluation.tally import Figure, Tally, per_minute
 from gait_intent_ros.evaluation.timing import changes_of, unbroken_spans
 from gait_intent_ros.learning.fitting.parallel import in_parallel
+from gait_intent_ros.mode.kinematic.estimator import KinematicMode
 from gait_intent_ros.pipeline.model import Model
 from gait_intent_ros.pipeline.pipeline import JOBS, Pipeline
 from gait_intent_ros.settings.rig import Rig, SlipSettings
@@ -92,6 +92,8 @@ class Result(NamedTuple):
     scores: Scores
     changes: States
     sweep: dict[float, SlipScores]
+    # Under cross-validation, the one that held it out, from 1.
+    fold: int = 0
 
 
 def pooled(results: Iterable[Result]) -> Scores:
@@ -165,11 +167,11 @@ class Scorer:
         return scores, changes, sweep
 
     def _mode_streams(self, trial: Trial, model: Model | None) -> list[str] | None:
+        if self.rig.mode.method == "external":
+            return None
         if model and model.mode:
             return [spec.name for spec in model.mode.layout.needed_streams]
-        if self.rig.mode.method == "kinematic":
-            return [spec.name for spec in trial.streams if spec.site in SLIP_SITES] or None
-        return None
+        return [spec.name for spec in KinematicMode(trial.streams).followed] or None
 
 
 def score_states(

@@ -20,7 +20,7 @@ JOB_TITLES = {
 JOB_NEEDS = {
     "phase": "steps with contact labels, past the first 5 s, on a leg with an insole or IMU",
     "push_off": "four strides in a row on the level, with contact labels or a shank's IMU",
-    "mode": "mode labels, and a model, a recipe with a mode part or the rig's kinematic method",
+    "mode": "mode labels, and a model, a recipe with a mode part, or an IMU or joint on a leg",
     "slip": "a foot, ankle or shank IMU; under cross-validation, an 'event' label too",
     "strides": "whole strides, on a leg with an insole or IMU",
     "output": "an insole, a lower-leg IMU or a model",
@@ -101,7 +101,10 @@ def pooled_table(job: str, evaluations: Sequence[Evaluation]) -> Table:
 
 def people_table(job: str, evaluation: Evaluation) -> Table:
     figures = {name: getattr(scores, job).figures() for name, scores in evaluation.people.items()}
-    return _table_of(f"{JOB_TITLES[job]}: {subject(job, evaluation)}", list(figures.items()))
+    rows = list(figures.items())
+    for at, title in enumerate(("(mean)", "(SD)") if len(rows) > 1 else ()):
+        rows.append((title, {it: evaluation.over_people[f"{job}.{it}"][at] for it in rows[0][1]}))
+    return _table_of(f"{JOB_TITLES[job]}: {subject(job, evaluation)}", rows)
 
 
 def recordings_table(job: str, evaluation: Evaluation) -> Table:

@@ -30,7 +30,16 @@ class Figure(NamedTuple):
             return NOT_APPLICABLE
         if math.isinf(self.value):
             return "never"
-        digits = {"ms": 0, "/min": 2, "s": 2, "m": 2, "m/s": 2}.get(self.unit, 1)
+        digits = {
+            "ms": 0,
+            "µs": 0,
+            "inputs": 0,
+            "vectors": 0,
+            "/min": 2,
+            "s": 2,
+            "m": 2,
+            "m/s": 2,
+        }.get(self.unit, 1)
         return f"{self.value:.{digits}f}{'' if self.unit == '/min' else ' '}{self.unit}"
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from gait_intent_ros.evaluation.evaluations import Evaluation
 from gait_intent_ros.evaluation.scoring import Scorer, Scores
 from gait_intent_ros.evaluation.tally import Figure, median_ms
+from gait_intent_ros.mode.kinematic.estimator import KinematicMode
 from gait_intent_ros.pipeline.model import Model
 from gait_intent_ros.pipeline.recipe import Recipe
 from gait_intent_ros.pipeline.train import Part
@@ -15,18 +16,20 @@ JOB_OF_PART = {"mode": "mode", "slip": "alarm"}
 _SAME_DELAY_MS = 10
 
 
-def replaces_something(part: Part, base: Model | None, scorer: Scorer) -> bool:
-    """The alarm always has its default. The mode has the base's, or the rig's kinematic one."""
-    return part == "slip" or bool(base and base.mode) or scorer.rig.mode.method == "kinematic"
+def replaces_something(part: Part, base: Model | None, trials: Sequence[Trial]) -> bool:
+    """The alarm always has its default. The mode has the base's, or the kinematic one."""
+    return part == "slip" or bool((base and base.mode) or KinematicMode(trials[0].streams).followed)
 
 
-def must_earn_its_place(part: Part, recipe: Recipe, base: Model | None, scorer: Scorer) -> bool:
-    """A published method that was asked for by name is wanted as it is, for comparison."""
+def must_earn_its_place(
+    part: Part, recipe: Recipe, base: Model | None, trials: Sequence[Trial]
+) -> bool:
+    """A method that was asked for by name is wanted as it is, for comparison."""
     is_published = {
-        "mode": bool(recipe.mode and recipe.mode.predictor),
+        "mode": bool(recipe.mode and (recipe.mode.predictor or recipe.mode.onnx)),
         "slip": bool(recipe.slip and recipe.slip.method == "network"),
     }
-    return replaces_something(part, base, scorer) and not is_published[part]
+    return replaces_something(part, base, trials) and not is_published[part]
 
 
 def replaced_score(

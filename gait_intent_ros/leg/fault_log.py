@@ -1,5 +1,6 @@
 """Which sensor has which fault, for the user to be told."""
 
+from collections import deque
 from collections.abc import Iterable
 
 from gait_intent_ros.leg.faults import SILENT, Fault
@@ -9,6 +10,7 @@ from gait_intent_ros.signals.states import Reason
 
 # Another sensor has a sample this long into a gap, so it is no pause of the whole recording.
 _SILENT_FOR_NS = range(1000 * NS_PER_MS, 1100 * NS_PER_MS)
+_KEPT_CHANGES = 2000
 
 
 class FaultLog:
@@ -20,6 +22,7 @@ class FaultLog:
     def __init__(self) -> None:
         self.present: dict[str, Fault] = {}
         self.first_ns: dict[tuple[str, Fault], int] = {}
+        self.latest_changes: deque[tuple[int, str, Fault | None]] = deque(maxlen=_KEPT_CHANGES)
         self._stopped_ns: dict[str, int] = {}
 
     def update(self, observations: Iterable[Observation]) -> list[tuple[str, Fault | None]]:
@@ -39,6 +42,7 @@ class FaultLog:
             else:
                 del present[each.stream]
             changes.append((each.stream, each.fault))
+            self.latest_changes.append((each.time_ns, each.stream, each.fault))
         return changes
 
     def _note_silence(self, observation: Observation) -> None:

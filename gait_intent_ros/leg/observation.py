@@ -1,6 +1,7 @@
 """What the leg model makes of one sample."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gait_intent_ros.leg.evidence import Evidence
@@ -52,6 +53,8 @@ class Observation(NamedTuple):
     # An unloaded foot that others hold to be on the ground.
     is_overruled: bool = False
     cycle: Cycle | None = None
+    # Of an insole that has no `load` yet.
+    readings: Sequence[float] = ()
     # The leg's, where this sensor leads it.
     state: PhaseState | None = None
 

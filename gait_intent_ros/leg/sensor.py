@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gait_intent_ros.leg.agreement import Agreement
-from gait_intent_ros.leg.faults import IDLE, NOT_A_NUMBER
+from gait_intent_ros.leg.faults import NOT_A_NUMBER
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.timeline import Footing, Timeline
@@ -20,7 +20,7 @@ _REVIEW_EVERY_NS = 100 * NS_PER_MS
 
 
 class Sensor:
-    """As it stands, a sensor that says nothing of contact, such as sEMG."""
+    """As it stands, one whose signals are the lab's own: nobody knows what they should do."""
 
     def __init__(self, spec: StreamSpec) -> None:
         self.spec = spec
@@ -29,7 +29,6 @@ class Sensor:
         self._references: list[Timeline] = []
         self._agreement = Agreement([])
         self._opposite: Timeline | None = None
-        self._last_row: list[float] = []
         self._active_ns: int | None = None
         self._review_ns = 0
         self._idle = self._is_alike = False
@@ -54,9 +53,6 @@ class Sensor:
         self._decimator.reset()
 
     def observe(self, time_ns: int, row: Any) -> Observation:
-        changed, self._last_row = row != self._last_row, row
-        if self._is_idle(time_ns, changed):
-            return Observation(time_ns, self.spec.name, None, IDLE.reason, IDLE)
         return Observation(time_ns, self.spec.name, None, Reason.NO_SENSOR)
 
     def interrupt(self, interruption: Interruption) -> Observation:
@@ -89,10 +85,3 @@ class Sensor:
     def _events_elsewhere(self, start_ns: int, now_ns: int) -> int:
         """The most heel strikes and toe-offs that any other sensor has shown."""
         return max((each.events_between(start_ns, now_ns) for each in self._references), default=0)
-
-
-class Bystander(Sensor):
-    """Its signals are the lab's own, so nobody knows what they should do."""
-
-    def _is_idle(self, time_ns: int, active: bool) -> bool:
-        return False

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gait_intent_ros.learning.ensemble import Ensemble
+from gait_intent_ros.learning.onnx import OnnxClassifier
 from gait_intent_ros.mode.model import ModeModel, Smoothing
 from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.states import UNKNOWN_MODE, Features, ModeState, Reason
@@ -100,6 +101,9 @@ class ModeClassifier:
         self._model = model
         # Other predictors round a row differently among many, so that cuts would show.
         self._vectors_at_once = _VECTORS_AT_ONCE if isinstance(model.predictor, Ensemble) else 1
+        if isinstance(model.predictor, OnnxClassifier):
+            # So that a missing library shows before the first decision is due.
+            model.predictor.probabilities(np.zeros((1, model.layout.size)))
         self._next_index = 0
         self._forget()
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from gait_intent_ros.learning.arrays import require
 from gait_intent_ros.learning.ensemble import Ensemble
 from gait_intent_ros.learning.novelty import NoveltyDetector
+from gait_intent_ros.learning.onnx import OnnxClassifier
 from gait_intent_ros.learning.predictor import Predictor
 from gait_intent_ros.mode.features.layout import FeatureLayout
 
@@ -42,9 +43,11 @@ class ModeModel:
 
     layout: FeatureLayout
     classes: tuple[str, ...]
-    predictor: Ensemble | Predictor
+    predictor: Ensemble | Predictor | OnnxClassifier
     smoothing: Smoothing | None = None
     novelty_detector: NoveltyDetector | None = None
+    # Each channel's low and high reading in training. Models of before format 4 have none.
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for part in (self.predictor, self.novelty_detector):

@@ -11,6 +11,7 @@ from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.strides.meter import StrideMeter
 from gait_intent_ros.mode.classifier import ModeClassifier
 from gait_intent_ros.mode.kinematic.estimator import KinematicMode
+from gait_intent_ros.mode.levels import LevelWatch
 from gait_intent_ros.mode.windower import FeatureWindower
 from gait_intent_ros.phase.estimator import phase_estimator
 from gait_intent_ros.pipeline.model import Model
@@ -54,6 +55,7 @@ class Pipeline:
         # The windower's leg model serves all, unless it sees only some channels of a stream.
         is_shared = self._mode and self._mode[0].inputs.sees_all_channels
         self._legs = None if is_shared else LegModel(streams if followed else (), followed)
+        self._levels = LevelWatch(streams, mode_model.ranges if mode_model else {})
         self.faults = FaultLog()
         self._reports_mode = "mode" in jobs
         self._started = False
@@ -72,6 +74,7 @@ class Pipeline:
         if self._legs:
             observations = self._legs.push(*chunk.blocks, until_ns=chunk.end_ns)
         self.faults.update(observations)
+        self.faults.update(self._levels.push(chunk.blocks))
         if self._kinematic:
             modes += self._kinematic.follow(observations)
         phases = _leg_states(self._phase, PhaseState, observations, chunk, first)

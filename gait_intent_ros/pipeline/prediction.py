@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gait_intent_ros.pipeline.model import Model
 from gait_intent_ros.pipeline.pipeline import Pipeline
+from gait_intent_ros.pipeline.stride_context import StrideContext
 from gait_intent_ros.recordings.assembly import blaming
 from gait_intent_ros.recordings.tables.cells import text_cell
 from gait_intent_ros.settings.rig import Rig
@@ -28,7 +29,19 @@ HEADERS = {
     "phase": ("time", "side", "phase", "percent", "reason"),
     "mode": ("time", "mode", "confidence", "reason"),
     "alarm": ("time", "side", "state", "reason"),
-    "strides": ("time", "side", "start", "duration", "stance_duration", "length", "speed", "slope"),
+    "strides": (
+        "time",
+        "side",
+        "start",
+        "duration",
+        "stance_duration",
+        "length",
+        "speed",
+        "slope",
+        "mode",
+        "step_time",
+        "double_support",
+    ),
 }
 TEXT_COLUMNS = frozenset(("side", "phase", "mode", "state", "reason"))
 
@@ -45,6 +58,7 @@ class Prediction:
         self._path, self._recording = path, recording
         with blaming(path):
             self._pipeline = Pipeline(recording.streams, model, rig)
+        self._context = StrideContext()
         self.read_s = 0.0
         self._phases: dict[str, PhaseState] = {}
         self._alarms: dict[str, AlarmState] = {}
@@ -60,7 +74,8 @@ class Prediction:
             yield "phase", self._phase_rows(states.phase)
             yield "mode", self._mode_rows(states.mode)
             yield "alarm", self._alarm_rows(states.alarm)
-            yield "strides", map(_stride_row, states.strides)
+            self._context.note(states)
+            yield "strides", (_stride_row(it, *self._context.describe(it)) for it in states.strides)
         for (stream, fault), first_ns in self._pipeline.faults.first_ns.items():
             notice(self._path, f"at {first_ns / NS_PER_S:.2f} s, {stream} {fault.text}")
 
@@ -109,11 +124,19 @@ class Prediction:
                 yield _seconds(state.time_ns), *cells
 
 
-def _stride_row(stride: Stride) -> Row:
-    times = (stride.duration_s, stride.stance_duration_s)
-    figures = (*times, stride.length_m, stride.speed_m_s, stride.slope_rad)
-    cells = ("" if math.isnan(figure) else f"{figure:.4f}" for figure in figures)
-    return _seconds(stride.time_ns), stride.side, _seconds(stride.start_ns), *cells
+def _stride_row(stride: Stride, mode: str, *with_other_leg_s: float) -> Row:
+    def cells(*figures: float) -> Iterator[str]:
+        return ("" if math.isnan(figure) else f"{figure:.4f}" for figure in figures)
+
+    return (
+        _seconds(stride.time_ns),
+        stride.side,
+        _seconds(stride.start_ns),
+        *cells(stride.duration_s, stride.stance_duration_s),
+        *cells(stride.length_m, stride.speed_m_s, stride.slope_rad),
+        text_cell(mode),
+        *cells(*with_other_leg_s),
+    )
 
 
 def _seconds(time_ns: int) -> str:

@@ -88,6 +88,10 @@ def _plan_mode(trials: Sequence[Trial], recipe: Recipe, base: Model | None) -> P
     modes = sorted({mode for trial in labelled for mode in trial.labels.modes})
     if recipe.mode is None:
         return PartPlan([], f"{outcome}, as the recipe has no mode part.")
+    if recipe.mode.onnx:
+        return PartPlan(
+            list(trials), f"{', '.join(recipe.mode.onnx.classes)} by {recipe.mode.onnx.file}."
+        )
     if not modes:
         return PartPlan([], f"{outcome}, as no recording has a 'mode' label.")
     if len({*modes, *known}) < 2:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gait_intent_ros.errors import InputError, NotARecordingError
 from gait_intent_ros.recordings.bags.files import is_bag_folder
+from gait_intent_ros.recordings.labels_file import SUFFIX, labels_path
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.recording import Recording
@@ -37,7 +38,8 @@ class Found(NamedTuple):
 def find_recordings(paths: Sequence[Path], rig: Rig) -> list[Found]:
     """A recording that is named twice is given once."""
     found: dict[Path, Found] = {}
-    for root in paths:
+    # A shell's *.csv names the labels files too.
+    for root in [path for path in paths if not path.name.lower().endswith(SUFFIX)] or paths:
         if not root.is_dir() or is_bag_folder(root):
             own = [Found(root, root, open_recording(root, rig))]
         elif not (own := _in_folder(root, rig)):
@@ -70,7 +72,13 @@ def require_plain_people(found: Sequence[Found]) -> None:
 
 def _in_folder(root: Path, rig: Rig) -> list[Found]:
     found, others = [], []
-    for path in _entries(root, set()):
+    paths = list(_entries(root, set()))
+    expected = set(map(labels_path, paths))
+    for path in paths:
+        if path.name.lower().endswith(SUFFIX):
+            if path.absolute() not in expected:
+                notice(path, "no recording has this name, so these labels are not used.")
+            continue
         try:
             found.append(Found(path, root, open_recording(path, rig)))
         except NotARecordingError:

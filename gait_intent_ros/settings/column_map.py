@@ -96,11 +96,13 @@ class StreamMap(Clock):
 class LabelMap:
     """`words` turns the table's own words into ours. An empty value means unlabelled.
 
-    With no `column`, the label is not read, though a column has its name.
+    With no `column`, the label is not read, though a column has its name. With a `threshold`, the
+    column is a force, and there is contact beyond it: above a positive one, or below a negative.
     """
 
     column: str | None
     words: dict[str, str | None] = field(default_factory=dict)
+    threshold: float | None = None
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,11 @@ class ColumnMap(Clock):
             fixed = KINDS[kind_of(name)].channels
             if fixed and len(stream.columns) not in (len(fixed), len(fixed) / 2 * is_half):
                 raise InputError(f"{name} needs {len(fixed)} columns, for {', '.join(fixed)}.")
-        for name in self.labels:
+        for name, label in self.labels.items():
+            if label.threshold is not None and not name.endswith("_contact"):
+                raise InputError(
+                    f"{name} has a threshold, which only a contact can have. Remove it."
+                )
             if name not in LABEL_NAMES:
                 raise InputError(f"'{name}' is not a label. {suggest(name, LABEL_NAMES)}")
 

@@ -59,11 +59,12 @@ KINDS: dict[SensorKind, Kind] = {
     ),
     "emg": Kind(
         sites=(),
-        judge="sensor.Sensor",
+        judge="muscles.MuscleSensor",
         trace_name="mean level",
         trace=lambda rows: np.abs(rows - np.median(np.nan_to_num(rows), axis=0)).mean(axis=1),
         usual_rates_hz=(190, 10_500),
-        dead_fraction=0.15,
+        gain_spread=0.2,
+        dead_fraction=0.6,
     ),
     "joint": Kind(
         sites=("hip", "knee", "ankle_joint"),
@@ -77,7 +78,7 @@ KINDS: dict[SensorKind, Kind] = {
     # Whatever else a lab wants on the same clock, such as a torque.
     "aux": Kind(
         sites=(),
-        judge="sensor.Bystander",
+        judge="sensor.Sensor",
         trace_name="first channel",
         trace=lambda rows: rows[:, 0],
         usual_rates_hz=(1, 100_000),

@@ -44,15 +44,19 @@ class Recording:
     streams: tuple[StreamSpec, ...]
     chunks: Callable[[], Iterator[Chunk]]
 
-    def load(self) -> "Trial":
-        """Read it all. A jump back of the clock becomes a gap, so that a time names one instant."""
-        blocks: dict[str, list[SampleBlock]] = {}
-        labels: list[Label] = []
+    def shifted_chunks(self) -> Iterator[tuple[Chunk, int]]:
+        """Each with the shift that turns every jump back of the clock into a gap."""
         shift_ns, end_ns = 0, None
         for chunk in self.chunks():
             if end_ns is not None and chunk.start_ns < end_ns:
                 shift_ns += end_ns - chunk.start_ns + _GAP_FOR_A_JUMP_NS
             end_ns = chunk.end_ns
+            yield chunk, shift_ns
+
+    def load(self) -> "Trial":
+        blocks: dict[str, list[SampleBlock]] = {}
+        labels: list[Label] = []
+        for chunk, shift_ns in self.shifted_chunks():
             for block in chunk.blocks:
                 blocks.setdefault(block.stream, []).append(block.shifted(shift_ns))
             labels += [label._replace(time_ns=label.time_ns + shift_ns) for label in chunk.labels]

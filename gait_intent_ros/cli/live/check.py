@@ -12,13 +12,17 @@ from pathlib import Path
 from gait_intent_ros.cli.live.check_report import report
 from gait_intent_ros.cli.options import add_namespace, namespace_of, seconds
 from gait_intent_ros.devices.diagnosis.examination import diagnose
+from gait_intent_ros.devices.diagnosis.findings import Findings
 from gait_intent_ros.devices.diagnosis.listener import Listener, Reader, Reception
 from gait_intent_ros.devices.driver import Driver
 from gait_intent_ros.devices.wiring import driver_kind
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.mode.levels import Ranges, level_faults, level_ratios
 from gait_intent_ros.nodes.runtime.network import reach_of
+from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import SampleBlock, Source
+from gait_intent_ros.signals.streams import StreamSpec, match_channels
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
@@ -31,6 +35,9 @@ _SHORTEST_S, _LONGEST_S = 3.0, 120.0
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rig", type=Path, required=True, help="the rig file")
+    parser.add_argument(
+        "--model", type=Path, help="compare each channel with its level in training"
+    )
     parser.add_argument(
         "--duration", type=seconds, default=5.0, metavar="S", help="seconds to listen (default 5)"
     )
@@ -46,6 +53,11 @@ def run(arguments: argparse.Namespace) -> int:
     if not _SHORTEST_S <= arguments.duration <= _LONGEST_S:
         raise InputError(f"--duration must lie between {_SHORTEST_S:g} and {_LONGEST_S:g} seconds.")
     rig = load_rig(arguments.rig)
+    model = load_model(arguments.model).mode if arguments.model else None
+    if arguments.model and not (model and model.ranges):
+        raise InputError(f"{arguments.model} holds no levels of a mode's training. Train it again.")
+    for spec in model.layout.needed_streams if model else ():
+        match_channels(spec, rig.live_streams())
     # So that the devices get their stop commands.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     pose: dict[str, Reception] = {}
@@ -64,9 +76,23 @@ def run(arguments: argparse.Namespace) -> int:
     for name, reception in receptions.items():
         if reception.fault:
             findings[name].faults.insert(0, reception.fault)
+        if model and reception.block is not None:
+            _compare(reception.spec, reception.block, model.ranges, findings[name])
     width = shutil.get_terminal_size().columns
     print(printable(report(receptions, findings, width, arguments.guided)))
     return int(any(found.faults for found in findings.values()))
+
+
+def _compare(spec: StreamSpec, block: SampleBlock, ranges: Ranges, findings: Findings) -> None:
+    if ratios := level_ratios(spec, block.values, ranges):
+        findings.level += (
+            f"; {min(ratios.values()):.2g} to {max(ratios.values()):.2g} of training's"
+        )
+        findings.faults += [
+            f"{name}, at {ratios[name]:.2g} times, {fault.text}"
+            for name, fault in level_faults(spec, ratios).items()
+            if fault
+        ]
 
 
 def _readers(rig: Rig, arguments: argparse.Namespace, exits: ExitStack) -> list[Reader]:

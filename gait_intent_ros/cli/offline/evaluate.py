@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from gait_intent_ros.cli.offline import batch
 from gait_intent_ros.cli.options import add_recording_arguments
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation import splits, tables
+from gait_intent_ros.evaluation.costs import variants_table
 from gait_intent_ros.evaluation.evaluations import (
     Evaluation,
     Split,
@@ -18,7 +20,7 @@ from gait_intent_ros.evaluation.evaluations import (
 )
 from gait_intent_ros.evaluation.published import PublishedEvaluation, evaluate_published
 from gait_intent_ros.evaluation.report_html import render_html
-from gait_intent_ros.evaluation.report_json import render_json
+from gait_intent_ros.evaluation.report_json import render_csv, render_json
 from gait_intent_ros.evaluation.scoring import Scorer
 from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.pipeline.pipeline import JOBS
@@ -32,7 +34,7 @@ from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import one_line
 
 _NO_MODEL = "no model"
-_REPORTS = {"report.json": render_json, "report.html": render_html}
+_REPORTS = {"report.json": render_json, "report.html": render_html, "scores.csv": render_csv}
 _DELIVERY_REPORT = "delivery.json"
 _SPLITS = {
     "person": (splits.by_person, "two people or more. A recording's folder names its person"),
@@ -56,15 +58,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the recipe to cross-validate; give several to compare them",
     )
     parser.add_argument(
+        "--variants", action="store_true", help="compare the variants that the recipe lists too"
+    )
+    parser.add_argument(
+        "--folds",
+        type=_fold_count,
+        metavar="N|all",
+        help=f"all holds out each person or trial by itself (default {splits.EVALUATION_FOLDS})",
+    )
+    parser.add_argument(
         "--published",
         action="store_true",
         help="score the outputs that the bags hold; --model and --rig serve an offline run beside",
     )
-    parser.add_argument("--report", type=Path, metavar="DIR", help=f"gets {' and '.join(_REPORTS)}")
+    parser.add_argument("--report", type=Path, metavar="DIR", help=f"gets {', '.join(_REPORTS)}")
+
+
+def _fold_count(text: str) -> int:
+    if text.lower() == "all":
+        return sys.maxsize
+    if not text.isdecimal() or int(text) < 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is no count of folds. Give 2 or more, or all.")
+    return int(text)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.recipe and not arguments.cross_validate:
+    if (arguments.recipe or arguments.variants or arguments.folds) and not arguments.cross_validate:
         raise InputError("A recipe is scored by training it. Add --cross-validate person or trial.")
     if arguments.published and arguments.cross_validate:
         raise InputError("--published scores a run that is over. Leave out --cross-validate.")
@@ -75,6 +94,12 @@ def run(arguments: argparse.Namespace) -> int:
     rig = load_rig(arguments.rig)
     model = load_model(arguments.model) if arguments.model else None
     recipes = _load_recipes(arguments.recipe or [DEFAULT_RECIPE])
+    if arguments.variants:
+        recipes = [it for recipe in recipes for it in recipe.with_variants()]
+    if any(recipe.mode and recipe.mode.onnx for recipe in recipes):
+        raise InputError(
+            "What was fitted elsewhere cannot be cross-validated. Train, and give --model."
+        )
     found = find_recordings(arguments.recordings, rig)
     stored = [read_outputs(each.path) for each in found if arguments.published]
     trials = batch.load_trials(found)
@@ -87,12 +112,20 @@ def run(arguments: argparse.Namespace) -> int:
         name = arguments.model.name if model else _NO_MODEL
         evaluations = [evaluate_model(trials, model, name, scorer)]
     elif arguments.recipe or any(part.trials for part in plan_parts(trials, recipes[0]).values()):
-        evaluations = _compare(trials, recipes, arguments.cross_validate, scorer)
+        evaluations = _compare(trials, recipes, arguments.cross_validate, arguments.folds, scorer)
     else:
         untrained = evaluate_model(trials, None, _NO_MODEL, scorer)
         warning = "The labels leave nothing to train, so there was nothing to cross-validate."
         evaluations = [dataclasses.replace(untrained, warnings=[warning, *untrained.warnings])]
-    _print_tables(evaluations)
+    if arguments.variants:
+        print(
+            tables.headline(evaluations),
+            tables.pooled_text(variants_table(evaluations)),
+            sep="\n\n",
+        )
+        batch.warn(tables.warnings_of(evaluations))
+    else:
+        _print_tables(evaluations)
     for path, text in {path: render(evaluations) for path, render in reports.items()}.items():
         with atomic_path(path) as temporary:
             temporary.write_text(text, encoding="utf-8")
@@ -115,10 +148,14 @@ def _load_recipes(names: Sequence[str]) -> list[Recipe]:
 
 
 def _compare(
-    trials: Sequence[Trial], recipes: Sequence[Recipe], split: Split, scorer: Scorer
+    trials: Sequence[Trial],
+    recipes: Sequence[Recipe],
+    split: Split,
+    count: int | None,
+    scorer: Scorer,
 ) -> list[Evaluation]:
     make_folds, needs = _SPLITS[split]
-    folds = make_folds(trials, splits.EVALUATION_FOLDS)
+    folds = make_folds(trials, count or splits.EVALUATION_FOLDS)
     if not folds:
         raise InputError(f"Cross-validation by {split} needs {needs}. Add recordings.")
     evaluations: list[Evaluation] = []

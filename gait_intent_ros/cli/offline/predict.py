@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         type=Path,
-        help="without one, the mode is unknown, unless the rig asks for kinematic",
+        help="without one, IMUs or joints give the mode",
     )
 
 

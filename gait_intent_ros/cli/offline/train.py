@@ -29,7 +29,7 @@ from gait_intent_ros.terminal import one_line
 
 _ADVICE = {
     "mode": "What told the mode before goes on serving. Check the labels, or record more.",
-    "slip": "The default detectors serve. Check that every slip and trip is marked.",
+    "slip": "The default detector serves. Check that every slip and trip is marked.",
 }
 
 
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     scorer = Scorer(rig, batch.worker_count())
     model = train(trials, recipe, scorer.workers, base)
     fitted = {part: own.trials for part, own in plan.items() if own.trials}
-    kept = {p: fitted[p] for p in fitted if not must_earn_its_place(p, recipe, base, scorer)}
+    kept = {p: fitted[p] for p in fitted if not must_earn_its_place(p, recipe, base, fitted[p])}
     # Scoring takes longer than fitting. Whoever stops it keeps what needs no proof.
     if is_written := bool(kept):
         save_model(with_parts(base, model, kept), arguments.out)
@@ -85,6 +85,12 @@ def _print_score(
     part: Part, trials: Sequence[Trial], recipe: Recipe, scorer: Scorer, base: Model | None
 ) -> tuple[dict[str, float], str | None]:
     """The held-out figures, and how they fall short of what the part replaces, if they do."""
+    if part == "mode" and recipe.mode and recipe.mode.onnx:
+        print(
+            f"\n{JOB_TITLES[part]}: not scored, since what was fitted elsewhere cannot be "
+            "cross-validated. Run `gait-intent evaluate --model` on people that it has not met."
+        )
+        return {}, None
     evaluation = own_score(part, trials, recipe, scorer, base)
     if evaluation is None:
         print(
@@ -94,7 +100,7 @@ def _print_score(
         return {}, None
     batch.warn(evaluation.warnings)
     columns, worse = [evaluation], None
-    if replaces_something(part, base, scorer):
+    if replaces_something(part, base, trials):
         before = replaced_score(part, [it.trial for it in evaluation.results], base, scorer)
         columns = [before, dataclasses.replace(evaluation, name="trained")]
         if how := shortfall(part, before.pooled, evaluation.pooled):
@@ -104,7 +110,7 @@ def _print_score(
     if evaluation.split != "person":
         print("  This holds for the same wearer on the same day. Expect less otherwise.")
     split = f"{part}.folds_by_{evaluation.split}".replace(" ", "_")
-    return {split: float(evaluation.fold_count)} | {
+    return {split: float(len(evaluation.folds))} | {
         name: figure.value
         for name, figure in evaluation.pooled.figures().items()
         if name.startswith(f"{part}.") and figure.value is not None and math.isfinite(figure.value)

@@ -44,6 +44,8 @@ def diagnose(
         follows = spec.side and spec.site not in CONTACT_SITES and spec.name in blocks
         found.stepping |= spec.name in swinging or bool(follows and swinging)
         dead = [fault for fault in _NAMED_FAULTS if fault in seen[spec.name]]
+        if spec.kind == "emg" and not found.faults:
+            found.warnings += sorted(f"It {it.text}" for it in seen[spec.name] if not it.dead)[:1]
         if spec.side and dead and found.level and not found.faults:
             found.unjudged.clear()
             found.dead_channels = list(spec.channels)

@@ -11,7 +11,8 @@ _GRAVITY_M_S2 = cython.declare(cython.double, GRAVITY_M_S2)
 # A runner's IMU reads over this for most of the time, as a brisk walker's may too.
 _JOLTED_G = cython.declare(cython.double, 1.3)
 _SHARE_MEMORY_S = cython.declare(cython.double, 0.45)
-# But each stride of a walk has a calm moment. Unrest is in g, up to a half, with a turn this fast as one.
+# But each stride of a walk has a calm moment. Unrest is in g, up to a half,
+# with a turn this fast as one.
 _TURN_LIKE_ONE_G_RAD_S = cython.declare(cython.double, 3.3)
 _UNREST_MEMORY_S = cython.declare(cython.double, 0.08)
 _THIRD_OF_A_STRIDE_S = cython.declare(cython.double, 0.33)

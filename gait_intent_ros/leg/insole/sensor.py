@@ -67,7 +67,7 @@ class InsoleSensor(Sensor):
         was_calibrated = calibrator.calibration is not None
         renewed = calibrator.learn(time_ns, row, self._misses_swings(time_ns))
         if (calibration := calibrator.calibration) is None or self._too_slow:
-            return self._uncalibrated(time_ns)
+            return self._uncalibrated(time_ns, row)
         past: tuple[tuple[int, bool], ...] = ()
         if renewed:
             self._switch.tune(calibration)
@@ -110,7 +110,7 @@ class InsoleSensor(Sensor):
             and time_ns - (self._active_ns or 0) < _REVIEW_EVERY_NS
         )
 
-    def _uncalibrated(self, time_ns: int) -> Observation:
+    def _uncalibrated(self, time_ns: int, row: list[float]) -> Observation:
         if abs(time_ns - self._fault_review_ns) >= _REVIEW_EVERY_NS:
             self._fault_review_ns = time_ns
             varies = self._calibrator.varies()
@@ -122,7 +122,7 @@ class InsoleSensor(Sensor):
                 self._fault = None
         fault = self._too_slow or self._fault
         reason = fault.reason if fault else Reason.WARMING_UP
-        return Observation(time_ns, self.spec.name, None, reason, fault)
+        return Observation(time_ns, self.spec.name, None, reason, fault, readings=row)
 
     def _look_back(self, calibration: Calibration) -> tuple[tuple[int, bool], ...]:
         """The steps that gave the first calibration also time the first stride."""

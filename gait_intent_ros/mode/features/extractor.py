@@ -26,6 +26,9 @@ class Extractor(Protocol):
     def size(self) -> int:
         """How many features each vector has."""
 
+    def names(self) -> list[str]:
+        """Of each feature, as SIGNAL.WHAT."""
+
     @property
     def warm_up_samples(self) -> int:
         """How many samples of an unbroken run it needs before its vectors mean anything."""

@@ -22,6 +22,8 @@ _WARM_UP_S = 0.28
 _PAIR_LAG_S = 0.08
 # A spread below this fraction of the largest signal is noise, not to be made a correlation.
 _NOISE_FRACTION = np.float32(0.005)
+# Of a level, in its logarithm. Beyond this, an electrode has failed.
+_MOST_KEPT = np.float32(1.0)
 _TINY = np.float32(1e-30)
 # Enough to spread numpy's cost per call, and few enough to stay in the cache.
 _BATCH_WINDOWS = 48
@@ -73,9 +75,15 @@ class HistoryExtractor:
     """
 
     def __init__(
-        self, bins_ms: Sequence[float], windows_ms: Sequence[float], stepper: Stepper
+        self,
+        bins_ms: Sequence[float],
+        windows_ms: Sequence[float],
+        stepper: Stepper,
+        own_share: float | None = None,
     ) -> None:
-        self._stepper = stepper
+        """With `own_share`, the signals are logarithms, of which a level is taken off."""
+        self._stepper, self._own_share = stepper, own_share
+        self._bins_ms, self._windows_ms = bins_ms, sorted(windows_ms)
         steps_per_ms = stepper.rate_hz / 1000
         self._lag = max(1, round(_PAIR_LAG_S * stepper.rate_hz))
         self._lengths = sorted(max(1, round(ms * steps_per_ms)) for ms in windows_ms)
@@ -92,6 +100,15 @@ class HistoryExtractor:
         self._recent: Samples = np.empty((0, stepper.width), np.float32)
         self.warm_up_samples = stepper.factor * math.ceil(_WARM_UP_S * stepper.rate_hz)
         self.size = self._describe(np.zeros((1, len(ages), stepper.width), np.float32)).shape[1]
+
+    def names(self) -> list[str]:
+        windows, signals = [f"{it:g}ms" for it in self._windows_ms], self._stepper.signals
+        whats = [f"mean_{a:g}_to_{b:g}ms" for a, b in itertools.pairwise((0, *self._bins_ms))]
+        whats += [f"{what}_{window}" for what in ("mean", "deviation") for window in windows]
+        whats += [f"{what}_{window}" for window in windows[:-1] for what in ("max", "min")]
+        if self._is_smooth:
+            whats += [f"change_{it}" for it in windows] + [f"before_{it}" for it in signals]
+        return [f"{signal}.{what}" for what in whats for signal in signals]
 
     def push(self, values: Samples, ends: NDArray[np.intp]) -> Samples:
         stepper = self._stepper
@@ -111,6 +128,12 @@ class HistoryExtractor:
 
     def _describe(self, windows: Samples) -> Samples:
         """Takes (windows, ages, signals)."""
+        if self._own_share is not None:
+            levels = self._fades[-1:] @ windows
+            # The median, so that one dead muscle moves no other.
+            common = np.median(levels, axis=2, keepdims=True)
+            kept = np.float32(1 - self._own_share) * (levels - common)
+            windows = windows - (levels - kept.clip(-_MOST_KEPT, _MOST_KEPT))
         # Measured from the newest step, a constant is exactly zero and an offset costs no digits.
         newest = windows[:, :1]
         centred = windows - newest

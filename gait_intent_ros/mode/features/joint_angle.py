@@ -18,7 +18,7 @@ from gait_intent_ros.signals.streams import StreamSpec
 _ZERO_MEMORY_S = 30.0
 _RECENT_MEMORY_S = 2.0
 _RATE_MEMORY_S = 0.02
-_SIGNALS = 3
+_SIGNALS = ("angle_rad", "recent_rad", "rate_rad_s")
 
 
 @dataclass(frozen=True)

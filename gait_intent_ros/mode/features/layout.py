@@ -1,5 +1,6 @@
 """Which features a model takes, from which streams, and how often."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -58,6 +59,15 @@ class FeatureLayout:
     @cached_property
     def size(self) -> int:
         return max(int(columns.stop) for columns in self.columns.values())
+
+    def names(self) -> list[str]:
+        """STREAM.SIGNAL.WHAT for each feature. Where two sets give one name, it is numbered."""
+        names, seen = [], Counter[str]()
+        for spec in self.needed_streams:
+            for name in (f"{spec.name}.{own}" for own in self.features_of(spec).names()):
+                seen[name] += 1
+                names.append(name if seen[name] == 1 else f"{name}.{seen[name]}")
+        return names
 
     def features_of(self, spec: StreamSpec) -> StreamFeatures:
         """New extractors for one stream."""

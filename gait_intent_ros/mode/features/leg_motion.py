@@ -1,20 +1,15 @@
 """An IMU's motion in the leg's own frame, so that its mounting does not matter."""
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.observation import Observation
-from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.mode.features.extractor import Extractor
 from gait_intent_ros.mode.features.history import StrideHistory
+from gait_intent_ros.mode.features.observed import ObservedSignals
 from gait_intent_ros.mode.features.steps import Stepper
-from gait_intent_ros.signals.block import Samples
-from gait_intent_ros.signals.decimation import decimation_factor
 from gait_intent_ros.signals.streams import StreamSpec
 
 # These need no axes, so they serve from the first sample, and for a wearer who has only stood.
@@ -40,7 +35,7 @@ class LegMotion(StrideHistory):
     kind: ClassVar[str] = "leg_motion"
 
     def extractor(self, spec: StreamSpec) -> Extractor | None:
-        return self.of(Stepper(spec, len(SIGNALS))) if spec.kind == "imu" and spec.side else None
+        return self.of(Stepper(spec, SIGNALS)) if spec.kind == "imu" and spec.side else None
 
 
 class _LastStride:
@@ -82,28 +77,15 @@ class _LastStride:
             self.rise_m = self.run_m = 0.0
 
 
-class MotionSignals:
+class MotionSignals(ObservedSignals):
     """A row of `SIGNALS` for each sample. It is NaN while the leg model finds the IMU faulty."""
 
     def __init__(self, spec: StreamSpec) -> None:
-        self._is_decimated = decimation_factor(spec) > 1
-        self.interrupt()
+        super().__init__(spec, len(SIGNALS))
 
     def interrupt(self) -> None:
+        super().interrupt()
         self._stride = _LastStride()
-        self._held_ns = 0
-        self._held = self._before = (0.0,) * len(SIGNALS)
-
-    def push(self, trusted: TrustedBlock) -> Samples:
-        rows = list(map(self._row, trusted.observations))
-        if not self._is_decimated:
-            return np.array(rows, np.float32)
-        # Each sample takes the last step stamped before it, which every cut has seen by then.
-        rows = [self._before, self._held, *rows]
-        times_ns = [self._held_ns, *(each.time_ns for each in trusted.observations)]
-        self._before = rows[bisect_left(times_ns, times_ns[-1])]
-        self._held, self._held_ns = rows[-1], times_ns[-1]
-        return np.array(rows, np.float32)[np.searchsorted(times_ns, trusted.block.times_ns)]
 
     def _row(self, observation: Observation) -> tuple[float, ...]:
         motion, stride = observation.motion, self._stride

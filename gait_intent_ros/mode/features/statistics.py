@@ -45,7 +45,9 @@ class Statistics:
         if self.low_pass_hz and self.low_pass_hz < _HIGHEST_CUTOFF_OF_RATE * spec.rate_hz:
             low_pass = FirFilter(low_pass_taps(self.low_pass_hz, spec.rate_hz))
         lengths = in_samples(self.windows_ms, spec.rate_hz)
-        return WindowExtractor(lengths, (5, len(spec.channels)), _describe, low_pass)
+        whats = ("mean", "deviation", "max", "min", "step_deviation")
+        names = [[f"{channel}.{what}" for channel in spec.channels] for what in whats]
+        return WindowExtractor(lengths, names, _describe, low_pass)
 
 
 def _describe(windows: Samples, features: Samples) -> None:

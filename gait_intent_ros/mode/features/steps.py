@@ -1,6 +1,6 @@
 """Brings a stream of any kind and rate to about 50 steps a second."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -29,24 +29,28 @@ class Stepper:
     An IMU gives its six channels and the lengths of its two vectors. An insole gives its cells,
     pooled into zones where there are many, and their mean. Raw sEMG gives the log power of each
     muscle and of its differences, which weigh the higher frequencies. A stream that was conditioned
-    into `signal_count` signals gives their means.
+    into `signals` gives their means.
     """
 
-    def __init__(self, spec: StreamSpec, signal_count: int = 0) -> None:
+    def __init__(self, spec: StreamSpec, signals: Sequence[str] = ()) -> None:
         self.factor = samples_per_step(spec)
         self.rate_hz = spec.rate_hz / self.factor
         self.is_smooth = not is_raw_emg(spec)
-        channel_count = signal_count or len(spec.channels)
+        channels = signals or spec.channels
+        channel_count = len(channels)
         self._summarise: Callable[[Samples], Samples]
-        if signal_count:
-            self._summarise = _means
+        if signals or spec.kind in ("joint", "aux"):
+            self._summarise, self.signals = _means, channels
         elif spec.kind == "imu":
-            self._summarise = _motion
+            self._summarise, self.signals = _motion, (*channels, "acc", "gyro")
         elif is_raw_emg(spec):
             self._summarise = _log_powers
+            self.signals = [*channels, *(f"{channel}_slope" for channel in channels)]
         else:
             self._summarise = partial(_zones, _pooling(channel_count))
-        self.width = self._summarise(np.zeros((1, self.factor, channel_count), np.float32)).shape[1]
+            zones = [f"zone_{number + 1}" for number in range(_MAX_ZONES)]
+            self.signals = [*(channels if channel_count <= _MAX_ZONES else zones), "all"]
+        self.width = len(self.signals)
         self.waiting: Samples = np.empty((0, channel_count), np.float32)
 
     def push(self, values: Samples) -> Samples:

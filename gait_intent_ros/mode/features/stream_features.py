@@ -8,9 +8,15 @@ from numpy.typing import NDArray
 from gait_intent_ros.leg.trust import TrustedBlock
 from gait_intent_ros.mode.features.extractor import Conditioner, Extractor
 from gait_intent_ros.mode.features.history import History
+from gait_intent_ros.mode.features.insole_load import InsoleLoad, LoadSignals
 from gait_intent_ros.mode.features.joint_angle import JointAngle, JointSignals
 from gait_intent_ros.mode.features.leg_motion import LegMotion, MotionSignals
-from gait_intent_ros.mode.features.muscle_activity import MuscleActivity, MuscleSignals
+from gait_intent_ros.mode.features.muscle_activity import (
+    BlankedSignals,
+    MuscleActivity,
+    MuscleBalance,
+    MuscleSignals,
+)
 from gait_intent_ros.mode.features.statistics import Statistics
 from gait_intent_ros.mode.features.time_domain import TimeDomain
 from gait_intent_ros.mode.features.wavelet_packet import WaveletPacket
@@ -18,14 +24,24 @@ from gait_intent_ros.signals.block import Samples
 from gait_intent_ros.signals.streams import StreamSpec
 
 FeatureSet = (
-    History | JointAngle | LegMotion | MuscleActivity | Statistics | TimeDomain | WaveletPacket
+    History
+    | InsoleLoad
+    | JointAngle
+    | LegMotion
+    | MuscleActivity
+    | MuscleBalance
+    | Statistics
+    | TimeDomain
+    | WaveletPacket
 )
 
 # The sets that do not read raw channels, and what they read. There is one for a kind of sensor.
 CONDITIONERS: dict[type, Callable[[StreamSpec], Conditioner]] = {
+    InsoleLoad: LoadSignals,
     JointAngle: JointSignals,
     LegMotion: MotionSignals,
     MuscleActivity: MuscleSignals,
+    MuscleBalance: BlankedSignals,
 }
 
 
@@ -49,6 +65,9 @@ class StreamFeatures:
         ]
         self.size = sum(extractor.size for _, extractor in made)
         self.warm_up_samples = max((extractor.warm_up_samples for _, extractor in made), default=0)
+
+    def names(self) -> list[str]:
+        return [name for extractor, _ in self._parts for name in extractor.names()]
 
     def signals(self, trusted: TrustedBlock) -> Samples:
         if self._conditioner is None:

@@ -36,7 +36,9 @@ class TimeDomain:
         if spec.kind != "emg":
             return None
         lengths = in_samples(self.windows_ms, spec.rate_hz)
-        return WindowExtractor(lengths, (5, len(spec.channels)), _describe)
+        whats = ("mav", "rms", "waveform_length", "zero_crossings", "slope_sign_changes")
+        names = [[f"{channel}.{what}" for channel in spec.channels] for what in whats]
+        return WindowExtractor(lengths, names, _describe)
 
 
 def _describe(windows: Samples, features: Samples) -> None:

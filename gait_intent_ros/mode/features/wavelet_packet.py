@@ -50,8 +50,8 @@ class WaveletPacket:
     def extractor(self, spec: StreamSpec) -> Extractor | None:
         if spec.kind != "emg":
             return None
-        shape = (len(spec.channels), 2**self.levels)
-        return WindowExtractor(self.windows_samples, shape, _BandPowers(self).describe)
+        names = [[f"{it}.band_{n + 1}" for n in range(2**self.levels)] for it in spec.channels]
+        return WindowExtractor(self.windows_samples, names, _BandPowers(self).describe)
 
 
 class _Transform:

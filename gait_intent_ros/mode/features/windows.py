@@ -51,17 +51,18 @@ class WindowExtractor:
     """Describes each window by itself, so that no bit depends on how the stream was cut.
 
     It is warm once the shortest window is full. Until a longer one is, that holds what there is.
-    `describe` takes (..., channels, samples) and fills in (..., *shape). It sums with `@`, which
-    treats each window of a batch as it would treat that window alone.
+    `describe` takes (..., channels, samples) and fills in an array like `names`. It sums with
+    `@`, which treats each window of a batch as it would treat that window alone.
     """
 
     def __init__(
         self,
         lengths: Sequence[int],
-        shape: tuple[int, int],
+        names: Sequence[Sequence[str]],
         describe: Callable[[Samples, Samples], None],
         low_pass: FirFilter | None = None,
     ) -> None:
+        self._names, shape = names, (len(names), len(names[0]))
         self.size = len(lengths) * shape[0] * shape[1]
         self.warm_up_samples = min(lengths)
         self._lengths = lengths
@@ -70,6 +71,11 @@ class WindowExtractor:
         self._describe = describe
         self._low_pass = low_pass
         self._recent: Samples | None = None
+
+    def names(self) -> list[str]:
+        return [
+            f"{name}_{length}" for length in self._lengths for row in self._names for name in row
+        ]
 
     def push(self, values: Samples, ends: NDArray[np.intp]) -> Samples:
         fresh = (values if self._low_pass is None else self._low_pass.push(values)).T

@@ -70,7 +70,9 @@ class Flexion:
             along = axis[0] * motion.gyro_x + axis[1] * motion.gyro_y + axis[2] * motion.gyro_z
             turned_deg = -math.degrees(along / (across or 1.0)) * dt_s
         self.deg_s += (turned_deg - self.deg_s * dt_s) / (dt_s + SETTINGS.rate_memory_s)
-        self.fallen_deg = max(0.0, self.fallen_deg * (1 - dt_s / SETTINGS.seat_memory_s) - turned_deg)
+        self.fallen_deg = max(
+            0.0, self.fallen_deg * (1 - dt_s / SETTINGS.seat_memory_s) - turned_deg
+        )
         self.deg, self.walks = deg, cycle.percent >= 0
         self._walking_s = self._walking_s + dt_s if self.walks else 0.0
         if self._walking_s > SETTINGS.sure_walk_s:

@@ -37,7 +37,7 @@ _FIRST_DRIFT_M_S = 0.15
 _NEW_FRACTION, _QUICK_FRACTION = 0.25, 0.5
 # A sensor that drifts more on even ground knows no ramp, and must be this sure of the rest. One
 # that clips knows no stairs either. A foot that goes nowhere beside its drift pedals.
-_ROUGH_M_S, _SURE = 0.5, 0.92
+_ROUGH_M_S, _SURE = 0.47, 0.92
 _SHORTEST_STEP_M = 0.35
 _MAX_DRIFT_PER_S, _LEAST_TELLING_DRIFT_M_S = 2.0, 0.3
 
@@ -109,7 +109,7 @@ class Terrain:
         self._conclude()
         limit_m_s = max(_MAX_DRIFT_PER_S * habit.any_run_m, _LEAST_TELLING_DRIFT_M_S)
         had_pedalled, self.doubt = self.doubt is Reason.UNFAMILIAR_INPUT, Reason.NONE
-        if habit.drift_m_s > limit_m_s or (had_pedalled and swing.way.run_m < _SHORTEST_STEP_M):
+        if habit.drift_m_s > limit_m_s or (had_pedalled and habit.any_run_m < _SHORTEST_STEP_M):
             self.doubt = Reason.UNFAMILIAR_INPUT
         elif is_rough and self._newest[0] < _SURE and (clips or max(self._newest) < _SURE):
             self.doubt = Reason.UNSUITABLE_SENSOR

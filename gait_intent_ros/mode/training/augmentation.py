@@ -18,6 +18,7 @@ _SHARED_GAIN_FRACTION = 0.7
 _ACCELEROMETER_GAIN = 0.06
 _LENGTH_GAIN = 0.1
 _DRIFT_M_S = 0.02
+_SHIFT = 0.11
 # Patients walk far more slowly than those who record the training data.
 _SLOW_FRACTION, _SLOWEST_TEMPO = 0.15, 0.45
 # Of all pieces, and again of each IMU: those that begin before a step has shown the axes.
@@ -60,6 +61,8 @@ def distorted(
 ) -> Samples:
     """At another tempo, with other gains, and an IMU a little askew. See `StreamFeatures`."""
     signals = _retimed(spec, signals, variation.tempo)
+    if spec.kind == "insole":
+        _shift_insole(signals.reshape(len(signals), -1, len(spec.channels)), random)
     if spec.kind == "joint" and signals.shape[1] > raw_width:
         signals[:, -1] *= variation.tempo
         signals[:, raw_width] += _TILT_RAD * random.normal() / 2
@@ -73,6 +76,23 @@ def distorted(
     if signals.shape[1] > raw_width:
         _distort_motion(signals[:, raw_width:], spec.rate_hz, variation, random)
     return signals
+
+
+def _shift_insole(cells: Samples, random: np.random.Generator) -> None:
+    """As it settles in the shoe, a cell takes load from others, and is pressed in the air too.
+
+    Takes (samples, sets of cells, cells).
+    """
+    count, peaks = cells.shape[2], np.abs(cells).max(axis=(0, 2))[:, None] + 1e-30
+    sizes = _SHIFT * np.exp(random.normal(size=count))
+    lightness = 1 - cells.mean(axis=2, keepdims=True) / np.abs(cells.mean(axis=2)).max(axis=0)[
+        :, None
+    ].clip(1e-30)
+    taken = cells @ (random.normal(size=(count, count)) * sizes / np.sqrt(count))
+    cells += (
+        taken
+        + peaks * sizes * (random.normal(size=count) * lightness + random.normal(size=count)) / 3
+    )
 
 
 def _remounting(tempo: float, random: np.random.Generator) -> Samples:
@@ -110,7 +130,7 @@ def _retimed(spec: StreamSpec, values: Samples, tempo: float) -> Samples:
 # The other dead cells read nothing, or a trace of noise.
 _STUCK_FRACTION = 0.2
 _NOISE_OF_PEAK = 0.002
-_DEAD_MUSCLE_GAINS = (1e-4, 3e-2)
+_DEAD_MUSCLE_GAINS = (3e-3, 3.0)
 # Until then, an insole that has died looks like a swing.
 _EVIDENT_AFTER_S = 0.8
 
@@ -139,7 +159,9 @@ def _dead(
     spec: StreamSpec, values: Samples, peak: float, random: np.random.Generator
 ) -> np.ndarray:
     if is_raw_emg(spec):
-        return values * np.exp(random.uniform(*np.log(_DEAD_MUSCLE_GAINS)))
+        # A lifted electrode gives an even noise, which may be as loud as the muscle was.
+        noise = random.standard_normal(values.shape, np.float32) * values.std(axis=0)
+        return noise * np.exp(random.uniform(*np.log(_DEAD_MUSCLE_GAINS)))
     level = random.random() if random.random() < _STUCK_FRACTION else 0.0
     blips = random.random(values.shape) < random.uniform(-0.1, 0.3)
-    return peak * (level + _NOISE_OF_PEAK * blips)
+    return peak * (level + _NOISE_OF_PEAK ** random.random() * blips)

@@ -19,6 +19,8 @@ from gait_intent_ros.mode.training.examples import ModeExamples
 from gait_intent_ros.signals.block import Samples
 
 _ROWS_PER_ROOT_S = 1200
+# sEMG is noisy, so even a few seconds of it alone take many draws.
+_LEAST_ROWS_OF_EMG = 40_000
 _MAX_ROWS_AT_ONCE = 12_000
 _PASSES = 3
 _MIN_BATCH_ROWS, _MAX_BATCH_ROWS = 64, 256
@@ -110,7 +112,8 @@ def _train(
 ) -> NDArray[np.float16]:
     """Rows are drawn a round at a time, which bounds the memory. Gives some of the last."""
     duration_s = len(examples.labelled) * examples.layout.hop_ms / 1000
-    total = math.ceil(recipe.effort * _ROWS_PER_ROOT_S * math.sqrt(duration_s))
+    least = _LEAST_ROWS_OF_EMG * all(it.kind == "emg" for it in examples.layout.needed_streams)
+    total = math.ceil(recipe.effort * max(_ROWS_PER_ROOT_S * math.sqrt(duration_s), least))
     rounds = math.ceil(total / _MAX_ROWS_AT_ONCE)
     batch_rows = min(max(total // _ROWS_PER_BATCH_ROW, _MIN_BATCH_ROWS), _MAX_BATCH_ROWS)
     classes, mode_count = examples.classes_ahead(recipe.lead_ms), len(examples.modes)

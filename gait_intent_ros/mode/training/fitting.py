@@ -15,13 +15,17 @@ from gait_intent_ros.learning.fitting.predictor import (
     require_learnable,
 )
 from gait_intent_ros.learning.fitting.sampling import Fold, evenly, grouped_folds
+from gait_intent_ros.learning.onnx import OnnxClassifier
+from gait_intent_ros.learning.predictor import Predictor
 from gait_intent_ros.learning.scaling import fit_scaling
 from gait_intent_ros.mode.features.history import History
+from gait_intent_ros.mode.features.insole_load import InsoleLoad
 from gait_intent_ros.mode.features.joint_angle import JointAngle
 from gait_intent_ros.mode.features.layout import FeatureLayout
 from gait_intent_ros.mode.features.leg_motion import LegMotion
-from gait_intent_ros.mode.features.muscle_activity import MuscleActivity
+from gait_intent_ros.mode.features.muscle_activity import MuscleBalance
 from gait_intent_ros.mode.features.stream_features import FeatureSet
+from gait_intent_ros.mode.levels import training_ranges
 from gait_intent_ros.mode.model import ModeModel, Smoothing
 from gait_intent_ros.mode.training.ensemble import EnsembleRecipe, add_to_ensemble, fit_ensemble
 from gait_intent_ros.mode.training.examples import ModeExamples
@@ -40,33 +44,54 @@ _SUBSAMPLE_ROWS = 6000
 _SUBSAMPLE_ROWS_PER_INSTANT = 2
 _HELD_OUT_INSTANTS = 50_000
 _HELD_OUT_INSTANTS_FOR_A_LOSS = 10_000
+_ROWS_TO_CHECK = 50
 _MIN_LABELLED_S = 1.0
 
 
 @dataclass(frozen=True)
+class OnnxRecipe:
+    """A classifier that was fitted elsewhere, with its `classes` in the order of its outputs."""
+
+    file: str
+    classes: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if not 1 < len(set(self.classes) - {UNKNOWN_MODE}) == len(self.classes):
+            raise InputError(
+                f"classes must name two modes or more, each once, and not {UNKNOWN_MODE}."
+            )
+
+
+@dataclass(frozen=True)
 class ModeRecipe:
-    """A `predictor`, as the papers have, takes the place of the `committee`, our ensemble.
+    """A `predictor`, as the papers have, or `onnx` replaces the `committee`, our ensemble.
 
     `rejection` makes the mode unknown on unfamiliar input and in lasting doubt.
     """
 
     features: tuple[FeatureSet, ...] = (
-        History(sensors=("insole", "pelvis")),
+        InsoleLoad(),
+        History(sensors=("pelvis",)),
         JointAngle(),
         LegMotion(),
-        MuscleActivity(),
+        MuscleBalance(),
     )
     hop_ms: float = 40.0
     committee: EnsembleRecipe = field(default_factory=EnsembleRecipe)
     predictor: PredictorRecipe | None = None
+    onnx: OnnxRecipe | None = None
     smoothing: bool = True
     rejection: bool = True
+
+    def __post_init__(self) -> None:
+        if self.predictor and self.onnx:
+            raise InputError("predictor and onnx each name a classifier. Keep one.")
 
 
 def layout_for(trials: Sequence[Trial], recipe: ModeRecipe) -> FeatureLayout:
     """Only the ensemble learns to do without streams: up to half of them."""
     layout = FeatureLayout(trials[0].streams, recipe.features, recipe.hop_ms)
-    spare_streams = 0 if recipe.predictor else len(layout.needed_streams) // 2
+    spare_streams = 0 if recipe.predictor or recipe.onnx else len(layout.needed_streams) // 2
     return replace(layout, spare_streams=spare_streams)
 
 
@@ -79,11 +104,18 @@ def fit_mode(
             f"{named[0].name} has a mode named '{UNKNOWN_MODE}', which is the output's word for "
             "no answer. Rename the mode, or leave those rows unlabelled."
         )
+    model = _fit(trials, recipe, jobs, base)
+    return replace(model, ranges=training_ranges(trials, model.layout.needed_streams))
+
+
+def _fit(
+    trials: Sequence[Trial], recipe: ModeRecipe, jobs: int, base: ModeModel | None
+) -> ModeModel:
     random = np.random.default_rng(0)
     if base is not None:
         return _add(trials, recipe, base, random)
-    if recipe.predictor:
-        return _fit_as_published(trials, recipe, recipe.predictor, jobs)
+    if recipe.predictor or recipe.onnx:
+        return _fit_to_plain_vectors(trials, recipe, jobs)
     examples = ModeExamples(trials, layout_for(trials, recipe))
     subsample = _subsample(examples, random)
     scaling = fit_scaling(subsample)
@@ -154,7 +186,7 @@ def _calibrated(
 def _add(
     trials: Sequence[Trial], recipe: ModeRecipe, base: ModeModel, random: np.random.Generator
 ) -> ModeModel:
-    if recipe.predictor or not isinstance(base.predictor, Ensemble):
+    if recipe.predictor or recipe.onnx or not isinstance(base.predictor, Ensemble):
         raise InputError(
             "A wearer can be added only with the default classifier, to a model that has it. "
             "Leave out --base, and train on all the recordings."
@@ -169,19 +201,27 @@ def _add(
     return ModeModel(base.layout, examples.modes, ensemble, base.smoothing, novelty_detector)
 
 
-def _fit_as_published(
-    trials: Sequence[Trial], recipe: ModeRecipe, parts: PredictorRecipe, jobs: int
-) -> ModeModel:
+def _fit_to_plain_vectors(trials: Sequence[Trial], recipe: ModeRecipe, jobs: int) -> ModeModel:
     layout = layout_for(trials, recipe)
-    vectors = labelled_vectors(trials, layout)
-    modes, classes = np.unique(vectors.modes, return_inverse=True)
-    people = np.array([trial.person for trial in trials])
-    groups = people[vectors.trial_indices] if len(set(people)) > 1 else vectors.trial_indices
-    predictor = fit_predictor(vectors.rows, classes, groups, parts, jobs)
+    vectors = labelled_vectors(trials, layout, keeps_unlabelled=bool(recipe.onnx))
     subsample = vectors.rows[evenly(len(vectors.rows), _SUBSAMPLE_ROWS)]
+    predictor: Predictor | OnnxClassifier
+    if recipe.onnx:
+        require_learnable(subsample, len(modes := recipe.onnx.classes))
+        try:
+            predictor = OnnxClassifier(np.fromfile(recipe.onnx.file, np.uint8), layout.size, modes)
+            predictor.check(subsample[evenly(len(subsample), _ROWS_TO_CHECK)])
+        except InputError as error:
+            raise InputError(f"{recipe.onnx.file}: {error}") from None
+    elif recipe.predictor:
+        names, classes = np.unique(vectors.modes, return_inverse=True)
+        people = np.array([trial.person for trial in trials])
+        groups = people[vectors.trial_indices] if len(set(people)) > 1 else vectors.trial_indices
+        predictor = fit_predictor(vectors.rows, classes, groups, recipe.predictor, jobs)
+        modes = tuple(names.tolist())
     return ModeModel(
         layout,
-        tuple(modes.tolist()),
+        modes,
         predictor,
         SMOOTHINGS[-1] if recipe.smoothing else None,
         fit_novelty_detector(subsample, fit_scaling(subsample)) if recipe.rejection else None,

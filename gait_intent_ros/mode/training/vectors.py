@@ -47,15 +47,19 @@ def _vectors_of(trial: Trial, layout: FeatureLayout) -> list[Features]:
     ]
 
 
-def labelled_vectors(trials: Sequence[Trial], layout: FeatureLayout) -> LabelledVectors:
-    parts = [_labelled(trial, index, layout) for index, trial in enumerate(trials)]
+def labelled_vectors(
+    trials: Sequence[Trial], layout: FeatureLayout, keeps_unlabelled: bool = False
+) -> LabelledVectors:
+    parts = [
+        _labelled(trial, index, layout, keeps_unlabelled) for index, trial in enumerate(trials)
+    ]
     return LabelledVectors(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _labelled(trial: Trial, index: int, layout: FeatureLayout) -> LabelledVectors:
+def _labelled(trial: Trial, index: int, layout: FeatureLayout, keeps_all: bool) -> LabelledVectors:
     vectors = [vector for vector in _vectors_of(trial, layout) if vector.values is not None]
     rows = np.array([vector.values for vector in vectors], np.float32).reshape(-1, layout.size)
     times_ns = np.array([vector.time_ns for vector in vectors], np.int64)
     modes = trial.labels.at("mode", times_ns)
-    kept = modes != ""
+    kept = (modes != "") | keeps_all
     return LabelledVectors(rows[kept], modes[kept], np.full(kept.sum(), index), times_ns[kept])

@@ -5,6 +5,7 @@ from typing import Any
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.mode.levels import LevelWatch
 from gait_intent_ros.mode.windower import FeatureWindower
 from gait_intent_ros.nodes.conversions import fill_features
 from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
@@ -25,6 +26,7 @@ class FeatureWindowerNode(SensorNode):
         if model is None:
             raise InputError("Set the 'model' parameter to a model that was trained on modes.")
         self._windower = FeatureWindower(model.layout, self.offered_streams())
+        self._levels = LevelWatch(self._windower.inputs.needed, model.ranges)
         self._message = msg.FeatureVector(source=int(self.source))
         self._sign_of_life = msg.FeatureVector(source=int(self.source))
         self._spare_streams = model.layout.spare_streams
@@ -43,7 +45,7 @@ class FeatureWindowerNode(SensorNode):
                 vectors += self._windower.expire(max(ends_ns))
             for vector in () if self._stale else vectors:
                 self._publish(vector)
-        self.report_faults(observations)
+        self.report_faults([*observations, *self._levels.push(blocks)])
         self._plan_waking()
 
     def _plan_waking(self) -> None:

@@ -22,8 +22,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_intent_ros import limits
-from gait_intent_ros.errors import InputError
-from gait_intent_ros.recordings.formats.libraries import absent, damaged, require
+from gait_intent_ros.errors import InputError, absent
+from gait_intent_ros.recordings.formats.libraries import damaged, require
 from gait_intent_ros.recordings.tables.layout import Layout
 from gait_intent_ros.recordings.tables.table import Column, Page, Table
 from gait_intent_ros.storage.notices import notice

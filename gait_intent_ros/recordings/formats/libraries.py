@@ -3,9 +3,7 @@
 import importlib.util
 from pathlib import Path
 
-import numpy as np
-
-from gait_intent_ros.errors import InputError
+from gait_intent_ros.errors import InputError, absent
 
 
 def require(path: Path, extra: str, *packages: str) -> None:
@@ -15,14 +13,6 @@ def require(path: Path, extra: str, *packages: str) -> None:
     except ImportError:
         pass
     raise absent(path, extra, *packages)
-
-
-def absent(path: Path, extra: str, *packages: str) -> InputError:
-    """NumPy is held where it is: a newer one would break a native ROS, and Ubuntu's SciPy."""
-    return InputError(
-        f"{path} needs {' and '.join(packages)}, from this package's extra [{extra}]. "
-        f"Install with: pip install {' '.join(packages)} numpy=={np.__version__}"
-    )
 
 
 def damaged(path: Path, kind: str, reason: str) -> InputError:

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from gait_intent_ros import limits
-from gait_intent_ros.errors import InputError, NotARecordingError
+from gait_intent_ros.errors import InputError, NotARecordingError, absent
 from gait_intent_ros.recordings.formats.delimited import text_tables
-from gait_intent_ros.recordings.formats.libraries import absent, damaged, require
+from gait_intent_ros.recordings.formats.libraries import damaged, require
 from gait_intent_ros.recordings.tables.table import Table
 
 _RATIO_JUDGED_FROM_BYTES = 4 * 2**20

@@ -54,6 +54,7 @@ class LabelColumn:
     column: int
     rows: Rows
     words: Mapping[str, str] = field(default_factory=dict)
+    threshold: float | None = None
 
     def value(self, cell: str) -> str:
         return label_value(self.name, self.words.get(word_key(cell), cell))

@@ -230,5 +230,7 @@ def _labels(table: Table, column_map: ColumnMap, rows: Rows) -> tuple[LabelColum
             clock = table.columns[column].clock
             own_rows = rows if clock in (None, rows.time_column) else Rows(clock)
             spelt = {word_key(own): ours or "" for own, ours in words.items()}
-            labels.append(LabelColumn(name, column, own_rows, spelt))
+            labels.append(
+                LabelColumn(name, column, own_rows, spelt, mapped.threshold if mapped else None)
+            )
     return tuple(labels)

@@ -313,6 +313,10 @@ class _Reader:
 
     def _changes(self, page: Page, times_ns: Times, label: LabelColumn) -> Iterator[Label]:
         cells = _as_text(page.columns[label.column])
+        if label.threshold is not None:
+            force = self._values(page, [label.column])[0][:, 0]
+            is_beyond = force < label.threshold if label.threshold < 0 else force > label.threshold
+            cells = np.where(np.isnan(force), "", np.where(is_beyond, "1", "0"))
         if label.name == "event":
             if not self._has_begun:
                 yield Label(int(times_ns[0]), label.name, "")
