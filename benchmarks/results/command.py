@@ -72,7 +72,7 @@ def _parse(words: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--jobs", type=int, default=worker_count(), help="studies at a time")
     parser.add_argument("--cache", type=Path, default=_ROOT / ".results_cache")
-    parser.add_argument("--out", type=Path, default=_ROOT / "docs" / "results.md")
+    parser.add_argument("--out", type=Path, default=_ROOT / "benchmarks" / "RESULTS.md")
     return parser.parse_args(words)
 
 

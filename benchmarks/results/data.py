@@ -49,7 +49,7 @@ class Data:
         if missing := [name for name in SPLITS if not self._people(name)]:
             raise InputError(
                 f"{self.folder} lacks {', '.join(missing)}. Give a folder that holds "
-                "SET/PERSON/PERSON_TRIAL.csv.gz for each set credited in docs/results.md."
+                "SET/PERSON/PERSON_TRIAL.csv.gz for each set credited in benchmarks/RESULTS.md."
             )
 
     def trials(self, name: str) -> list[Trial]:

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from benchmarks.results import alarm, modes, papers, phase, strides
+from benchmarks.results import alarm, joints, kinematic, modes, papers, phase, strides
 from benchmarks.results.columns import Studies
 from benchmarks.results.tables import filled
 
-TOPICS = (phase, modes, strides, alarm, papers)
+TOPICS = (phase, joints, modes, kinematic, strides, alarm, papers)
 
 
 def render_page(studies: Studies, old_page: str) -> str:

@@ -1,6 +1,5 @@
-"""Strides, modes with no model, and phase from a thigh."""
+"""Strides, and the phase from a thigh against that from a foot."""
 
-import dataclasses
 import itertools
 import math
 import re
@@ -11,25 +10,21 @@ import numpy as np
 
 from benchmarks.results.columns import Column, Findings, Studies
 from benchmarks.results.data import Data
-from benchmarks.results.faults import only
+from benchmarks.results.faults import at_sites, only
 from benchmarks.results.stride_truth import true_ways
-from benchmarks.results.tables import cell, filled, listing
-from gait_intent_ros.evaluation.mode_scores import ModeScores, score_mode
+from benchmarks.results.tables import filled, listing
 from gait_intent_ros.evaluation.tally import Figure, share
 from gait_intent_ros.evaluation.timing import held, state_times_ns
 from gait_intent_ros.leg.strides.swings import STRIDE_SITES
 from gait_intent_ros.pipeline.pipeline import Pipeline
-from gait_intent_ros.settings.rig import ModeSettings, Rig
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import IMU_CHANNELS, SIDES
-from gait_intent_ros.signals.labels import Label, Labels
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.states import Phase, PhaseState, States, Stride
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import simulate
 
-_STAIRS = {"stairs_up": "stair_ascent", "stairs_down": "stair_descent"}
 _GROUNDS = ("stair_descent", "ramp_descent", "level_walk", "ramp_ascent", "stair_ascent")
 _SIMULATED = tuple(Activity(mode, 10) for mode in _GROUNDS)
 # Of a recording at each end, where the wearer gets up to speed and stops.
@@ -38,45 +33,7 @@ _LOAD_MARGIN_NS = NS_PER_S // 10
 
 
 def _states(trial: Trial, *jobs: str) -> States:
-    return Pipeline(trial.streams, jobs=jobs, rig=Rig(mode=ModeSettings("kinematic"))).run(
-        trial.chunks()
-    )
-
-
-def _at(site: str, trials: Iterable[Trial]) -> list[Trial]:
-    alone = (only(trial, *(f"{side}_{site}" for side in SIDES)) for trial in trials)
-    return [trial for trial in alone if trial.streams]
-
-
-def _mode_column(trials: Iterable[Trial], ramps_are_level: bool = False) -> Column:
-    scores = ModeScores()
-    for trial in trials:
-        states = _states(trial, "mode", *(() if trial.labels.modes else ("phase",)))
-        modes = states.mode
-        if ramps_are_level:
-            modes = [it._replace(mode="level_walk") if "ramp" in it.mode else it for it in modes]
-        scores += score_mode(trial if trial.labels.modes else _labelled(trial, states), modes)
-    return scores.figures() | scores.recalls()
-
-
-def _labelled(trial: Trial, states: States) -> Trial:
-    """By the kind in its name, from its first swing to its last."""
-    mode = next((mode for kind, mode in _STAIRS.items() if kind in trial.name), "level_walk")
-    swings_ns = [state.time_ns for state in states.phase if state.phase is Phase.SWING]
-    labels = [Label(swings_ns[0], "mode", mode), Label(swings_ns[-1], "mode", "")]
-    return dataclasses.replace(trial, labels=Labels(labels))
-
-
-def kinematic_modes(data: Data) -> Findings:
-    walks = (it for it in data.trials("imu_slips") if re.search("_walk|_stairs", it.name))
-    feet = (only(trial, "right_foot") for trial in data.trials("imu_modes"))
-    return {
-        "shank_modes": _mode_column(data.trials("shank_modes"), ramps_are_level=True),
-        "imu_slips, ankles": _mode_column(walks),
-        "leg_ramps, shanks": _mode_column(_at("shank", data.trials("leg_ramps"))),
-        "imu_modes, right foot, clipped": _mode_column(feet),
-        "imu_stroke": _mode_column(data.trials("imu_stroke")),
-    }
+    return Pipeline(trial.streams, jobs=jobs).run(trial.chunks())
 
 
 def _rms(errors: Sequence[float] | np.ndarray, unit: str) -> Figure:
@@ -134,13 +91,13 @@ def stride_speeds(data: Data) -> Findings:
     findings = {"imu_speeds, ankle": _speed_column(data.trials("imu_speeds"))}
     treadmill = data.trials("imu_treadmill")
     for site in ("foot", "shank"):
-        findings[f"imu_treadmill, {site}"] = _speed_column(_at(site, treadmill))
+        findings[f"imu_treadmill, {site}"] = _speed_column(at_sites(treadmill, site))
     return findings | {f"simulated, {site}": _simulated_column(site) for site in STRIDE_SITES}
 
 
 def stride_slopes(data: Data) -> Findings:
     by_ground: dict[str, list[Stride]] = defaultdict(list)
-    for trial in _at("shank", data.trials("leg_ramps")):
+    for trial in at_sites(data.trials("leg_ramps"), "shank"):
         (ground,) = trial.labels.modes
         by_ground[ground] += _states(trial, "phase").strides
     findings = {}
@@ -190,7 +147,6 @@ def thigh_phase(data: Data) -> Findings:
 
 
 STUDIES: dict[str, Callable[[Data], Findings]] = {
-    "kinematic_modes": kinematic_modes,
     "stride_speeds": stride_speeds,
     "stride_slopes": stride_slopes,
     "thigh_phase": thigh_phase,
@@ -198,22 +154,9 @@ STUDIES: dict[str, Callable[[Data], Findings]] = {
 
 
 def section(studies: Studies) -> str:
-    modes, thigh = studies["kinematic_modes"], studies["thigh_phase"]
-    keys = ("accuracy", "balanced_accuracy", "steady_accuracy", "unknown", "false_switches")
-    delays = {
-        "shank_modes, kinematic": modes["shank_modes"],
-        "imu_modes, kinematic, one clipped foot": modes["imu_modes, right foot, clipped"],
-    }
-    for name in ("shank_modes", "imu_modes"):
-        if (trained := studies.get(name, {}).get("default")) and cell(trained, "mode.accuracy"):
-            delays[f"{name}, trained on other people"] = {
-                key.removeprefix("mode."): figure for key, figure in trained.items()
-            }
+    thigh = studies["thigh_phase"]
     return filled(
         __file__,
-        modes=listing(modes, keys),
-        recalls=listing(modes, ("stand", *_GROUNDS)),
-        delays=listing(dict(sorted(delays.items())), ("transition_delay", "transitions_followed")),
         speeds=listing(studies["stride_speeds"], ("speed_error", "slope_error", "measured")),
         slopes=listing(studies["stride_slopes"], ("median_slope", "uphill")),
         thigh=listing(thigh, list(thigh["level_walk"])),

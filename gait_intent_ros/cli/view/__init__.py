@@ -1,0 +1,1 @@
+"""`gait-intent view`: the page in the browser."""
