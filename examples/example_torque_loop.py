@@ -3,8 +3,9 @@
 python example_torque_loop.py --ros-args -p bench_test:=true
 """
 
-import contextlib
 import math
+import signal
+import threading
 import time
 
 import rclpy
@@ -58,7 +59,10 @@ def main() -> None:
     gait = GaitIntentClient(node, sources=sources)
     due_s = print_due_s = time.monotonic()
     left_nm = right_nm = 0.0
-    while True:
+    # A KeyboardInterrupt could strike in the middle of a call to rclpy, or of a motor's command.
+    stopped = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: stopped.set())
+    while not stopped.is_set():
         rclpy.spin_once(node, timeout_sec=0)
         left_nm = slewed_nm(left_nm, torque_nm(gait, "left"))
         right_nm = slewed_nm(right_nm, torque_nm(gait, "right"))
@@ -73,5 +77,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
-        main()
+    main()

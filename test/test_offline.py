@@ -36,14 +36,16 @@ def test_predict_gives_the_commands_tables(folder):
             is_text = table[column].dtype.kind == "U"
             expected = cells if is_text else [float(cell or "nan") for cell in cells]
             np.testing.assert_array_equal(table[column], expected)
-    names = "time,side,start,duration,stance_duration,length,speed,slope"
+    names = (
+        "time,side,start,duration,stance_duration,length,speed,slope,mode,step_time,double_support"
+    )
     assert ",".join(tables["strides"].dtype.names) == names
     walking = tables["mode"][tables["mode"]["mode"] == "level_walk"]
     assert len(set(walking["confidence"])) > 3
 
 
-def test_without_the_rigs_word_the_mode_stays_unknown(folder):
-    assert offline.predict(folder / "walk.csv")["mode"]["reason"].tolist() == ["no_model"]
+def test_the_mode_needs_no_model_and_no_rig(folder):
+    assert offline.predict(folder / "walk.csv")["mode"]["mode"][-1] == "level_walk"
 
 
 def test_read_gives_the_samples_and_the_labels(folder):

@@ -1,1 +1,1 @@
-"""The studies behind docs/results.md."""
+"""The studies behind benchmarks/RESULTS.md."""

@@ -1,4 +1,4 @@
-"""`make results`: runs the studies on the real recordings, and rebuilds docs/results.md."""
+"""`make results`: runs the studies on the real recordings, and rebuilds benchmarks/RESULTS.md."""
 
 import sys
 

@@ -25,6 +25,3 @@ streams:
     id: 3
     rate_hz: 1000
     channels: [tibialis_anterior, gastrocnemius, rectus_femoris, biceps_femoris]
-
-# With no model, the IMUs tell the mode.
-mode: {method: kinematic}

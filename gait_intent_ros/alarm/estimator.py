@@ -19,6 +19,8 @@ from gait_intent_ros.signals.streams import StreamSpec, leg_streams, match_chann
 # A detector starts cold, so a brief fault is waited out, and a spare is left only after a while.
 _PATIENCE_NS = 500 * NS_PER_MS
 _HAND_BACK_NS = 3 * NS_PER_S
+# A caught foot comes free with a lurch. So for this long, a slip must be plainer than the trip.
+_RECOVERY_NS = 300 * NS_PER_MS
 
 
 class LegAlarm:
@@ -35,6 +37,7 @@ class LegAlarm:
         self._support = Support()
         self._failed_ns = dict.fromkeys(self._detectors, 0)
         self._running = streams[0].name
+        self._tripped_ns, self._trip_peak = 0, 0.0
         self._oriented: set[str] = set()
 
     @property
@@ -68,6 +71,11 @@ class LegAlarm:
             if detector.heeds_the_leg:
                 may_slip, may_trip = self._support.allows(observation)
                 slip, trip = scores.slip * may_slip, scores.trip * may_trip
+                if abs(time_ns - self._tripped_ns) > _RECOVERY_NS:
+                    self._trip_peak = 0.0
+                if trip >= 1:
+                    self._tripped_ns, self._trip_peak = time_ns, max(trip, self._trip_peak)
+                slip = slip if slip > self._trip_peak else 0.0
                 scores = Scores(scores.hindrance, slip, trip, scores.slip_m_s, scores.trip_m_s)
         self.scores = scores
         return self.tracker.update(time_ns, scores, detector.pause_ns, motion.oriented)

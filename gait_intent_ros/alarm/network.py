@@ -47,7 +47,7 @@ class LaggedAcceleration:
 # A root of the odds, so that the sensitivity spans odds from about 1:15 to 15:1.
 _ODDS_POWER = 1 / 6
 # Axes that have just been found are still turning into place.
-_SETTLING_S = 0.3
+_SETTLING_S = 0.4
 _MIN_PROBABILITY = 1e-15
 
 

@@ -55,7 +55,8 @@ class AlarmTracker:
                 change_m_s = scores.slip_m_s if kind is Alarm.SLIP else scores.trip_m_s
                 direction = is_oriented * ((change_m_s > 0) - (change_m_s < 0))
                 self.held = kind
-                self._event = (time_ns, self._event[1] + 1, direction, abs(change_m_s))
+                size_m_s = -change_m_s if change_m_s < 0 else change_m_s
+                self._event = (time_ns, self._event[1] + 1, direction, size_m_s)
             if self.held is kind:
                 self._exceeded_ns = time_ns
         if self.held and time_ns - self._exceeded_ns >= HOLD_NS:

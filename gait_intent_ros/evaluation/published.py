@@ -138,7 +138,8 @@ class _Bag:
             self.notes.append(
                 f"the {output} differs from an offline run, longest "
                 f"{self._stretch(longest.start_ns, longest.duration_ns)}: "
-                f"mainly {longest.published}, and {longest.offline} offline."
+                f"mainly {longest.published}, and {longest.offline} offline. "
+                "That needs the live run's --model and --rig."
             )
         elif all(state.reason in NEVER_RAN for state in offline):
             self.notes.append(

@@ -78,15 +78,16 @@ def test_an_alarm_is_one_event_that_is_held_and_released(recipe):
     states = [s for s in alarm_states(slipping(ONE_SLIP), slip_model(recipe)) if s.side == "right"]
     alarm = [state for state in states if state.state == Alarm.SLIP]
     assert alarm[0].score >= 1 > states[states.index(alarm[0]) - 1].score
-    assert 0.5 <= (alarm[-1].time_ns - alarm[0].time_ns) / NS_PER_S < 1
+    evidence_ns = max(state.time_ns for state in alarm if state.score >= 1)
+    assert (alarm[-1].time_ns - evidence_ns) / NS_PER_S == pytest.approx(0.5, abs=0.01)
     assert {(state.onset_ns, state.event_count) for state in alarm} == {(alarm[0].time_ns, 1)}
     assert (states[-1].state, states[-1].event_count) == (Alarm.CLEAR, 1)
 
 
 @pytest.mark.parametrize("recipe", DETECTORS)
 def test_more_sensitivity_alarms_sooner(recipe):
-    trial, model = slipping(ONE_SLIP), slip_model(recipe)
-    low, middle, high = (slip_scores(trial, model, each).delays_ms[0] for each in (0, 0.5, 1))
+    trial, model = slipping(), slip_model(recipe)
+    low, middle, high = (sum(slip_scores(trial, model, each).delays_ms) for each in (0, 0.5, 1))
     assert high <= middle <= low and high < low < math.inf
 
 

@@ -1,18 +1,17 @@
 """Belt slips and trips on the simulated wearer, and how the tracker ranks them."""
 
-import numpy as np
 import pytest
 
-from benchmarks.results.alterations import mirrored, rotated
-from gait_intent_ros.alarm.stride_memory import StrideMemory
-from gait_intent_ros.alarm.threshold import AdaptiveThreshold
-from gait_intent_ros.alarm.tracker import AlarmTracker
-from gait_intent_ros.leg.imu.motion import SegmentMotion
+from benchmarks.results.alterations import mirrored, noisy, rotated
+from benchmarks.results.belts import standing_belt
+from gait_intent_ros.alarm.support import Support
+from gait_intent_ros.alarm.tracker import AlarmTracker, Scores
+from gait_intent_ros.leg.model import LegModel
 from gait_intent_ros.signals.block import NS_PER_MS
-from gait_intent_ros.signals.states import Alarm
+from gait_intent_ros.signals.states import Alarm, Reason
 from gait_intent_ros.simulation.steps import Activity
-from gait_intent_ros.simulation.wearer import DEMO_TOUR
-from support.slips import alarm_states, slip_scores, slipping
+from gait_intent_ros.simulation.wearer import DEMO_STREAMS, DEMO_TOUR, simulate
+from support.slips import alarm_states, imus, slip_scores, slipping, with_values
 
 EVENTS = {
     "forward_belt": (Alarm.SLIP, 1),
@@ -59,21 +58,13 @@ def test_the_demos_tour_shows_every_kind_and_no_false_alarm():
     assert max(scores.all_delays_ms) < 120
 
 
-class Scripted:
-    """Its measure is given for some hundredths of a second, and 0 at the others."""
-
-    change_m_s = -1.0
-
-    def __init__(self, kind, measures):
-        self.kind, self._measures = kind, measures
-
-    def weigh(self, motion):
-        return self._measures.get(motion.time_ns // (10 * NS_PER_MS), 0.0)
-
-
-def motions(count, bridged=False):
-    still = SegmentMotion(0, 0.01, True, True, *[0.0] * 11, bridged=bridged)
-    return [still._replace(time_ns=at * 10 * NS_PER_MS) for at in range(count)]
+def tracked(count, slips=(), trips=()):
+    """The scores are high at these hundredths of a second."""
+    tracker = AlarmTracker("left", 0.5)
+    scores = (Scores(Reason.NONE, 2.0 * (at in slips), 9.0 * (at in trips)) for at in range(count))
+    return [
+        tracker.update(at * 10 * NS_PER_MS, it, 300 * NS_PER_MS) for at, it in enumerate(scores)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -84,44 +75,37 @@ def motions(count, bridged=False):
     ],
 )
 def test_a_slip_overrides_a_trip_and_never_the_reverse(slip_at, trip_at, expected):
-    detectors = [Scripted(Alarm.SLIP, {slip_at: 1.0}), Scripted(Alarm.TRIP, {trip_at: 9.0})]
-    states = map(AlarmTracker("left", detectors, 0.5).update, motions(80))
+    states = tracked(80, [slip_at], [trip_at])
     assert [(state.state, state.event_count) for state in states][10:] == expected
-
-
-@pytest.mark.parametrize(
-    ("earlier", "bridged", "score"),
-    [
-        ([0.2] * 6, False, 1.5),
-        ([0.75] * 6, False, 1.0),
-        ([0.2] * 5 + [3.0], False, 1.5),
-        ([9.0] * 6, False, 0.75),
-        ([0.2] * 6, True, 0.75),
-    ],
-)
-def test_the_threshold_rises_for_hard_landings_and_repeats_but_not_for_a_slip(
-    earlier, bridged, score
-):
-    measures = {100 * number: peak for number, peak in enumerate([*earlier, 1.5])}
-    threshold = AdaptiveThreshold(Scripted(Alarm.SLIP, measures), 1.0)
-    assert list(map(threshold.weigh, motions(601, bridged)))[-1] == pytest.approx(score, abs=0.01)
-
-
-@pytest.mark.parametrize("rate_hz", [40.0, 58.8, 200.0])
-def test_the_departure_is_the_speed_added_to_a_periodic_motion(rate_hz):
-    memory = StrideMemory(rate_hz)
-    for angle in 2 * np.pi * np.arange(15 * rate_hz) / rate_hz / 1.13:
-        memory.push((8 * np.sin(angle), np.cos(angle), 0, 3 * np.cos(angle), np.sin(angle) / 2))
-    assert memory.compare(memory.window) is None
-    window, samples = memory.window.copy(), int(0.08 * rate_hz)
-    window[-samples:, 0] -= 0.6 * rate_hz / samples
-    assert memory.compare(window).unmatched_m_s > 0.4
-    assert memory.departure_m_s == pytest.approx(-0.6, abs=0.06)
 
 
 @pytest.mark.parametrize(("pause", "events"), [(10, 1), (40, 2)])
 def test_evidence_that_returns_under_a_held_alarm_is_a_new_event(pause, events):
-    tracker = AlarmTracker("left", [Scripted(Alarm.SLIP, {0: 2.0, pause: 2.0})], 0.5)
-    states = list(map(tracker.update, motions(pause + 1)))
+    states = tracked(pause + 1, [0, pause])
     assert {state.state for state in states} == {Alarm.SLIP}
     assert states[-1].event_count == len({state.verdict for state in states}) == events
+
+
+def test_ground_that_moves_under_a_wearer_who_has_not_yet_walked_is_a_slip():
+    scores = slip_scores(standing_belt(slipping((Activity("stand", 6),))))
+    assert scores.delays_ms[0] < 150 and scores.false_alarms == 0
+
+
+def test_noise_that_would_hide_a_slip_is_never_clear():
+    trial = with_values(slipping((Activity("level_walk", 8),)), lambda rows, _: noisy(8, rows))
+    late = [state for state in alarm_states(trial) if state.time_ns > 3000 * NS_PER_MS]
+    assert late and all(state.state != Alarm.CLEAR for state in late)
+
+
+def test_a_foot_that_its_insole_finds_in_the_air_cannot_slip():
+    walk = (Activity("stand", 1), Activity("level_walk", 9))
+    trial = simulate(walk, [DEMO_STREAMS[0], imus()[0]], seed=2)
+    observations = LegModel(trial.streams, trial.streams).push(*trial.blocks.values())
+    support, allowed = Support(), {True: set(), False: set()}
+    for each in observations:
+        support.note(each)
+        if (state := each.state) and each.stream == "left_insole" and state.stride_count > 3:
+            is_swing = 70 < state.percent < 80
+            if is_swing or 15 < state.percent < 35:
+                allowed[is_swing].add(support.allows(each))
+    assert allowed == {True: {(False, True)}, False: {(True, False)}}

@@ -3,11 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.departure import fitting as departure
-from gait_intent_ros.alarm.departure import shipped_network
-from gait_intent_ros.alarm.model import SlipModel, Thresholds, default_thresholds
+from gait_intent_ros.alarm.model import SlipModel, Thresholds
 from gait_intent_ros.alarm.training.fitting import SlipRecipe, fit_slip
-from gait_intent_ros.alarm.training.legs import TrainingLeg, training_legs
+from gait_intent_ros.alarm.training.legs import training_legs
 from gait_intent_ros.alarm.training.network import SLIP, SWING, labelled_lags, weight_changes
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.evaluation.scoring import Scorer, pooled
@@ -32,13 +30,13 @@ def test_the_threshold_rises_above_what_the_lab_calls_ordinary():
     trial = slipping()
     # A gentler copy with no events: its slides count as ordinary steps.
     gentle = labelled(trial, Label(0, "event", ""))
-    gentle = with_values(gentle, lambda values, _: np.clip(values, -16, 16))
+    gentle = with_values(gentle, lambda values, _: np.c_[values[:, :1].clip(-9, 9), values[:, 1:]])
     assert slip_scores(gentle, fit_slip([trial], SlipRecipe())).false_alarms == 2
     strict = fit_slip([trial, gentle], SlipRecipe())
     assert slip_scores(gentle, strict).false_alarms == 0
     assert np.isfinite(slip_scores(trial, strict).delays_ms).all()
     lenient = fit_slip([trial, gentle], SlipRecipe(false_alarms_per_min=2))
-    assert lenient.thresholds.sliding_m_s < strict.thresholds.sliding_m_s
+    assert lenient.thresholds.slip < strict.thresholds.slip
 
 
 def test_slips_that_the_rule_cannot_see_are_reported(caplog):
@@ -46,31 +44,22 @@ def test_slips_that_the_rule_cannot_see_are_reported(caplog):
     assert "1 of the 1 labelled slips" in caplog.text
 
 
-@pytest.mark.parametrize(("cause", "moved"), [("trip", 2), ("backward_belt", 1)])
-def test_training_lowers_only_the_threshold_of_what_the_lab_recorded(cause, moved):
+@pytest.mark.parametrize(("cause", "other"), [("trip", "slip"), ("backward_belt", "trip")])
+def test_training_lowers_only_the_threshold_of_what_the_lab_recorded(cause, other):
     trial = slipping((Activity("level_walk", 6), Activity("level_walk", 4, **{cause: "left"})))
-    model, defaults = fit_slip([trial], SlipRecipe()), default_thresholds("ankle")
-    assert model.thresholds[0] == defaults[0] and model.thresholds[moved] <= defaults[moved]
-    assert model.thresholds[3 - moved] == defaults[3 - moved]
+    model = fit_slip([trial], SlipRecipe())
+    assert (
+        getattr(model.thresholds, other) == 1 >= max(model.thresholds.slip, model.thresholds.trip)
+    )
     assert slip_scores(trial, model).all_delays_ms <= slip_scores(trial).all_delays_ms < (120,)
 
 
 def test_a_trained_alarm_that_does_worse_than_the_default_is_named():
     trial = slipping(ONE_SLIP)
-    deaf = Model(slip=SlipModel(trial.streams, Thresholds(2.0, 4.0, 0.7)))
+    deaf = Model(slip=SlipModel(trial.streams, Thresholds(4.0, 4.0)))
     trained, default = (pooled(Scorer().score([trial], it, ["alarm"])) for it in (deaf, None))
     assert "delay" in shortfall("slip", default, trained)
     assert shortfall("slip", trained, default) is shortfall("slip", default, default) is None
-
-
-def test_the_departure_network_learns_ramps_from_a_plain_walk(monkeypatch):
-    monkeypatch.setitem(departure._EXCERPTS_PER_LEG, "ankle", 10)
-    trial = slipping((Activity("level_walk", 15),))
-    left, right = (departure.leg_examples(TrainingLeg(trial, s.side, s)) for s in trial.streams)
-    network = departure.fit_departure_network([left] * 4)
-    rows, are_slips = right
-    assert rows.shape[1] == shipped_network().input_size and 0.1 < are_slips.mean() < 0.8
-    assert np.mean(network.probabilities(rows).argmax(axis=1) == are_slips) > 0.85
 
 
 def test_the_published_network_is_18_20_3_and_knows_stance_from_swing():
@@ -118,9 +107,9 @@ def test_a_saved_model_gives_the_same_states(recipe, tmp_path):
     ("recipe", "damage"),
     [
         ("default", {"thresholds": None}),
-        ("default", {"thresholds": Thresholds(float("nan"), 1, 1)}),
-        ("default", {"thresholds": Thresholds(1, 0, 1)}),
-        ("default", {"thresholds": Thresholds(1, 1, 9)}),
+        ("default", {"thresholds": Thresholds(float("nan"), 1)}),
+        ("default", {"thresholds": Thresholds(1, 0)}),
+        ("default", {"thresholds": Thresholds(1, 9)}),
         ("default", {"streams": ()}),
         ("suzuki", {"kept_inputs": (1, 2)}),
         ("suzuki", {"kept_inputs": tuple(range(1, 19))}),

@@ -118,7 +118,7 @@ def test_a_faultless_run_scores_as_it_does_offline(score, sensors, tmp_path, cap
     assert {figures["dropouts"] for figures in delivery.values()} == {0}
     assert delivery["left phase"]["differs_from_offline"] == 0
     (warning,) = published["warnings"]
-    assert "the mode is not compared" in warning
+    assert "the mode differs" in warning and "--model" in warning
 
 
 def test_silence_lateness_and_a_wrong_state_are_each_found_and_placed(score):

@@ -165,6 +165,9 @@ def test_an_unproven_part_does_not_survive_a_stop(tmp_path, monkeypatch):
 
     monkeypatch.setattr(command, "own_score", interrupted)
     anna = written(walk(0, WITH_A_SLIP, (INSOLE, ANKLE)), tmp_path / "anna" / "a.csv")
-    assert gait_intent("train", anna, "--out", tmp_path / "model.gait") == 130
+    # A published method needs no proof.
+    (tmp_path / "recipe.yaml").write_text(QUICK_RECIPE + "slip: {}")
+    words = ("--recipe", tmp_path / "recipe.yaml", "--out", tmp_path / "model.gait")
+    assert gait_intent("train", anna, *words) == 130
     model = load_model(tmp_path / "model.gait")
     assert model.mode and not model.slip

@@ -12,7 +12,7 @@ RAIL_RAD_S = np.radians(250)
 def cleaned(trial):
     (spec,) = trial.streams
     rows = np.array(Cleaner(spec).push(trial.blocks[spec.name])[1])
-    return rows[:, :6], rows[:, 7:10].astype(bool)
+    return rows[:, :6], rows[:, 13:16].astype(bool)
 
 
 def test_valid_samples_pass_unchanged():
@@ -68,7 +68,7 @@ def test_bunched_stamps_are_no_dropouts_but_a_lost_bunch_is():
     rows = np.r_[0:400, 404:500]
     times_ns = rows // 4 * 40 * NS_PER_MS + rows % 4 * 50_000
     block = SampleBlock("left_foot", times_ns, walk(imu()).blocks["left_foot"].values[rows])
-    long = [dt_s for dt_s in Cleaner(imu()).push(block)[1][:, 6] if dt_s > 0.011]
+    long = [dt_s for dt_s in Cleaner(imu()).push(block)[1][:, 12] if dt_s > 0.011]
     assert long == pytest.approx([0.05])
 
 

@@ -59,7 +59,7 @@ def modes_between(states, start_s, end_s):
     return {state.mode for state in states if ns(start_s) <= state.time_ns <= ns(end_s)}
 
 
-@both_recipes
+@pytest.mark.parametrize("recipe", [ModeRecipe(), PUBLISHED], ids=["default", "published"])
 def test_small_unbalanced_data_with_volts_beside_newtons_and_a_constant_channel(recipe):
     scales = {"left_insole": 500.0, "emg": 1e-4}
     model = fit_mode([waves({"sit": 20, "grass": 4}, 0, scales)], recipe)

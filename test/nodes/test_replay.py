@@ -183,7 +183,8 @@ def test_two_graphs_side_by_side_one_on_simulated_time_in_one_process(recording,
         assert len(psutil.Process(joined.pid).children()) == 1
         phase = plain.wait_for("gait_phase", lambda phase: phase.left.phase == LegPhase.SWING)
         assert nanoseconds(phase.header.stamp) > 1e18
-        assert {mode.reason for mode in plain.messages("locomotion_mode")} == {Reason.NO_MODEL}
+        kinematic = plain.wait_for("locomotion_mode", lambda mode: mode.name == "level_walk")
+        assert nanoseconds(kinematic.header.stamp) > 1e18
 
         answer = plain.call("gait_phase/get_parameters", GetParameters, names=["source"])
         assert answer.values[0].string_value == "replay"

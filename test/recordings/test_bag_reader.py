@@ -158,14 +158,14 @@ def test_names_read_as_in_a_table_and_each_topic_that_is_left_out_is_named(tmp_p
     names = ("/imu/left_foot", "/imu/r_foot", "/imu/RShin", "/imu/pelvis", "/camera/imu")
     torque = ("/exo/torque", "exo_msgs/msg/Torque", START_NS, b"\0\1\0\0what")
     trial = load(write_mcap(tmp_path, [torque, *(m for n in names for m in imu_messages(n))]))
-    assert set(trial.blocks) == {"left_foot", "right_foot", "right_shank"}
-    assert "left out: /camera/imu, /exo/torque, /imu/pelvis." in caplog.text
+    assert set(trial.blocks) == {"left_foot", "right_foot", "right_shank", "pelvis"}
+    assert "left out: /camera/imu, /exo/torque." in caplog.text
 
 
 @pytest.mark.parametrize(
     ("names", "message"),
     [
-        (["/imu/pelvis"], "no sensor topic of a leg"),
+        (["/imu/chest"], "no sensor topic of a leg"),
         (["/imu/left_foot", "/imu/right"], "side and site of /imu/right"),
         (["/a/left_foot", "/b/left_foot"], "could both be left_foot"),
     ],

@@ -98,7 +98,7 @@ ONE_IMU = {
 @pytest.mark.parametrize("way", ONE_IMU)
 def test_an_imu_is_read_with_the_map_as_offered(tmp_path, caplog, way):
     trial = read_as_offered(tmp_path, ONE_IMU[way])
-    assert list(trial.blocks) == ["left_foot"]
+    assert list(trial.blocks) == ["left_foot", *["pelvis"] * ("trunk" in way)]
     assert_samples(trial, "left_foot", SI)
     assert not caplog.text
 

@@ -14,7 +14,7 @@ from gait_intent_ros.storage.rig_file import load_rig
 
 @pytest.fixture
 def table(monkeypatch, tmp_path):
-    kind = Kind(("crutch",), "sensor.Sensor", "force", lambda rows: rows[:, 0], ("force",), "N")
+    kind = Kind(("crutch",), "sensor.Sensor", "force", lambda rows: rows[:, 0], channels=("force",))
     monkeypatch.setitem(KINDS, "crutch", kind)
     path = tmp_path / "walk.csv"
     path.write_text("time,left_crutch.Force\n" + "".join(f"{n / 100},{n}\n" for n in range(300)))

@@ -83,5 +83,9 @@ def test_a_model_gives_the_same_results(path):
     found, wanted = results(path), expected(path)
     assert found["classes"] == wanted["classes"]
     if load_model(path).slip or "alarms_ns" in wanted:
-        assert found["alarms_ns"] == wanted["alarms_ns"] != []
+        # A model's thresholds tune the shipped detector, which may get quicker, but not later.
+        leads_ns = np.subtract(wanted["alarms_ns"], found["alarms_ns"])
+        slack_ns = 0 if (slip := load_model(path).slip) and slip.network else 10_000_000
+        assert len(found["alarms_ns"]) == len(wanted["alarms_ns"]) > 0
+        assert ((leads_ns >= 0) & (leads_ns <= slack_ns)).all()
     np.testing.assert_allclose(found["probabilities"], wanted["probabilities"], atol=2e-3)

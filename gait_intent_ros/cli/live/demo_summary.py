@@ -56,7 +56,7 @@ class DemoSummary:
 {slip["trip_delay"].value_text}; {slip["false_alarms"].count} false alarms
   controller  braced {self._braces} times
 The data is simulated and the devices are emulated. This shows that the parts work
-together, and says nothing about accuracy on people: for that, see docs/results.md."""
+together, and says nothing about accuracy on people: for that, see docs/accuracy.md."""
 
     def _on_phase(self, phase: msg.GaitPhase) -> None:
         self._strikes = phase.left.stride_count + phase.right.stride_count

@@ -19,7 +19,7 @@ _POLL_INTERVAL_S = 0.05
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rig", type=Path, help="the hardware; with --replay, only its settings")
-    parser.add_argument("--model", type=Path, help="without one, the mode stays unknown")
+    parser.add_argument("--model", type=Path, help="without one, IMUs or joints give the mode")
     parser.add_argument("--replay", type=Path, metavar="RECORDING", help="play it, then exit")
     parser.add_argument("--loop", action="store_true", help="start the replay again at its end")
     parser.add_argument("--stay", action="store_true", help="keep the nodes up after the replay")

@@ -35,6 +35,7 @@ class LabelEditor:
         for field, width_px in zip(fields, (120, 130, 85, 85), strict=True):
             field.width = width_px
         self._name.on_change("value", lambda attr, old, new: self._offer(new))
+        self._value.on_change("value", lambda attr, old, new: self._value.update(value_input=new))
         actions: dict[str, Callable[[], None]] = {
             "Add": lambda: self._change(None, self._typed()),
             "Change": lambda: self._change(self._require_chosen(), self._typed()),
@@ -90,7 +91,7 @@ class LabelEditor:
 
     def _typed(self) -> Entry:
         end = "" if self._name.value == "event" else self._end.value
-        entry = entry_of(self._start.value, end, self._name.value, self._value.value)
+        entry = entry_of(self._start.value, end, self._name.value, self._value.value_input)
         if not entry.value:
             raise InputError("it has no value. Type one.")
         if entry.start_s >= self._duration_s:
@@ -133,7 +134,8 @@ class LabelEditor:
         self._box.visible = bool(entry and entry.end_s)
         self._onset.visible = bool(entry and not entry.end_s)
         if entry:
-            self._name.value, self._value.value = entry.name, entry.value
+            self._name.value = entry.name
+            self._value.update(value=entry.value, value_input=entry.value)
             self._start.value, self._end.value = str(entry.start_s), str(entry.end_s or "")
             lane = self._states.lanes.index(LABEL_LANES[entry.name])
             self._box.update(left=entry.start_s, right=entry.end_s or 0, top=lane, bottom=lane + 1)

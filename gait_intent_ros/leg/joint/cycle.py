@@ -75,7 +75,8 @@ class JointCycle:
             heard_ns = self._mark_ns + together_ns + LAG_NS
             if time_ns < heard_ns + self._spec.timeout_ns:
                 marks = other.events_between(self._mark_ns - together_ns, min(time_ns, heard_ns))
-                self._moves_with_other = marks > 0
+                was_together = self._moves_with_other and time_ns < heard_ns
+                self._moves_with_other = marks > 0 or was_together
             is_unsure = self._moves_with_other or (time_ns < heard_ns and not harmonic.like_strides)
         percent = math.nan if is_unsure else harmonic.percent
         swings = self._swings(time_ns, percent, other if has_other else None)

@@ -130,12 +130,15 @@ def _retimed(spec: StreamSpec, values: Samples, tempo: float) -> Samples:
 # The other dead cells read nothing, or a trace of noise.
 _STUCK_FRACTION = 0.2
 _NOISE_OF_PEAK = 0.002
+_MOST_REGAINED = 3.0
 _DEAD_MUSCLE_GAINS = (3e-3, 3.0)
 # Until then, an insole that has died looks like a swing.
 _EVIDENT_AFTER_S = 0.8
 
 
-def kill_some(spec: StreamSpec, signals: Samples, random: np.random.Generator) -> None:
+def kill_some(
+    spec: StreamSpec, signals: Samples, raw_width: int, random: np.random.Generator
+) -> None:
     """Now and then, up to a third of the channels die: neighbours, as they share wires."""
     count = len(spec.channels)
     if count > 1 and random.random() < KINDS[spec.kind].dead_fraction:
@@ -143,7 +146,12 @@ def kill_some(spec: StreamSpec, signals: Samples, random: np.random.Generator) -
         first = random.integers(1 - size, count)
         channels = np.arange(signals.shape[1]) % count
         dead = (first <= channels) & (channels < first + size)
+        loads = signals[:, raw_width:]
+        whole = loads.sum(axis=1).max()
         signals[:, dead] = _dead(spec, signals[:, dead], signals.max(), random)
+        if spec.kind == "insole" and (left := loads.sum(axis=1).max()) > 0:
+            # The calibration brings what is left up to a whole load.
+            loads *= np.clip(whole / left, 1, _MOST_REGAINED)
 
 
 def kill_all(spec: StreamSpec, signals: Samples, random: np.random.Generator) -> int:

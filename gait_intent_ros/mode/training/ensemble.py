@@ -21,6 +21,8 @@ from gait_intent_ros.signals.block import Samples
 _ROWS_PER_ROOT_S = 1200
 # sEMG is noisy, so even a few seconds of it alone take many draws.
 _LEAST_ROWS_OF_EMG = 40_000
+# Angles and loads tell the ground only by fine differences of shape.
+_EFFORT_WITH_NO_LEG_IMU = 2
 _MAX_ROWS_AT_ONCE = 12_000
 _PASSES = 3
 _MIN_BATCH_ROWS, _MAX_BATCH_ROWS = 64, 256
@@ -113,7 +115,11 @@ def _train(
     """Rows are drawn a round at a time, which bounds the memory. Gives some of the last."""
     duration_s = len(examples.labelled) * examples.layout.hop_ms / 1000
     least = _LEAST_ROWS_OF_EMG * all(it.kind == "emg" for it in examples.layout.needed_streams)
-    total = math.ceil(recipe.effort * max(_ROWS_PER_ROOT_S * math.sqrt(duration_s), least))
+    has_leg_imu = any(it.kind == "imu" and it.side for it in examples.layout.needed_streams)
+    usual = (
+        _ROWS_PER_ROOT_S * math.sqrt(duration_s) * (1 if has_leg_imu else _EFFORT_WITH_NO_LEG_IMU)
+    )
+    total = math.ceil(recipe.effort * max(usual, least))
     rounds = math.ceil(total / _MAX_ROWS_AT_ONCE)
     batch_rows = min(max(total // _ROWS_PER_BATCH_ROW, _MIN_BATCH_ROWS), _MAX_BATCH_ROWS)
     classes, mode_count = examples.classes_ahead(recipe.lead_ms), len(examples.modes)

@@ -142,7 +142,7 @@ class ModeExamples:
             if all_die:
                 is_blind &= ends[at] >= kill_all(spec, values[at], random)
             elif faults:
-                kill_some(spec, values[at], random)
+                kill_some(spec, values[at], raw_width, random)
         return Drawn(self._describe(values, ends), instants[usable], is_blind)
 
     def _cut(self, first: int, instants: Indices) -> tuple[list[Samples], list[Indices]]:

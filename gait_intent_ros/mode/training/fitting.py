@@ -44,6 +44,8 @@ _SUBSAMPLE_ROWS = 6000
 _SUBSAMPLE_ROWS_PER_INSTANT = 2
 _HELD_OUT_INSTANTS = 50_000
 _HELD_OUT_INSTANTS_FOR_A_LOSS = 10_000
+# A forest is seldom sure, so it would be slow to overcome more.
+_LIGHT_SMOOTHING = Smoothing(0.0, 2.0)
 _ROWS_TO_CHECK = 50
 _MIN_LABELLED_S = 1.0
 
@@ -223,6 +225,6 @@ def _fit_to_plain_vectors(trials: Sequence[Trial], recipe: ModeRecipe, jobs: int
         layout,
         modes,
         predictor,
-        SMOOTHINGS[-1] if recipe.smoothing else None,
+        (_LIGHT_SMOOTHING if recipe.onnx else SMOOTHINGS[-1]) if recipe.smoothing else None,
         fit_novelty_detector(subsample, fit_scaling(subsample)) if recipe.rejection else None,
     )

@@ -35,7 +35,7 @@ def test_bins_and_statistics_are_those_of_plain_numpy():
 @pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.name)
 @given(cuts=st.lists(st.floats(0, 1), max_size=6))
 def test_no_bit_depends_on_the_cuts(spec, cuts):
-    recipe, count = History(("insole", "imu", "emg")), round(4 * spec.rate_hz)
+    recipe, count = History(sensors=("insole", "imu", "emg")), round(4 * spec.rate_hz)
     values = np.random.default_rng(0).normal(size=(count, len(spec.channels))).astype(np.float32)
     whole, pieces = recipe.extractor(spec), recipe.extractor(spec)
     ends = np.arange(whole.warm_up_samples, count, count // 60)
