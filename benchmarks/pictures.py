@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from benchmarks.page_picture import draw_page
 from benchmarks.report_picture import draw_report
 from gait_intent_ros.evaluation.drawing import COLOURS, GREY, LABEL_BAND, Plot, report_style
 from gait_intent_ros.pipeline.pipeline import Pipeline
@@ -218,17 +219,18 @@ PICTURES: dict[str, Callable[[], Figure]] = {
     "stride": stride,
     "alarm": alarms,
 }
+SCREENSHOTS = {"report": draw_report, "view": draw_page}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs")
-    names = [*PICTURES, "report"]
+    names = [*PICTURES, *SCREENSHOTS]
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     arguments = parser.parse_args()
     for name in arguments.only:
-        if name == "report":
-            draw_report(arguments.out / "report.png")
+        if name in SCREENSHOTS:
+            SCREENSHOTS[name](arguments.out / f"{name}.png")
             continue
         with report_style():
             (arguments.out / f"{name}.svg").write_bytes(Plot(name, "", PICTURES[name]()).svg())

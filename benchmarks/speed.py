@@ -16,6 +16,7 @@ _SECTIONS = {
     "decision": "decision_speed",
     "slip": "slip_speed",
     "predict": "predict_speed",
+    "page": "page_speed",
 }
 _READ_DATA = ("controller", "predict")
 _TIME_UNITS = ("s", "ms", "µs")

@@ -21,6 +21,12 @@ from support.simulated import simulated_model
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES += [
+    page
+    for part in ("benchmarks", "firmware", "test")
+    for page in sorted(ROOT.glob(f"{part}/*.md"))
+]
+PAGES += sorted(ROOT.glob("gait_intent_ros/**/README.md"))
 RIG_KEYS = {"mode": "method", "slip": "sensitivity"}
 WALK = (
     Activity("stand", 3),
@@ -37,7 +43,9 @@ def blocks(page, *languages):
 
 def pages_with(*languages):
     return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, *languages)], ids=lambda page: page.name
+        "page",
+        [page for page in PAGES if blocks(page, *languages)],
+        ids=lambda page: str(page.relative_to(ROOT)),
     )
 
 

@@ -46,8 +46,8 @@ def measure(rounds: int = _ROUNDS) -> list[Comparison]:
         save_model(model, model_path)
         graphs = (
             partial(_bare_commands, model.mode, packets),
-            partial(_our_commands, model_path, False),
-            partial(_our_commands, model_path, True),
+            partial(our_commands, model_path, False),
+            partial(our_commands, model_path, True),
         )
         runs = [[run_graph(graph, packets) for graph in graphs] for _ in range(rounds)]
     bare, ours, joined = map(list, zip(*runs, strict=True))
@@ -80,7 +80,7 @@ def _compare(ours: list[Run], bare: list[Run], prefix: str) -> Iterator[Comparis
     yield row("memory of the graph", total_mb, "MB", _BARE, None)
 
 
-def _our_commands(model_path: Path, one_process: bool, rig_path: Path) -> dict[str, list[str]]:
+def our_commands(model_path: Path, one_process: bool, rig_path: Path) -> dict[str, list[str]]:
     nodes = plan_graph(rig_path, model_path).nodes
     groups = [nodes] if one_process else [[node] for node in nodes]
     return {g[0].name: ["benchmarks.graph.traced", *process_words(g, "")] for g in groups}

@@ -78,11 +78,9 @@ def against_mid_flexion(trials: Iterable[Trial]) -> Column:
         for side in SIDES:
             block = trial.blocks[f"{side}_hip"]
             angles, marks = block.values[:, 0], []
-            lows, highs = (
-                find_peaks(s * angles, prominence=_SMALLEST_SWING_RAD)[0] for s in (-1, 1)
-            )
-            for low in lows[lows < highs[-1]]:
-                high = highs[highs > low][0]
+            highs = find_peaks(angles, prominence=_SMALLEST_SWING_RAD)[0]
+            for before, high in itertools.pairwise(highs):
+                low = before + angles[before:high].argmin()
                 marks.append(low + np.argmax(angles[low:] > (angles[low] + angles[high]) / 2))
             percents = _said(states, side, "percent", block.times_ns)
             errors.append(_centred(_straying(percents, block.times_ns, block.times_ns[marks])))

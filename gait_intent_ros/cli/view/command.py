@@ -26,7 +26,7 @@ from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.storage.rig_file import load_rig
 from gait_intent_ros.terminal import printable
 
-_NICENESS = 15
+_NICENESS = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

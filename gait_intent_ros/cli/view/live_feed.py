@@ -35,7 +35,7 @@ class LiveFeed:
         self.snapshot = self.node.snapshot()
         # The latest, until someone has seen it.
         self.alarm = self.sent = ""
-        self._alarms: dict[str, tuple[int, int]] = {}
+        self._event_counts: dict[str, int] = {}
         self._history = deque[tuple[int, Snapshot]](maxlen=round(SHOWN_S / _TICK_S))
         self.node.create_steady_timer(_TICK_S, self._tick)
 
@@ -58,9 +58,14 @@ class LiveFeed:
         self._history.append((self.node.sensor_time_ns(), self.snapshot))
         for side in SIDES:
             leg = getattr(self.snapshot.alarm, side)
-            seen, self._alarms[side] = self._alarms.get(side), (leg.state, leg.event_count)
-            if leg.state in (Alarm.SLIP, Alarm.TRIP) and seen != self._alarms[side]:
-                self.alarm = f"{side} {Alarm(leg.state).name} at {time.strftime('%X')}".upper()
+            is_held = leg.state in (Alarm.SLIP, Alarm.TRIP)
+            if leg.state != Alarm.UNKNOWN:
+                # The count also shows one that has ended while this process was kept waiting.
+                seen = self._event_counts.get(side, leg.event_count - is_held)
+                self._event_counts[side] = leg.event_count
+                if leg.event_count > seen:
+                    kind = Alarm(leg.state).name if is_held else "alarm"
+                    self.alarm = f"{side} {kind} at {time.strftime('%X')}".upper()
         while not self.pressed.empty():
             label = self._dated(self.pressed.get())
             self.node.announce(label)

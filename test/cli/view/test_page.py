@@ -1,17 +1,17 @@
 """The page in a real browser, on a recording and beside a live graph on emulated devices."""
 
-import signal
 from dataclasses import replace
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
+import psutil
 import pytest
 
+from benchmarks.browser import CHROMIUM, chromium, model, opened, viewing
 from gait_intent_ros import msg, offline
 from gait_intent_ros.recordings.labels_file import Entry, read_entries
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.steps import Activity
-from support.browser import CHROMIUM, chromium, model, opened, pixel, viewing
 from support.ros import Outsider, fresh_namespace, started, wait_until
 from support.walks import ANKLE, INSOLE, WITH_A_SLIP, gait_intent, walk, written
 
@@ -35,6 +35,17 @@ def recording(tmp_path):
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def pixel(page, time_s, lane):
+    return page.evaluate(
+        f"""() => {{
+            const view = Bokeh.index.find_one({model("states")});
+            const box = view.el.getBoundingClientRect(), frame = view.frame;
+            return [box.x + frame.x_scale.compute({time_s}),
+                    box.y + frame.y_scale.compute({lane + 0.5})];
+        }}"""
+    )
 
 
 def await_word(page, word):
@@ -131,10 +142,11 @@ def test_live_it_alarms_sends_labels_and_tells_when_the_graph_or_the_link_stops(
                 "the labels",
             )
         page.get_by_text("NO DATA").wait_for()
-        view.send_signal(signal.SIGSTOP)
+        (server,) = psutil.Process(view.pid).children()
+        server.suspend()
         try:
             page.get_by_text("No link").wait_for()
         finally:
-            view.send_signal(signal.SIGCONT)
+            server.resume()
         page.get_by_text("No link").wait_for(state="hidden")
         page.close()
