@@ -25,6 +25,8 @@ from gait_intent_ros.storage.text import read_lines
 SUFFIX = ".labels.csv"
 _COLUMNS = ("start", "end", "name", "value")
 _TIME = re.compile(r"(?:(?:(\d+):)?(\d+):)?(\d+[.,]?\d*(?:e[-+]?\d+)?|[.,]\d+) ?s?")
+# A line that starts with # is a remark, unless that is a spreadsheet's error.
+_FILLED = re.compile(r"[^\w#]*(\w|#[A-Z/0]+[!?]|#N/A)")
 _LATEST_S = 1e7
 
 
@@ -48,9 +50,11 @@ def read_entries(path: Path) -> list[Entry]:
     lines = list(itertools.islice(itertools.chain(*read_lines(path)), limits.LABELS + 1))
     if len(lines) > limits.LABELS:
         raise InputError(f"{path} has more than the limit of {limits.LABELS:,} lines. Split it.")
-    numbered = [(n + 1, it) for n, it in enumerate(lines) if re.match(r"(?!sep=)[^\w#]*\w", it)]
+    numbered = [(n + 1, it) for n, it in enumerate(lines) if _FILLED.match(it)]
     if not numbered:
         return []
+    below_title = itertools.dropwhile(lambda it: "value" not in it[1].lower(), numbered)
+    numbered = list(below_title) or numbered
     delimiter = max(",;\t", key=numbered[0][1].count)
     rows = csv.reader((line for _, line in numbered), delimiter=delimiter, skipinitialspace=True)
     found: list[tuple[Entry, int]] = []

@@ -34,8 +34,8 @@ def test_it_replaces_only_the_names_that_it_holds_and_is_no_recording(tmp_path, 
     [
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.replace(",", "\t").encode("utf-16"),
-        CLEAN.replace(",", ";").replace(".", ",").encode(),
-        b"Name, Value, Start (s), End (s)\n\nMode, Level Walk, 0:02.5, 9\nmode, Stand, 1,\n,,,\n",
+        ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",")).encode(),
+        b"Walk 3\n# stairs\nName, Value, Start (s), End (s)\n\nMode, Level Walk, 0:02.5, 9\nmode, Stand, 1,\n,,,\n",
     ],
     ids=["excel", "unicode text", "decimal commas", "typed"],
 )
@@ -49,6 +49,7 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         ("2,3,mode,stand", "overlap"),
         ("12,11,mode,stand", "line 5: it ends at 11 s"),
         ("10,11,mdoe,stand", "Did you mean 'mode'"),
+        ("#VALUE!,11,mode,stand", "is not a time"),
         ("soon,11,mode,stand", "'soon' is not a time"),
         ("10,,event,left_slipp", "Did you mean 'left_slip'"),
         ("10,5,11,mode,stand", "decimal point"),
