@@ -51,7 +51,7 @@ $(INSTALLED): setup.py CMakeLists.txt cmake/CMakeLists.txt package.xml $(wildcar
 # After an edit. The install has compiled them once.
 $(COMPILED): $(TO_COMPILE) | $(INSTALLED)
 	@if [ -n "$$(find $(TO_COMPILE) -newer $@)" ]; then \
-	    $(BIN)/pip install --quiet --disable-pip-version-check cmake 'cython>=3.1' && \
+	    $(BIN)/pip install --quiet --disable-pip-version-check cmake 'cython~=3.3.2' && \
 	    $(BIN)/cmake -S cmake -B build/compiled --log-level=WARNING \
 	        -DPython3_EXECUTABLE=$(CURDIR)/$(BIN)/python -DPYTHON_INSTALL_DIR=$(CURDIR) && \
 	    $(BIN)/cmake --build build/compiled --parallel --target install; fi

@@ -36,7 +36,7 @@ def ros_wheels(names: str) -> list[str]:
     return [] if NATIVE_ROS else [f"ros-{DISTRO}-{name}" for name in names.split()]
 
 
-BUILD_REQUIREMENTS = ["cmake", "cython>=3.1", "numpy", "catkin-pkg", *ros_wheels(ROS_TO_BUILD)]
+BUILD_REQUIREMENTS = ["cmake", "cython~=3.3.2", "numpy", "catkin-pkg", *ros_wheels(ROS_TO_BUILD)]
 # Humble's message generators know only the EmPy that Ubuntu has.
 BUILD_REQUIREMENTS += ["empy<4", "lark", "pyyaml"] if NATIVE_ROS else ["empy"]
 

@@ -1,4 +1,4 @@
-"""`gait-intent predict` on an hour of six IMUs, against real time and against a tenth of it."""
+"""`gait-intent predict` on an hour of six IMUs, against the first release and a tenth of it."""
 
 import subprocess
 import sys
@@ -11,9 +11,6 @@ from pathlib import Path
 import psutil
 
 from benchmarks.comparison import Comparison
-from gait_intent_ros.pipeline.model_file import save_model
-from gait_intent_ros.pipeline.recipe import load_recipe
-from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.settings.rig import Rig
@@ -23,7 +20,8 @@ from gait_intent_ros.signals.recording import Chunk, Recording, Trial
 from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.simulation.wearer import TRAINING_TOUR, simulate
 
-_HOUR_S = 3600
+_HOUR_S, _LESSON_S = 3600, 150
+_RELEASE = "dbfdff0"
 
 
 def measure(data: Path | None = None) -> list[Comparison]:
@@ -35,18 +33,41 @@ def measure(data: Path | None = None) -> list[Comparison]:
     else:
         paths = sorted((data / "imu_modes").glob("*/*.csv.gz"))
         trials = [open_recording(path, Rig()).load() for path in paths]
+    title = f"predict on an hour of {'imu_modes' if data else 'simulated IMUs'}"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        save_model(train(trials, load_recipe(), jobs=2), folder / "model.gait")
-        (tenth_s, tenth_mb), (hour_s, hour_mb) = (
-            _time_predict(_joined(trials, length_s), folder) for length_s in (_HOUR_S / 10, _HOUR_S)
-        )
-    title = f"predict on an hour of {'imu_modes' if data else 'simulated IMUs'}"
+        hour, tenth, lesson = (folder / f"{it}.csv.gz" for it in ("hour", "tenth", "lesson"))
+        write_recording(_joined(trials, _HOUR_S), hour)
+        write_recording(_joined(trials, _HOUR_S / 10), tenth)
+        write_recording(_joined(trials, _LESSON_S), lesson)
+        (release := folder / "release").mkdir()
+        subprocess.run(["tar", "-x"], input=_archive(_RELEASE), cwd=release, check=True)
+        # The release trains it, so that both can read it.
+        _run(release, "train", lesson, "--out", model := folder / "model.gait")
+        rows = []
+        for case, options, factor in (("no model", [], 6), ("a model", ["--model", model], 4)):
+            (ours_s, hour_mb), (release_s, _), (tenth_s, tenth_mb) = (
+                _run(code, "predict", path, *options, "--out", tempfile.mkdtemp(dir=folder))
+                for code, path in ((folder, hour), (release, hour), (folder, tenth))
+            )
+            rows.append(
+                Comparison(f"{title}, {case}", ours_s, release_s, "s", _RELEASE, 1 / factor)
+            )
     return [
-        Comparison(title, hour_s, _HOUR_S, "s", "real time", 0.01),
-        Comparison(f"{title}: time", hour_s, tenth_s, "s", "six minutes", 12),
-        Comparison(f"{title}: peak memory", hour_mb, tenth_mb, "MB", "six minutes", None),
+        *rows,
+        Comparison(title, ours_s, _HOUR_S, "s", "real time", 0.01),
+        Comparison(f"{title}: time", ours_s, tenth_s, "s", "six minutes", 12),
+        Comparison(f"{title}: peak memory", hour_mb, tenth_mb, "MB", "six minutes", 1.25),
     ]
+
+
+def _archive(commit: str) -> bytes:
+    result = subprocess.run(
+        ["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True
+    )
+    if result.returncode:
+        raise SystemExit(f"The baseline is commit {commit}. Run this in a clone with its history.")
+    return result.stdout
 
 
 def _joined(trials: list[Trial], length_s: float) -> Recording:
@@ -56,7 +77,9 @@ def _joined(trials: list[Trial], length_s: float) -> Recording:
         start_ns = read_ns = 0
         for trial in cycle(trials):
             for chunk in trial.chunks(NS_PER_S * 10):
-                yield Chunk(tuple(b.shifted(start_ns - trial.start_ns) for b in chunk.blocks))
+                shift_ns = start_ns - trial.start_ns
+                labels = (it._replace(time_ns=it.time_ns + shift_ns) for it in chunk.labels)
+                yield Chunk(tuple(b.shifted(shift_ns) for b in chunk.blocks), tuple(labels))
                 read_ns += chunk.end_ns - chunk.start_ns
                 if read_ns >= length_s * NS_PER_S:
                     return
@@ -65,18 +88,15 @@ def _joined(trials: list[Trial], length_s: float) -> Recording:
     return Recording(f"{length_s:.0f}s", "joined", trials[0].streams, chunks)
 
 
-def _time_predict(recording: Recording, folder: Path) -> tuple[float, float]:
-    """Seconds for the whole command, start-up included, and its peak memory."""
-    path = folder / f"{recording.name}.csv.gz"
-    write_recording(recording, path)
-    words = ["predict", path, "--model", folder / "model.gait", "--out", folder / "out"]
+def _run(code: Path, *words: str | Path) -> tuple[float, float]:
+    """Seconds for a whole command, and its peak memory. A package in `code` comes before ours."""
     start_s, peak_mb = time.perf_counter(), 0.0
     with subprocess.Popen(
-        [sys.executable, "-m", "gait_intent_ros", *words], stdout=subprocess.DEVNULL
+        [sys.executable, "-m", "gait_intent_ros", *words], cwd=code, stdout=subprocess.DEVNULL
     ) as process:
         while process.poll() is None:
             peak_mb = max(peak_mb, psutil.Process(process.pid).memory_info().rss / 1e6)
             time.sleep(0.02)
     if process.returncode:
-        raise RuntimeError("predict failed.")
+        raise RuntimeError(f"{words[0]} failed.")
     return time.perf_counter() - start_s, peak_mb

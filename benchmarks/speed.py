@@ -43,7 +43,7 @@ def _rounded(value: float) -> str:
 def _ratio_text(ratio: float, unit: str) -> str:
     if math.isnan(ratio):
         return ""
-    if unit in _TIME_UNITS and 0 < ratio < 0.2:
+    if unit in _TIME_UNITS and (0 < ratio < 0.2 or (unit == "s" and ratio < 1)):
         return f"{_rounded(1 / ratio)}× faster"
     return f"{ratio:.3g}×"
 

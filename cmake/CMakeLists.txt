@@ -16,7 +16,7 @@ foreach(source IN LISTS sources)
     string(MAKE_C_IDENTIFIER ${source} target)
     add_custom_command(
       OUTPUT ${target}.c
-      COMMAND ${Python3_EXECUTABLE} -m cython -3 -I ${root} -o ${target}.c ${root}/${source}
+      COMMAND ${Python3_EXECUTABLE} -m cython -3 -X auto_pickle=False,binding=False -I ${root} -o ${target}.c ${root}/${source}
       DEPENDS ${root}/${source} ${headers}
     )
     Python3_add_library(${target} MODULE WITH_SOABI ${target}.c)

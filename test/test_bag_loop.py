@@ -80,8 +80,11 @@ def test_the_bag_holds_the_outputs_as_published_but_can_drive_no_controller(sess
     messages = stored(session.bag)
     names = {topic for topic, _ in messages}
     assert names >= {f"/published/{topic}" for topic in OUTPUTS}
-    assert all(re.match("/published/|/sensors/|/labels$", name) for name in names)
-    assert {it.source for topic, it in messages if topic != "/labels"} == {msg.Source.REPLAY}
+    assert all(
+        re.match("/published/|/sensors/|/labels$|/recorded/diagnostics$", name) for name in names
+    )
+    sourced = (it for topic, it in messages if topic.startswith(("/published/", "/sensors/")))
+    assert {it.source for it in sourced} == {msg.Source.REPLAY}
 
     def said(phases):
         return [(nanoseconds(it.left.stamp), it.left.phase, it.right.phase) for it in phases]

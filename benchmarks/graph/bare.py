@@ -1,96 +1,129 @@
 """The baseline: nodes that pass the same messages over the same hops, on our own executor.
 
-They decode nothing and compute nothing. Each fills one message at the start and sends it again.
+Like ours, they send and take blocks as raw bytes, wake only for what they wait for, and answer a
+batch once. They read nothing but a block's number, and compute nothing.
 """
 
+import itertools
 import json
 import os
 import sys
 import threading
 import time
-from array import array
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.nodes.base import GaitNode
+from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.runtime.spinning import ros_context, spin
+from gait_intent_ros.nodes.wire import Arrival, BlockEncoder
+from gait_intent_ros.signals.block import SampleBlock
+from gait_intent_ros.signals.streams import StreamSpec
 from gait_intent_ros.topics import OUTPUT_DEPTH, SENSOR_DEPTH
 
 _ID_BYTE = 2
+# The number of the sample after a block, in place of its stamp's seconds.
+_END_INDEX = slice(4, 8)
+_NEAR_S = 0.003
 
 
 def drive(node: GaitNode, port: str, packet_bytes: int, streams: list[dict[str, Any]]) -> None:
     outlets = {}
     for stream in streams:
-        message = msg.SampleBlock(channels=stream["channels"])
-        message.header.frame_id = stream["name"]
-        message.values = array("f", [0.0] * stream["samples"] * len(stream["channels"]))
-        message.offsets = array("I", range(stream["samples"]))
-        topic = topics.sensor_topic(stream["name"])
-        outlets[stream["id"]] = node.create_publisher(type(message), topic, SENSOR_DEPTH), message
+        spec = StreamSpec(stream["name"], tuple(stream["channels"]), 100.0)
+        values = np.zeros((stream["samples"], len(spec.channels)), np.float32)
+        block = SampleBlock(spec.name, np.arange(len(values)), values)
+        message = bytearray(BlockEncoder(spec).encode(Arrival(0, spec.rate_hz, 0, block)))
+        topic = topics.sensor_topic(spec.name)
+        publisher = node.create_publisher(msg.SampleBlock, topic, SENSOR_DEPTH)
+        outlets[stream["id"]] = publisher, message, itertools.count(len(values), len(values))
 
     def forward() -> None:
         descriptor, data = os.open(port, os.O_RDONLY | os.O_NOCTTY), b""
         while more := os.read(descriptor, 65536):
             data += more
             while len(data) >= packet_bytes:
-                publisher, message = outlets[data[_ID_BYTE]]
-                publisher.publish(message)
-                message.first_index += len(message.offsets)
+                publisher, message, ends = outlets[data[_ID_BYTE]]
+                message[_END_INDEX] = next(ends).to_bytes(4, "little")
+                publisher.publish(bytes(message))
                 data = data[packet_bytes:]
 
     threading.Thread(target=forward, daemon=True).start()
 
 
-def relay(
-    node: GaitNode,
-    inputs: list[str],
-    output: str,
-    kind: str,
-    fields: dict[str, Any],
-    min_interval_s: float = 0,
-    step_s: float = 0,
-    heartbeat_s: float = 0,
-    overheard: Sequence[str] = (),
-) -> None:
-    """Sends for each input, but no sooner than `min_interval_s`, or once in each `step_s`.
+class Relay(GaitNode):
+    """Sends for each batch of `inputs`, but no sooner than `min_interval_s`.
 
-    The `overheard` sensors are received, and set nothing off.
+    With a `step_s`, it sends once in each step, and wakes only when that is near. The `overheard`
+    sensors set nothing off. A block named in `alarms` is answered at once, as a new event.
     """
-    message = getattr(msg, kind)(**fields)
-    publisher = node.create_publisher(type(message), output, OUTPUT_DEPTH)
-    due_s = 0.0
 
-    def send(cause: str = "") -> None:
-        message.header.frame_id = cause
-        publisher.publish(message)
+    def __init__(
+        self,
+        name: str,
+        inputs: list[str],
+        output: str,
+        kind: str,
+        fields: dict[str, Any],
+        min_interval_s: float = 0,
+        step_s: float = 0,
+        overheard: Sequence[str] = (),
+        alarms: Sequence[str] = (),
+    ) -> None:
+        super().__init__(name)
+        self._message = getattr(msg, kind)(**fields)
+        self._publisher = self.create_publisher(type(self._message), output, OUTPUT_DEPTH)
+        self._min_interval_s, self._step_s, self._alarms = min_interval_s, step_s, set(alarms)
+        self._due_s, self._cause = 0.0, ""
+        self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._send)
+        self._inputs = {self._subscribe(topic, self._on_block) for topic in inputs}
+        self.unhurried = {self._subscribe(topic, lambda *_: None) for topic in overheard}
 
-    heartbeat = node.create_steady_timer(heartbeat_s, send) if heartbeat_s else None
+    def _subscribe(self, topic: str, on_block: Any) -> Any:
+        if topic == topics.FEATURES:
+            return self.create_subscription(msg.FeatureVector, topic, self._on_vector, OUTPUT_DEPTH)
+        callback = partial(on_block, topic.rpartition("/")[2])
+        return self.create_subscription(msg.SampleBlock, topic, callback, SENSOR_DEPTH, raw=True)
 
-    def on_input(received: Any) -> None:
-        nonlocal due_s
-        now_s = time.monotonic()
-        if now_s < due_s:
-            return
-        due_s = (now_s // step_s + 1) * step_s if step_s else now_s + min_interval_s
-        cause = received.header.frame_id
-        if isinstance(received, msg.SampleBlock):
-            cause += f" {received.first_index + len(received.offsets)}"
-        send(cause)
-        if heartbeat:
-            heartbeat.reset()
+    def _on_vector(self, vector: msg.FeatureVector) -> None:
+        if vector.header.frame_id:
+            self._send(vector.header.frame_id)
 
-    for topic in inputs:
-        kind_in = msg.FeatureVector if topic == topics.FEATURES else msg.SampleBlock
-        node.create_subscription(kind_in, topic, on_input, SENSOR_DEPTH)
-    for topic in overheard:
-        node.create_subscription(msg.SampleBlock, topic, lambda _: None, SENSOR_DEPTH)
+    def _on_block(self, stream: str, data: bytes) -> None:
+        cause = f"{stream} {int.from_bytes(data[_END_INDEX], 'little')}"
+        if cause in self._alarms:
+            self._message.left.event_count += 1
+            self._due_s = 0.0
+        if not (self._step_s and self.unhurried):
+            self._cause = self._cause or cause
+
+    def on_messages_taken(self) -> None:
+        cause, self._cause, now_s = self._cause, "", time.monotonic()
+        if cause and now_s >= self._due_s:
+            step_s = self._step_s
+            self._due_s = (now_s // step_s + 1) * step_s if step_s else now_s + self._min_interval_s
+            self._send(cause)
+
+    def _send(self, cause: str = "") -> None:
+        self._message.header.frame_id = cause
+        self._publisher.publish(self._message)
+        if self._step_s:
+            wait_s = self._due_s - time.monotonic()
+            self.unhurried = self._inputs if wait_s > _NEAR_S else set()
+            is_sooner = _NEAR_S < wait_s < HEARTBEAT_S
+            self._heartbeat.timer_period_ns = round(1e9 * (wait_s if is_sooner else HEARTBEAT_S))
+        self._heartbeat.reset()
 
 
 if __name__ == "__main__":
     name, options = sys.argv[1], json.loads(sys.argv[2])
     with ros_context():
-        bare = GaitNode(name)
-        (drive if "port" in options else relay)(bare, **options)
+        if "port" in options:
+            drive(bare := GaitNode(name), **options)
+        else:
+            bare = Relay(name, **options)
         spin(bare)

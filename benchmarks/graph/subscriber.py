@@ -19,8 +19,15 @@ _TYPES = (msg.GaitPhase, msg.LocomotionMode, msg.PerturbationAlarm)
 def main() -> None:
     arrivals_ns: dict[str, dict[str, int]] = {topic: {} for topic in topics.OUTPUTS}
     losses: dict[str, int] = {}
+    events = 0
 
     def on_output(log: dict[str, int], message: Any) -> None:
+        nonlocal events
+        if isinstance(message, msg.PerturbationAlarm):
+            # Only a new alarm is timed, and no repeat.
+            before, events = events, message.left.event_count + message.right.event_count
+            if events == before:
+                return
         log.setdefault(message.header.frame_id, time.monotonic_ns())
 
     def on_report(report: DiagnosticArray) -> None:

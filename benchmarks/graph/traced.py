@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -33,26 +34,24 @@ def subscribe_traced(
 
 def trace_batches() -> None:
     """A batch is charged to its oldest packet of a stream that the node was waiting for."""
-    on_arrival, on_messages_taken = SensorNode._on_arrival, SensorNode.on_messages_taken
-    # By whether it was awaited. The executor ends one node's batch before it begins another's.
-    causes: dict[bool, Arrival] = {}
+    on_arrival, catch_up = SensorNode._on_arrival, SensorNode._catch_up
+    # For each node, by whether it was awaited.
+    causes: dict[Any, dict[bool, Arrival]] = defaultdict(dict)
 
-    def note(node: Any, arrival: Arrival) -> None:
-        causes.setdefault(node._sensors[arrival.block.stream] not in node.unhurried, arrival)
-        on_arrival(node, arrival)
+    def note(host: Any, arrival: Arrival) -> None:
+        for node in host._readers:
+            causes[node].setdefault(arrival.block.stream in node._awaited, arrival)
+        on_arrival(host, arrival)
 
-    def taken(node: Any) -> None:
-        if causes:
-            _, _, first_index, block = causes.get(True) or causes[False]
-            causes.clear()
+    def traced(node: Any) -> None:
+        if own := causes.pop(node, None):
+            _, _, first_index, block = own.get(True) or own[False]
             header = node._message.header
             header.frame_id = f"{block.stream} {first_index + len(block)}"
-            on_messages_taken(node)
+            catch_up(node)
             header.frame_id = ""
-        else:
-            on_messages_taken(node)
 
-    SensorNode._on_arrival, SensorNode.on_messages_taken = note, taken
+    SensorNode._on_arrival, SensorNode._catch_up = note, traced
 
 
 if __name__ == "__main__":

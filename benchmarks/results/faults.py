@@ -108,7 +108,9 @@ def _gravity(spec: StreamSpec, block: SampleBlock) -> np.ndarray:
     foot = dataclasses.replace(spec, name="left_foot")
     frame = SegmentFrame(foot)
     times_ns, rows, _ = frame.push(block)
-    found = np.array([motion[-3:] for motion in frame.motions(times_ns, rows)])
+    found = np.array(
+        [(it.gravity_x, it.gravity_y, it.gravity_z) for it in frame.motions(times_ns, rows)]
+    )
     gravity = np.stack([np.interp(block.times_ns, times_ns, axis) for axis in found.T], axis=1)
     return GRAVITY_M_S2 * gravity / np.linalg.norm(gravity, axis=1, keepdims=True)
 

@@ -1,13 +1,16 @@
+# cython: infer_types=True
 """The detector that needs no training: the shipped network, where it can see."""
 
-import math
 from dataclasses import dataclass
+
+import cython
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
+from cython.cimports.libc.math import exp
 
 from gait_intent_ros.alarm.model import Thresholds
 from gait_intent_ros.alarm.signature import NETWORK_FILE, Signature
 from gait_intent_ros.alarm.tracker import Scores
 from gait_intent_ros.learning.perceptron import shipped
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.states import Reason
 
@@ -37,7 +40,17 @@ class DetectorSettings:
 SETTINGS = DetectorSettings()
 
 
+@cython.final
+@cython.cclass
 class PerturbationDetector:
+    _signature: Signature
+    _thresholds: Thresholds
+    _period_s: cython.double
+    _repeated_s: cython.double
+    _blind_s: cython.double
+    _alarmed_ns: cython.longlong
+    _is_lost: cython.bint
+
     heeds_the_leg = True
     # Evidence that returns after this is a new event.
     pause_ns = 250 * NS_PER_MS
@@ -76,6 +89,7 @@ class PerturbationDetector:
             self._alarmed_ns = motion.time_ns
         return Scores(self._hindrance(motion), slip, trip, signature.slip_m_s, signature.trip_m_s)
 
+    @cython.cfunc
     def _hindrance(self, motion: SegmentMotion) -> Reason:
         """What would hide an event. One that is plain enough still raises an alarm."""
         repeats = motion.bridged and motion.turning_rad_s > SETTINGS.moving_rad_s
@@ -92,5 +106,6 @@ class PerturbationDetector:
         return Reason.LOW_CONFIDENCE if self._blind_s > 0 else Reason.NONE
 
 
+@cython.cfunc
 def _score(excess_log_odds: float) -> float:
-    return math.exp(excess_log_odds / SETTINGS.log_odds_per_e)
+    return exp(excess_log_odds / SETTINGS.log_odds_per_e)

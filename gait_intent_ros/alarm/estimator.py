@@ -46,7 +46,7 @@ class LegAlarm:
 
     def update(self, observation: Observation) -> AlarmState | None:
         self._support.note(observation)
-        time_ns, name = observation[:2]
+        time_ns, name = observation.time_ns, observation.stream
         if name not in self._detectors:
             return None
         usable = observation.motion is not None and observation.fault is None

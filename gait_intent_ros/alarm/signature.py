@@ -7,12 +7,12 @@ import cython
 import numpy as np
 from cython.cimports.gait_intent_ros.alarm.stride_memory import TERMS, StrideMemory
 from cython.cimports.gait_intent_ros.learning.perceptron import Perceptron
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
 from cython.cimports.gait_intent_ros.leg.imu.sample import Vector, blend, distance, dot, length
 from cython.cimports.libc.math import exp, fabs, log, sqrt
 from numpy.typing import NDArray
 
 from gait_intent_ros.learning.network import Network
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.signals.kinds import GRAVITY_M_S2
 
 NETWORK_FILE = "alarm_network.json"

@@ -1,9 +1,12 @@
+# cython: infer_types=True
 """What the leg's state allows: only a foot that is down can slip, and only a swing can trip."""
 
 from collections import deque
 
+import cython
+from cython.cimports.gait_intent_ros.leg.observation import Observation
+
 from gait_intent_ros.leg.lead import OBSERVATIONS_KEPT
-from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.timeline import LAG_NS
 from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.signals.states import PUSH_OFF_PERCENT, Phase
@@ -15,11 +18,17 @@ _MISLED_NS = 200 * NS_PER_MS
 _OLDEST_NS = 4 * LAG_NS
 
 
+@cython.final
+@cython.cclass
 class Support:
     """A state that is unknown rules nothing out."""
 
+    _allowed: deque[tuple[int, bool, bool]]
+    _down_ns: cython.longlong
+    _swung_ns: cython.longlong
+
     def __init__(self) -> None:
-        self._allowed: deque[tuple[int, bool, bool]] = deque(maxlen=OBSERVATIONS_KEPT)
+        self._allowed = deque(maxlen=OBSERVATIONS_KEPT)
         self._down_ns = self._swung_ns = 0
 
     def note(self, observation: Observation) -> None:

@@ -39,6 +39,8 @@ class Perceptron:
 
     def forward(self, inputs: cython.p_float, scores: cython.p_float) -> cython.void:
         hidden = cython.declare(cython.float[512])
+        values = cython.declare(cython.float[260])
+        rows = cython.declare(cython.p_float[260])
         weights = cython.address(self._parameters[0])
         last: cython.Py_ssize_t = self._widths.shape[0] - 2
         for layer in range(last + 1):
@@ -49,11 +51,25 @@ class Perceptron:
             for output in range(width):
                 outputs[output] = weights[output]
             weights += width
+            # What the rectifier lets through goes in by fours, in one pass over the outputs.
+            taken: cython.int = 0
             for at in range(self._widths[layer]):
-                value: cython.float = inputs[at]
-                # The rectifier.
-                if value > 0 or not layer:
-                    for output in range(width):
-                        outputs[output] += value * weights[output]
+                values[taken], rows[taken] = inputs[at], weights
+                taken += (inputs[at] > 0) | (layer == 0)
                 weights += width
+            for at in range(taken, taken + 3):
+                values[at], rows[at] = 0, weights - width
+            for four in range((taken + 3) // 4):
+                _add_four(outputs, width, values + 4 * four, rows + 4 * four)
             inputs = outputs
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _add_four(
+    sums: cython.p_float, width: cython.int, values: cython.p_float, rows: cython.pp_float
+) -> cython.void:
+    a, b, c, d = rows[0], rows[1], rows[2], rows[3]
+    by = cython.declare(cython.float[4], [values[0], values[1], values[2], values[3]])
+    for at in range(width):
+        sums[at] += (by[0] * a[at] + by[1] * b[at]) + (by[2] * c[at] + by[3] * d[at])

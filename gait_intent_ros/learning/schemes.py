@@ -1,8 +1,9 @@
+# cython: infer_types=True
 """Ways to tell many classes apart with machines that each tell two sides apart.
 
 `sides` has a row for each machine and a column for each class: 1 for a class on the machine's
 positive side, -1 on its negative side, 0 for one that it never saw. With a handful of classes,
-plain Python is several times faster than numpy.
+plain loops are several times faster than numpy.
 """
 
 import itertools

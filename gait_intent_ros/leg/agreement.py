@@ -1,6 +1,10 @@
+# cython: infer_types=True
 """A sensor's check of the lesser IMUs on its leg: do they swing when it does?"""
 
-from gait_intent_ros.leg.timeline import UNHEARD, Change, Footing, Timeline
+import cython
+from cython.cimports.gait_intent_ros.leg.timeline import Change, Timeline
+
+from gait_intent_ros.leg.timeline import UNHEARD, Footing
 
 # Of the samples under load, and of those of an ordinary swing, that an IMU may call the air.
 _MAX_AIR_IN_STANCE = 0.35
@@ -11,8 +15,15 @@ _PENALTY = 2
 CONTRARY = 3 * _PENALTY
 
 
+@cython.final
+@cython.cclass
 class Agreement:
     """An IMU that is loose, or on the other leg, must not spoil or replace a working sensor."""
+
+    _timelines: list[Timeline]
+    _disputes: list[int]
+    _misses_swings: list[bool]
+    _counts: list[list[int]]
 
     def __init__(self, timelines: list[Timeline]) -> None:
         self._timelines = timelines
@@ -20,11 +31,13 @@ class Agreement:
         self._misses_swings = [False] * len(timelines)
         self._start_stride()
 
-    def heard(self, time_ns: int, bears_load: bool, swings: bool) -> Change:
+    def heard(
+        self, time_ns: cython.longlong, bears_load: cython.bint, swings: cython.bint
+    ) -> Change:
         """Call for each sample. Gives the word of the best IMU that is not in dispute."""
         best = UNHEARD
         for at, timeline in enumerate(self._timelines):
-            change = timeline.seen_at(time_ns)
+            change = cython.cast(Timeline, timeline).seen_at(time_ns)
             if change.footing is Footing.UNKNOWN:
                 continue
             if bears_load or swings:
@@ -33,7 +46,7 @@ class Agreement:
                 best = change
         return best
 
-    def end_stride(self, time_ns: int, was_ordinary: bool) -> None:
+    def end_stride(self, time_ns: cython.longlong, was_ordinary: bool) -> None:
         """At a heel strike. Only a stride that looks right to this sensor can judge another."""
         for at, (down, up_under_load, missed, up) in enumerate(self._counts * was_ordinary):
             self._misses_swings[at] = up < _MIN_AIR_IN_SWING * (missed + up)

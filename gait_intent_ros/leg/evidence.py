@@ -1,14 +1,12 @@
 """What any sensor tells the leg's filter: a log likelihood for each part of the stride."""
 
-import numpy as np
-from numpy.typing import NDArray
-
 # Equal parts of the stance, then of the swing, and last of all standing.
 STANCE_PARTS, SWING_PARTS = 18, 12
 STANDING = STANCE_PARTS + SWING_PARTS
 PARTS = STANDING + 1
 
-Evidence = NDArray[np.float32]
+# A float32 for each part. An array for each sample would cost more than the filter does.
+Evidence = bytes
 
 
 def swings(probability: float, has_swung: bool) -> bool:

@@ -1,9 +1,12 @@
+# cython: infer_types=True
 """Which of a leg's sensors an output follows."""
 
 from collections import deque
 from collections.abc import Sequence
 
-from gait_intent_ros.leg.observation import Observation
+import cython
+from cython.cimports.gait_intent_ros.leg.observation import Observation
+
 from gait_intent_ros.leg.timeline import LAG_NS
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.streams import StreamSpec
@@ -15,12 +18,26 @@ _JUMP_BACK_NS = NS_PER_S // 2
 OBSERVATIONS_KEPT = 64
 
 
+@cython.final
+@cython.cclass
 class Lead:
     """The best sensor leads until it fails, and takes over again at a moment that suits.
 
     The lead names its own successor, by what the others said LAG_NS earlier, and hands over LAG_NS
     later. So the order in which the streams arrive decides nothing.
     """
+
+    stream = cython.declare(object, visibility="readonly")
+    _best: StreamSpec
+    _streams: dict[str, StreamSpec]
+    _patience_ns: cython.longlong
+    _silences_ns: dict[str, int]
+    _heard: dict[str, deque[tuple[Observation, bool, bool]]]
+    _successor: StreamSpec | None
+    _handover_ns: cython.longlong
+    _served_ns: cython.longlong
+    _sampled_ns: cython.longlong
+    _shown_ns: int | None
 
     def __init__(self, streams: Sequence[StreamSpec], patience_ns: int = 0) -> None:
         """`streams` come best first. A lead that fails keeps its place for `patience_ns`."""
@@ -31,12 +48,10 @@ class Lead:
             spec.name: patience_ns + max(spec.timeout_ns - _BEFORE_STALE_NS, 2 * spec.period_ns)
             for spec in streams
         }
-        self._heard: dict[str, deque[tuple[Observation, bool, bool]]] = {
-            spec.name: deque(maxlen=OBSERVATIONS_KEPT) for spec in streams
-        }
-        self._successor: StreamSpec | None = None
+        self._heard = {spec.name: deque(maxlen=OBSERVATIONS_KEPT) for spec in streams}
+        self._successor = None
         self._handover_ns = self._served_ns = self._sampled_ns = 0
-        self._shown_ns: int | None = None
+        self._shown_ns = None
 
     def choose(self, observation: Observation, usable: bool, suits: bool) -> Observation | None:
         """What to show for this observation: itself, a stand-in's, or nothing.
@@ -45,7 +60,7 @@ class Lead:
         """
         if len(self._streams) == 1:
             return observation
-        time_ns, name = observation[:2]
+        time_ns, name = observation.time_ns, observation.stream
         if self._shown_ns is None or time_ns < self._shown_ns - _JUMP_BACK_NS:
             self._served_ns = self._sampled_ns = self._shown_ns = time_ns
             self._successor = None
@@ -70,10 +85,10 @@ class Lead:
         elif time_ns - self._served_ns >= self._patience_ns and (
             stand_in := self._name_successor(time_ns, only_better=False)
         ):
-            return stand_in._replace(time_ns=time_ns)
+            return stand_in.at(time_ns)
         return observation
 
-    def _name_successor(self, time_ns: int, only_better: bool) -> Observation | None:
+    def _name_successor(self, time_ns: cython.longlong, only_better: bool) -> Observation | None:
         for name, spec in self._streams.items():
             if spec is self.stream:
                 if only_better:

@@ -1,13 +1,17 @@
+# cython: infer_types=True
 """What every kind of sensor shares: its neighbours, and the test that it is alive."""
 
 from collections.abc import Sequence
 from typing import Any
 
+import cython
+from cython.cimports.gait_intent_ros.leg.observation import Observation
+from cython.cimports.gait_intent_ros.leg.timeline import Timeline
+
 from gait_intent_ros.leg.agreement import Agreement
 from gait_intent_ros.leg.faults import NOT_A_NUMBER
 from gait_intent_ros.leg.guard import Interruption
-from gait_intent_ros.leg.observation import Observation
-from gait_intent_ros.leg.timeline import Footing, Timeline
+from gait_intent_ros.leg.timeline import Footing
 from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.states import Reason
@@ -15,10 +19,11 @@ from gait_intent_ros.signals.streams import StreamSpec
 
 # Three whole swings at a walk's cadence, or seven at any. Fewer may be kicks, or a shifted foot.
 _EVENTS_OF_A_WALK, _THREE_SWINGS_NS, _EVENTS_OF_A_SLOW_WALK = 6, 3900 * NS_PER_MS, 14
-_SHORTEST_IDLE_NS = 1500 * NS_PER_MS
-_REVIEW_EVERY_NS = 100 * NS_PER_MS
+_SHORTEST_IDLE_NS = cython.declare(cython.longlong, 1500 * NS_PER_MS)
+_REVIEW_EVERY_NS = cython.declare(cython.longlong, 100 * NS_PER_MS)
 
 
+@cython.cclass
 class Sensor:
     """As it stands, one whose signals are the lab's own: nobody knows what they should do."""
 
@@ -40,7 +45,7 @@ class Sensor:
         lesser = references[references.index(self) + 1 :] if self in references else []
         side, site = self.spec.side, self.spec.site
         self._agreement = Agreement([it.timeline for it in lesser if it.spec.side == side])
-        for other in (*references, *joints):
+        for other in references + joints:
             if other.spec.site == site and other.spec.side != side:
                 self._opposite = other.timeline
 
@@ -52,7 +57,7 @@ class Sensor:
         """A gap follows the blocks given to `samples` so far."""
         self._decimator.reset()
 
-    def observe(self, time_ns: int, row: Any) -> Observation:
+    def observe(self, time_ns: cython.longlong, row: Any) -> Observation:
         return Observation(time_ns, self.spec.name, None, Reason.NO_SENSOR)
 
     def interrupt(self, interruption: Interruption) -> Observation:
@@ -62,7 +67,7 @@ class Sensor:
         fault = NOT_A_NUMBER if reason is Reason.SENSOR_FAULT else None
         return Observation(time_ns, stream, None, reason, fault)
 
-    def _is_idle(self, time_ns: int, active: bool) -> bool:
+    def _is_idle(self, time_ns: cython.longlong, active: cython.bint) -> cython.bint:
         """Stillness alone is normal. It is a fault from when others show a walk until it ends."""
         if active or self._active_ns is None:
             self._active_ns, self._review_ns = time_ns, time_ns + _SHORTEST_IDLE_NS
@@ -76,12 +81,12 @@ class Sensor:
             self._idle = lately >= _EVENTS_OF_A_WALK or in_all >= _EVENTS_OF_A_SLOW_WALK
         return self._idle
 
-    def _copies_other_leg(self, time_ns: int) -> bool:
+    def _copies_other_leg(self, time_ns: cython.longlong) -> cython.bint:
         if self._opposite and abs(time_ns - self._compared_ns) >= _REVIEW_EVERY_NS:
             self._compared_ns = time_ns
             self._is_alike = self.timeline.steps_with(self._opposite, time_ns)
         return self._is_alike
 
-    def _events_elsewhere(self, start_ns: int, now_ns: int) -> int:
+    def _events_elsewhere(self, start_ns: cython.longlong, now_ns: cython.longlong) -> int:
         """The most heel strikes and toe-offs that any other sensor has shown."""
         return max((each.events_between(start_ns, now_ns) for each in self._references), default=0)

@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """One state for a leg, from the one filter that its sensors feed."""
 
 import math
@@ -5,14 +6,17 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cython
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
+from cython.cimports.gait_intent_ros.leg.observation import Cycle, Observation
+from cython.cimports.gait_intent_ros.leg.timeline import Timeline
+
 from gait_intent_ros.leg.evidence import swings
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.imu.strapdown import SENSOR_HEIGHTS_M
 from gait_intent_ros.leg.lead import OBSERVATIONS_KEPT, Lead
-from gait_intent_ros.leg.observation import Cycle, Observation
 from gait_intent_ros.leg.recent_strides import RecentStrides
 from gait_intent_ros.leg.stride_filter import StrideFilter
-from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
+from gait_intent_ros.leg.timeline import LAG_NS, Footing
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import Side
 from gait_intent_ros.signals.states import PUSH_OFF_PERCENT, Phase, PhaseState, Reason
@@ -58,23 +62,42 @@ class LegSettings:
 SETTINGS = LegSettings()
 
 
+@cython.final
+@cython.cclass
 class Leg:
     """Hard vetoes stand outside the filter: an insole that leads has the last word on contact, no
     swing is endless, and a walker keeps a foot down.
     """
 
+    timeline = cython.declare(Timeline, visibility="readonly")
+    opposite = cython.declare(Timeline, visibility="public")
+    _lead: Lead
+    _side: Side
+    _heard: dict[str, deque[Observation]]
+    _oldest_ns: dict[str, int]
+    _clocks_s: dict[str, float]
+    _filter: StrideFilter
+    _strides: RecentStrides
+    _filtered_ns: int | None
+    _percent: cython.double
+    _standing_s: cython.double
+    _swung_s: cython.double
+    _pushed_s: cython.double
+    _is_stalled: cython.bint
+    _still_ns: cython.longlong
+
     def __init__(self, side: Side, streams: Sequence[StreamSpec]) -> None:
         """`streams` come best first."""
-        self.lead = Lead(streams)
+        self._lead = Lead(streams)
         self.timeline = Timeline(max(streams, key=lambda spec: spec.timeout_ns))
-        self.opposite: Timeline | None = None
+        self.opposite = None
         self._side = side
-        self._heard = {spec: deque[Observation](maxlen=OBSERVATIONS_KEPT) for spec in streams}
-        self._heard_by_name = {spec.name: heard for spec, heard in self._heard.items()}
+        self._heard = {spec.name: deque(maxlen=OBSERVATIONS_KEPT) for spec in streams}
+        self._oldest_ns = {spec.name: LAG_NS + spec.timeout_ns for spec in streams}
         self._filter = StrideFilter()
         self._strides = RecentStrides()
-        self._filtered_ns: int | None = None
-        self._clocks_s = dict.fromkeys(self._heard_by_name, 0.0)
+        self._filtered_ns = None
+        self._clocks_s = dict.fromkeys(self._heard, 0.0)
         self._percent = math.nan
         self._standing_s = self._swung_s = self._pushed_s = 0.0
         self._is_stalled = False
@@ -82,15 +105,19 @@ class Leg:
 
     def update(self, observation: Observation) -> PhaseState | None:
         """Takes the observations of all its sensors, and gives a state for those of the lead."""
-        heard = self._heard_by_name[observation.stream]
+        heard = self._heard[observation.stream]
         if observation.motion:
             self._clocks_s[observation.stream] += observation.motion.dt_s
         elif heard:
-            self._clocks_s[observation.stream] += (observation.time_ns - heard[-1][0]) / NS_PER_S
+            self._clocks_s[observation.stream] += (
+                observation.time_ns - heard[-1].time_ns
+            ) / NS_PER_S
         heard.append(observation)
         contact = observation.contact
         # Sensors differ a little on when a foot lands, so they change places in stance.
-        chosen = self.lead.choose(observation, contact is not None, suits=contact is not False)
+        chosen: Observation | None = self._lead.choose(
+            observation, contact is not None, contact is not False
+        )
         if chosen is None:
             return None
         time_ns, dt_s = chosen.time_ns, self._run_filter(chosen)
@@ -122,7 +149,7 @@ class Leg:
             return state
         return state._replace(phase=Phase.UNKNOWN, reason=Reason.UNFAMILIAR_INPUT)
 
-    def _by_joint(self, time_ns: int, cycle: Cycle) -> PhaseState:
+    def _by_joint(self, time_ns: cython.longlong, cycle: Cycle) -> PhaseState:
         """A joint foresees the heel strike, and has no word on the toe-off."""
         strides, percent, last = self._strides, cycle.percent, self._percent
         if (percent - last) % 100 > 50:
@@ -150,6 +177,7 @@ class Leg:
             standing_s=self._standing_s,
         )
 
+    @cython.cfunc
     def _run_filter(self, chosen: Observation) -> float:
         """Gives the time since it last ran."""
         time_ns, last_ns, belief = chosen.time_ns, self._filtered_ns, self._filter
@@ -159,30 +187,31 @@ class Leg:
         self._filtered_ns = time_ns
         if last_ns is None or not 0 <= time_ns - last_ns < NS_PER_S:
             belief.reset()
-            last_ns = time_ns - self.lead.stream.period_ns
+            last_ns = time_ns - self._lead.stream.period_ns
         # Stamps jitter and bunch, which an IMU's own step allows for.
         dt_s = chosen.motion.dt_s if chosen.motion else (time_ns - last_ns) / NS_PER_S
         belief.advance(self._clocks_s[chosen.stream], dt_s)
         belief.weigh(chosen.evidence)
-        for spec, heard in self._heard.items():
-            if spec.name == chosen.stream:
-                continue
-            other = next((it for it in reversed(heard) if it.time_ns <= time_ns - LAG_NS), None)
-            if other and other.motion and other.evidence is not None:
-                age_ns = time_ns - other.time_ns
-                if age_ns <= LAG_NS + spec.timeout_ns:
-                    belief.weigh(other.evidence, SETTINGS.others_weight, age_ns / NS_PER_S)
+        lag_ns: cython.longlong = LAG_NS
+        other: Observation
+        for name, heard in self._heard.items():
+            for other in reversed(heard) if name != chosen.stream else ():
+                if (age_ns := time_ns - other.time_ns) >= lag_ns:
+                    if other.motion and other.evidence and age_ns <= self._oldest_ns[name]:
+                        belief.weigh(other.evidence, SETTINGS.others_weight, age_ns / NS_PER_S)
+                    break
         belief.conclude()
         return dt_s
 
     def _travels(self, motion: SegmentMotion | None) -> bool:
         if motion is None or self._filter.swing < SETTINGS.first_swing_above:
             return False
-        rolling_m_s = -SENSOR_HEIGHTS_M.get(self.lead.stream.site, 0.0) * motion.sagittal_rad_s
+        rolling_m_s = -SENSOR_HEIGHTS_M.get(self._lead.stream.site, 0.0) * motion.sagittal_rad_s
         speed_m_s = math.hypot(motion.forward_m_s - rolling_m_s, motion.upward_m_s)
         return speed_m_s > SETTINGS.first_swing_m_s * math.sqrt(motion.tempo)
 
-    def _must_be_down(self, time_ns: int) -> bool:
+    @cython.cfunc
+    def _must_be_down(self, time_ns: cython.longlong) -> bool:
         """Of two legs that seem to swing in a walk, the one that began first goes on."""
         if not self.opposite:
             return False
@@ -192,13 +221,16 @@ class Leg:
         is_landing = earlier_s > SETTINGS.landing_swings * self._strides.swing_s
         return other.footing is Footing.AIR and earlier_s > -LAG_NS / NS_PER_S and not is_landing
 
-    def _unknown(self, time_ns: int, reason: Reason) -> PhaseState:
+    def _unknown(self, time_ns: cython.longlong, reason: Reason) -> PhaseState:
         self._strides.interrupt()
         self._percent, self._standing_s = math.nan, 0.0
         self.timeline.note(time_ns, Footing.UNKNOWN)
         return PhaseState(time_ns, self._side, reason=reason, stride_count=self._strides.count)
 
-    def _known(self, time_ns: int, dt_s: float, contact: bool, presumed: bool) -> PhaseState:
+    @cython.cfunc
+    def _known(
+        self, time_ns: cython.longlong, dt_s: float, contact: bool, presumed: bool
+    ) -> PhaseState:
         strides, belief = self._strides, self._filter
         self.timeline.note(time_ns, Footing.PLANTED if contact else Footing.AIR)
         if strides.update(time_ns, contact) and strides.heel_strike_ns == time_ns:
@@ -233,6 +265,7 @@ class Leg:
             self._standing_s,
         )
 
+    @cython.cfunc
     def _followed(self, contact: bool, dt_s: float) -> float:
         """The filter's percent, which never runs backward within a stride."""
         percent, deviation = self._filter.percent(contact)
@@ -245,6 +278,7 @@ class Leg:
                 percent = min(percent, self._percent + SETTINGS.max_percent_per_s * dt_s)
         return min(self._percent if self._percent > percent else percent, _LAST_PERCENT)
 
+    @cython.cfunc
     def _waits(self, percent: float) -> bool:
         """Whether it may be standing, or is further in time from toe-off than a push-off is."""
         belief, usual_s = self._filter, self._strides.stance_s / self._filter.stance_share

@@ -94,10 +94,9 @@ class StrideFilter:
         for at in range(_BINS):
             self._log_likelihood[at] = 0
 
-    def weigh(
-        self, evidence: cython.float[::1], weight: cython.double = 1, age_s: cython.double = 0
-    ) -> None:
+    def weigh(self, packed: bytes, weight: cython.double = 1, age_s: cython.double = 0) -> None:
         """Evidence that is `age_s` old speaks of where the leg was then."""
+        evidence = cython.cast(cython.p_float, cython.cast(cython.p_char, packed))
         back = cython.cast(cython.int, _BINS * age_s / self.stride_s + 0.5)
         for at in range(_BINS):
             part: cython.int = self._part_of_bin[(at - back + _BINS) % _BINS]

@@ -1,8 +1,12 @@
+# cython: infer_types=True
 """What one sensor lets the others know. They read it a little late, and never wait for it."""
+
+from __future__ import annotations
 
 from collections import deque
 from enum import Enum
-from typing import NamedTuple
+
+import cython
 
 from gait_intent_ros.signals.block import NS_PER_MS, NS_PER_S
 from gait_intent_ros.signals.streams import StreamSpec
@@ -13,7 +17,7 @@ LAG_NS = 40 * NS_PER_MS
 
 _CHANGES_KEPT = 32
 # Live streams are never this far apart: the other's clock has yet to jump back.
-_MAX_LEAD_NS = NS_PER_S
+_MAX_LEAD_NS = cython.declare(cython.longlong, NS_PER_S)
 # Seven swings of the slowest walk.
 _STEPS_KEPT_NS = 28 * NS_PER_S
 # Three swings of two sensors that begin and end this close together are one leg's.
@@ -30,14 +34,16 @@ class Footing(Enum):
     AIR = 4
 
 
-class Change(NamedTuple):
-    time_ns: int
-    footing: Footing
+@cython.cclass
+class Change:
+    def __init__(self, time_ns: cython.longlong, footing: Footing) -> None:
+        self.time_ns, self.footing = time_ns, footing
 
 
 UNHEARD = Change(0, Footing.UNKNOWN)
 
 
+@cython.cclass
 class Timeline:
     def __init__(self, spec: StreamSpec) -> None:
         self._timeout_ns = spec.timeout_ns
@@ -45,9 +51,9 @@ class Timeline:
         self._events: deque[tuple[int, bool]] = deque(maxlen=_CHANGES_KEPT)
         self._disputes: dict[int, tuple[int, int, int]] = {}
         self._footing = Footing.UNKNOWN
-        self._newest_ns = 0
+        self._newest_ns, self._lag_ns = 0, LAG_NS
 
-    def note(self, time_ns: int, footing: Footing) -> None:
+    def note(self, time_ns: cython.longlong, footing: Footing) -> None:
         if time_ns < self._newest_ns:
             self._changes.clear()
             self._events.clear()
@@ -57,41 +63,49 @@ class Timeline:
             self._footing = footing
             self._changes.append(Change(time_ns, footing))
 
-    def note_event(self, time_ns: int, contact: bool) -> None:
+    def note_event(self, time_ns: cython.longlong, contact: bool) -> None:
         """A heel strike or toe-off by this sensor alone, whatever the others make of it."""
         self._events.append((time_ns, contact))
 
-    def seen_at(self, now_ns: int) -> Change:
+    def seen_at(self, now_ns: cython.longlong) -> Change:
         """The change that was in force LAG_NS earlier."""
-        then_ns = now_ns - LAG_NS
+        then_ns = now_ns - self._lag_ns
         if -self._timeout_ns <= self._newest_ns - then_ns < _MAX_LEAD_NS:
-            for change in reversed(self._changes):
+            for at in range(len(self._changes) - 1, -1, -1):
+                change: Change = self._changes[at]
                 if change.time_ns <= then_ns:
                     return change
         return UNHEARD
 
-    def events_between(self, start_ns: int, now_ns: int) -> int:
+    def events_between(self, start_ns: cython.longlong, now_ns: cython.longlong) -> int:
         start_ns = max(start_ns, now_ns - _STEPS_KEPT_NS)
         return sum(start_ns < time_ns <= now_ns - LAG_NS for time_ns, _ in self._events)
 
-    def steps_with(self, other: "Timeline", now_ns: int) -> bool:
+    def steps_with(self, other: Timeline, now_ns: cython.longlong) -> bool:
         """Whether its last heel strikes and toe-offs all came with the other's."""
-        own = [event for event in self._events if event[0] <= now_ns - LAG_NS - _TOGETHER_NS]
-        return len(own) >= _EVENTS_ALIKE and all(
-            any(
-                abs(time_ns - at_ns) <= _TOGETHER_NS and contact is kind
-                for at_ns, kind in other._events
-            )
-            for time_ns, contact in own[-_EVENTS_ALIKE:]
-        )
+        until_ns, alike = now_ns - LAG_NS - _TOGETHER_NS, 0
+        for time_ns, contact in reversed(self._events):
+            if time_ns <= until_ns and alike < _EVENTS_ALIKE:
+                if not other._has_event_near(time_ns, contact):
+                    return False
+                alike += 1
+        return alike == _EVENTS_ALIKE
 
-    def dispute(self, judge: int, time_ns: int, level: int) -> None:
+    def _has_event_near(self, time_ns: cython.longlong, contact: bool) -> bool:
+        for at_ns, kind in self._events:
+            if (
+                contact is kind
+                and abs(time_ns - cython.cast(cython.longlong, at_ns)) <= _TOGETHER_NS
+            ):
+                return True
+        return False
+
+    def dispute(self, judge: int, time_ns: cython.longlong, level: int) -> None:
         """Another sensor's verdict on this one, which takes effect LAG_NS later."""
         self._disputes[judge] = time_ns + LAG_NS, self._disputes.get(judge, (0, 0, 0))[2], level
 
-    def disputed_at(self, now_ns: int) -> int:
-        if not self._disputes:
-            return 0
-        return max(
-            old if now_ns < from_ns else new for from_ns, old, new in self._disputes.values()
-        )
+    def disputed_at(self, now_ns: cython.longlong) -> int:
+        level = 0
+        for from_ns, old, new in self._disputes.values():
+            level = max(level, old if now_ns < from_ns else new)
+        return level

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from gait_intent_ros.leg.guard import Interruption
-from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.leg.model import Sight
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.states import Reason
@@ -19,26 +19,19 @@ class TrustedBlock(NamedTuple):
 
 
 class TrustGuard:
-    """Gives the `wanted` streams, which `model` must observe."""
+    """Gives the `wanted` streams, which the leg model must observe."""
 
-    def __init__(self, model: LegModel, wanted: Iterable[StreamSpec]) -> None:
-        self._model = model
+    def __init__(self, wanted: Iterable[StreamSpec]) -> None:
         self._is_dead = {spec.name: False for spec in wanted}
-        # Those of the last push, of all streams.
-        self.observations: list[Observation] = []
 
-    def push(
-        self, *blocks: SampleBlock, until_ns: int | None = None
-    ) -> list[TrustedBlock | Interruption]:
-        """Each stream's pieces come in order. `until_ns` is as for `LegModel.push`."""
-        pieces = self._model.cut(*blocks, until_ns=until_ns)
-        self.observations = self._model.observe(pieces)
+    def follow(self, sight: Sight) -> list[TrustedBlock | Interruption]:
+        """Each stream's pieces come in order."""
         waiting: dict[str, list[Observation]] = {name: [] for name in self._is_dead}
-        for observation in reversed(self.observations):
+        for observation in reversed(sight.observations):
             if observation.stream in waiting:
                 waiting[observation.stream].append(observation)
         trusted: list[TrustedBlock | Interruption] = []
-        for piece in pieces:
+        for piece in sight.pieces:
             if (own := waiting.get(piece.stream)) is None:
                 continue
             if isinstance(piece, Interruption):

@@ -84,9 +84,13 @@ class Backlog:
         elif newest.last_ns != NEVER_NS:
             self._close(Ending(newest.last_ns + self._timeout_ns, True, piece.time_ns))
 
+    @property
+    def stale_from_ns(self) -> int:
+        return self._last_ns + self._timeout_ns
+
     def give_up(self) -> None:
         """Stop waiting for more samples, as if the stream had been found stale."""
-        self.add(Interruption("", self._last_ns + self._timeout_ns, Reason.STALE_INPUT))
+        self.add(Interruption("", self.stale_from_ns, Reason.STALE_INPUT))
 
     def cross_jump_back(self) -> None:
         """Drop what came before the clock jumped back, if it did."""

@@ -6,8 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from gait_intent_ros.leg.guard import Interruption
-from gait_intent_ros.leg.model import LegModel
-from gait_intent_ros.leg.observation import Observation
+from gait_intent_ros.leg.model import LegModel, Sight
 from gait_intent_ros.leg.trust import TrustedBlock, TrustGuard
 from gait_intent_ros.mode.features.layout import FeatureLayout
 from gait_intent_ros.signals.block import SampleBlock
@@ -19,8 +18,8 @@ class ModeInputs:
     """Picks the model's channels, has the leg model judge them, and conditions what it trusts.
 
     `needed` are the offered streams that the layout reads. `streams` are those to push: the leg
-    model judges a sensor by the others. If it `sees_all_channels`, its `observations` are those of
-    any other leg model, and can spare an offline run a second one.
+    model judges a sensor by the others. Other outputs can share `legs`, unless it is given only
+    some channels of a stream that they read.
     """
 
     def __init__(
@@ -38,24 +37,19 @@ class ModeInputs:
                 self._columns[spec.name] = columns
                 picked[spec.name] = _with_columns(offered[spec.name], columns)
         self.needed = tuple(offered[spec.name] for spec in layout.needed_streams)
-        legs = LegModel(picked.values(), (*self.needed, *also_observed))
-        self._guard = TrustGuard(legs, self.needed)
-        self.streams = tuple(offered[spec.name] for spec in legs.streams)
-        self.sees_all_channels = not self._columns
+        self.legs = LegModel(picked.values(), (*self.needed, *also_observed))
+        self._guard = TrustGuard(self.needed)
+        self.streams = tuple(offered[spec.name] for spec in self.legs.streams)
         self._features = {spec.name: layout.features_of(spec) for spec in layout.needed_streams}
         self._unusable: set[str] = set()
 
-    @property
-    def observations(self) -> list[Observation]:
-        """Those of the last push."""
-        return self._guard.observations
+    def look(self, *blocks: SampleBlock, until_ns: int | None = None) -> Sight:
+        """As `LegModel.look`."""
+        return self.legs.look(*map(self._select_channels, blocks), until_ns=until_ns)
 
-    def push(
-        self, *blocks: SampleBlock, until_ns: int | None = None
-    ) -> Iterator[SampleBlock | Interruption]:
-        """Each stream's pieces, in order. `until_ns` says that all samples up to then are in."""
-        ours = map(self._select_channels, blocks) if self._columns else blocks
-        for piece in self._guard.push(*ours, until_ns=until_ns):
+    def follow(self, sight: Sight) -> Iterator[SampleBlock | Interruption]:
+        """Each stream's pieces, in order."""
+        for piece in self._guard.follow(sight):
             if isinstance(piece, TrustedBlock):
                 yield from self._usable_parts(piece)
             else:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gait_intent_ros.leg.model import Sight
 from gait_intent_ros.mode.backlog import NEVER_NS, Backlog, Segment
 from gait_intent_ros.mode.features.layout import FeatureLayout
 from gait_intent_ros.mode.inputs import ModeInputs
@@ -53,8 +54,12 @@ class FeatureWindower:
 
     def push(self, *blocks: SampleBlock, until_ns: int | None = None) -> list[Features]:
         """In time order. `until_ns` says that all samples up to then are in."""
+        return self.follow(self.inputs.look(*blocks, until_ns=until_ns), until_ns)
+
+    def follow(self, sight: Sight, until_ns: int | None = None) -> list[Features]:
+        """For those who run the leg model themselves."""
         overflows = False
-        for piece in self.inputs.push(*blocks, until_ns=until_ns):
+        for piece in self.inputs.follow(sight):
             backlog = self._backlogs[piece.stream]
             backlog.add(piece)
             overflows = overflows or backlog.overflows
@@ -74,7 +79,10 @@ class FeatureWindower:
 
     def expire(self, now_ns: int) -> list[Features]:
         """Stop waiting for a stream that is stale, given that all samples up to now were pushed."""
-        return self.push(until_ns=now_ns)
+        for backlog in self._backlogs.values():
+            if backlog.stale_from_ns < now_ns:
+                backlog.give_up()
+        return self._advance(now_ns)
 
     @property
     def tick_ns(self) -> int:

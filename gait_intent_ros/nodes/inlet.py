@@ -2,7 +2,7 @@
 
 import itertools
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.exceptions import InvalidHandle
@@ -33,8 +33,15 @@ class Inlet:
             self._receive(self._queue.popleft())
 
 
-def connect_by_call(nodes: Sequence[Any]) -> None:
-    """Joins the `outlets` of devices to the nodes that offer an `inlet_for` them."""
+def connect_by_call(nodes: list[Any]) -> None:
+    """The node that observes most serves the others, and takes devices' `outlets` by its inlets.
+
+    It moves to the front, so that after a stall it reads before any watchdog looks.
+    """
+    nodes.sort(key=lambda node: -len(getattr(node, "observed", ())))
+    for guest in nodes[1:]:
+        if getattr(guest, "observed", ()):
+            nodes[0].take_in(guest)
     outlets = [each for node in nodes for each in getattr(node, "outlets", {}).values()]
     for outlet, node in itertools.product(outlets, nodes):
         if hasattr(node, "inlet_for") and (inlet := node.inlet_for(outlet.topic, outlet.channels)):

@@ -53,7 +53,7 @@ class Pipeline:
             ModeClassifier(mode_model),
         )
         # The windower's leg model serves all, unless it sees only some channels of a stream.
-        is_shared = self._mode and self._mode[0].inputs.sees_all_channels
+        is_shared = self._mode and {*self._mode[0].inputs.legs.streams} <= {*streams}
         self._legs = None if is_shared else LegModel(streams if followed else (), followed)
         self._levels = LevelWatch(streams, mode_model.ranges if mode_model else {})
         self.faults = FaultLog()
@@ -69,8 +69,9 @@ class Pipeline:
         observations: list[Observation] = []
         if self._mode:
             windower, classifier = self._mode
-            modes += classifier.push(windower.push(*chunk.blocks, until_ns=chunk.end_ns))
-            observations = windower.inputs.observations
+            sight = windower.inputs.look(*chunk.blocks, until_ns=chunk.end_ns)
+            modes += classifier.push(windower.follow(sight, chunk.end_ns))
+            observations = sight.observations
         if self._legs:
             observations = self._legs.push(*chunk.blocks, until_ns=chunk.end_ns)
         self.faults.update(observations)

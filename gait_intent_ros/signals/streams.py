@@ -70,24 +70,24 @@ class StreamSpec:
                 "cell_positions. Give one position for each cell."
             )
 
-    @property
+    @functools.cached_property
     def kind(self) -> SensorKind:
         return kind_of(self.name)
 
-    @property
+    @functools.cached_property
     def side(self) -> Side | None:
         return next((side for side in SIDES if self.name.startswith(side)), None)
 
-    @property
+    @functools.cached_property
     def site(self) -> str:
         """One of its kind's sites, or else the kind."""
         return self.name.partition("_")[0 if self.side is None else 2]
 
-    @property
+    @functools.cached_property
     def period_ns(self) -> int:
         return round(NS_PER_S / self.rate_hz)
 
-    @property
+    @functools.cached_property
     def timeout_ns(self) -> int:
         """A longer silence is a gap: what depends on the stream turns unknown."""
         return max(MIN_TIMEOUT_NS, round(_TIMEOUT_PERIODS * self.period_ns))

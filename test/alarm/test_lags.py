@@ -1,10 +1,9 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from gait_intent_ros.alarm.network import LaggedAcceleration
-from gait_intent_ros.leg.imu.motion import SegmentMotion
-
-BLANK = SegmentMotion(*[0] * len(SegmentMotion._fields))
 
 
 @pytest.mark.parametrize("rate_hz", [58.8, 128.0, 200.0])
@@ -15,7 +14,7 @@ def test_inputs_are_the_acceleration_at_the_papers_lags(rate_hz, inputs):
     lags = LaggedAcceleration(rate_hz, inputs)
     covered = [
         lags.push(
-            BLANK._replace(
+            SimpleNamespace(
                 dt_s=1 / rate_hz,
                 acceleration_forward_m_s2=x,
                 acceleration_outward_m_s2=y,

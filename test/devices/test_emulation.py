@@ -129,7 +129,7 @@ def test_real_recordings_through_a_terminal_give_the_offline_states(tmp_path):
     walk = real_data("insole_walk/*/*.csv.gz")[0]
     slip = real_data("imu_slips/*/*slip*.csv.gz")[0]
     insoles, loads = cut(walk, ["left_insole", "right_insole"], lambda _: 10, 7)
-    imus, motions = cut(slip, ["right_ankle"], lambda it: (it.end_ns - it.start_ns) / S - 7, 7)
+    imus, motions = cut(slip, ["right_ankle"], lambda it: (it.end_ns - it.start_ns) / S - 7.3, 7)
     sent = Trial("real", "", (*insoles, *imus), {**loads, **motions}, Labels())
     rig = frame_rig(sent.streams)
     rig.devices["right_ankle"] = replace(rig.devices["right_ankle"], protocol="witmotion")

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -20,7 +22,11 @@ def walking_steps(trial, leg=0):
     spec = trial.streams[leg]
     frame = SegmentFrame(spec)
     steps = frame.motions(*frame.push(trial.blocks[spec.name])[:2])
-    return SegmentMotion(*np.array([step for step in steps if step.time_ns > 5e9], dtype=float).T)
+    late = [step for step in steps if step.time_ns > 5e9]
+    names = [name for name in dir(SegmentMotion) if name[0] != "_"]
+    return SimpleNamespace(
+        **{name: np.array([getattr(it, name) for it in late], float) for name in names}
+    )
 
 
 @pytest.mark.parametrize("mounting", [None, Mounting("-y", "+x")])
@@ -40,9 +46,10 @@ def test_speed_and_swing_are_those_of_the_simulated_leg(mounting):
 @pytest.mark.parametrize("leg", [0, 1])
 def test_turning_the_sensor_changes_nothing(leg):
     trial = slipping(WALK)
-    own_axes = SegmentMotion._fields.index("acc_x")
     plain, turned = walking_steps(trial, leg), walking_steps(rotated(trial), leg)
-    np.testing.assert_allclose(turned[:own_axes], plain[:own_axes], atol=1e-3)
+    for name, values in vars(plain).items():
+        if not name.endswith(("_x", "_y", "_z")):
+            np.testing.assert_allclose(getattr(turned, name), values, atol=1e-3, err_msg=name)
 
 
 def test_a_given_mounting_may_be_tilted():

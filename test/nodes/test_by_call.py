@@ -9,6 +9,7 @@ import yaml
 from gait_intent_ros import msg
 from gait_intent_ros.nodes.base import GaitNode
 from gait_intent_ros.nodes.estimation.gait_phase import GaitPhaseNode
+from gait_intent_ros.nodes.estimation.mode_classifier import ModeClassifierNode
 from gait_intent_ros.nodes.inlet import connect_by_call
 from gait_intent_ros.nodes.runtime.executor import LeanExecutor
 from gait_intent_ros.nodes.runtime.spinning import ros_context
@@ -33,9 +34,11 @@ def joined(tmp_path):
     with ros_context():
         device = GaitNode("device", namespace=namespace)
         device.outlets = {spec.name: Outlet(device, spec, Source.LIVE) for spec in THIGHS}
-        phase = GaitPhaseNode(namespace=namespace, cli_args=["--ros-args", "-p", f"rig:={rig}"])
-        connect_by_call([phase, device])
-        executor = LeanExecutor([phase, device])
+        options = {"namespace": namespace, "cli_args": ["--ros-args", "-p", f"rig:={rig}"]}
+        phase = GaitPhaseNode(**options)
+        nodes = [device, phase, ModeClassifierNode(**options)]
+        connect_by_call(nodes)
+        executor = LeanExecutor(nodes)
 
         def send(start, stop):
             """The node's clock follows the samples, so that the host's speed decides nothing."""
@@ -46,8 +49,8 @@ def joined(tmp_path):
 
         yield SimpleNamespace(device=device, phase=phase, executor=executor, send=send)
         executor.shutdown()
-        phase.destroy_node()
-        device.destroy_node()
+        for node in nodes:
+            node.destroy_node()
 
 
 def spin_for(joined, duration_s):
@@ -68,6 +71,19 @@ def test_both_legs_events_are_those_of_an_offline_run_with_no_subscription(joine
         wanted = {state.heel_strike_ns for state in states if state.side == side} - {None}
         found = {nanoseconds(getattr(events, side).heel_strike) for events in heard} - {0}
         assert found == wanted and len(wanted) >= 3
+
+
+def test_one_reader_serves_a_second_output_which_still_goes_stale(joined):
+    heard = []
+    joined.device.create_subscription(msg.LocomotionMode, "locomotion_mode", heard.append, 100)
+    assert [len(outlet.listeners) for outlet in joined.device.outlets.values()] == [1, 1]
+    assert joined.phase.count_subscribers("sensors/left_thigh") == 0
+    for start in range(0, 800, 2):
+        joined.send(start, start + 2)
+        time.sleep(0.001)
+    spin_for(joined, 0.3)
+    assert "level_walk" in {it.name for it in heard}
+    assert heard[-1].reason == msg.Reason.STALE_INPUT
 
 
 def test_the_topic_is_written_for_whoever_listens(joined):

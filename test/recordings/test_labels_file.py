@@ -35,7 +35,8 @@ def test_it_replaces_only_the_names_that_it_holds_and_is_no_recording(tmp_path, 
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.replace(",", "\t").encode("utf-16"),
         ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",")).encode(),
-        b"Walk 3\n# stairs\nName, Value, Start (s), End (s)\n\nMode, Level Walk, 0:02.5, 9\nmode, Stand, 1,\n,,,\n",
+        b"Walk 3\n# stairs\nName, Value, Start (s), End (s)\n\n"
+        b"Mode, Level Walk, 0:02.5, 9\nmode, Stand, 1,\n,,,\n",
     ],
     ids=["excel", "unicode text", "decimal commas", "typed"],
 )

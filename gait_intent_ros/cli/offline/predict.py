@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import gc
 from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
@@ -39,6 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
         refuse_existing(folder)
         Prediction(each.path, each.recording, model, rig)
 
+    # What start-up made would otherwise be scanned for garbage again and again.
+    gc.freeze()
     for each, folder in zip(found, folders, strict=True):
         prediction = Prediction(each.path, each.recording, model, rig)
         with atomic_path(folder) as temporary, Progress(each.recording.name) as progress:

@@ -3,6 +3,7 @@
 
 import cython
 import numpy as np
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
 from cython.cimports.gait_intent_ros.leg.imu.sample import Sample, length
 from cython.cimports.libc.math import sqrt
 from numpy.typing import NDArray
@@ -10,7 +11,6 @@ from numpy.typing import NDArray
 from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.imu.axes import LimbAxes
 from gait_intent_ros.leg.imu.cleaning import Cleaner
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.imu.plausibility import Plausibility
 from gait_intent_ros.leg.imu.running import Running
 from gait_intent_ros.leg.imu.strapdown import Strapdown
@@ -54,37 +54,19 @@ class SegmentFrame:
         for row, time_ns in enumerate(times_ns.tolist()):
             at: cython.Py_ssize_t = row
             own = cython.cast(cython.pointer[Sample], cython.address(rows[at, 0]))
-            fields = (
-                time_ns,
-                own.dt_s,
-                own.oriented != 0,
-                own.settled != 0,
-                own.sagittal_rad_s,
-                own.sagittal_rad,
-                own.segment.x,
-                own.segment.y * outward,
-                own.segment.z,
-                own.forward_m_s2,
-                own.upward_m_s2,
-                own.forward_m_s,
-                own.upward_m_s,
-                sqrt(own.velocity_variance),
-                length(own.rate),
-                own.fault != 0,
-                own.tempo,
-                own.bridged != 0,
-                own.clipped != 0,
-                own.gyro_clipped != 0,
-                own.runs != 0,
-                own.acc.x,
-                own.acc.y,
-                own.acc.z,
-                own.rate.x,
-                own.rate.y,
-                own.rate.z,
-                own.gravity.x,
-                own.gravity.y,
-                own.gravity.z,
-            )
-            motions.append(tuple.__new__(SegmentMotion, fields))
+            it: SegmentMotion = SegmentMotion.__new__(SegmentMotion)
+            it.time_ns, it.dt_s, it.tempo = time_ns, own.dt_s, own.tempo
+            it.oriented, it.settled, it.faulty = own.oriented != 0, own.settled != 0, own.fault != 0
+            it.sagittal_rad_s, it.sagittal_rad = own.sagittal_rad_s, own.sagittal_rad
+            it.acceleration_forward_m_s2, it.acceleration_up_m_s2 = own.segment.x, own.segment.z
+            it.acceleration_outward_m_s2 = own.segment.y * outward
+            it.forward_m_s2, it.upward_m_s2 = own.forward_m_s2, own.upward_m_s2
+            it.forward_m_s, it.upward_m_s = own.forward_m_s, own.upward_m_s
+            it.speed_error_m_s, it.turning_rad_s = sqrt(own.velocity_variance), length(own.rate)
+            it.bridged, it.runs = own.bridged != 0, own.runs != 0
+            it.clipped, it.gyro_clipped = own.clipped != 0, own.gyro_clipped != 0
+            it.acc_x, it.acc_y, it.acc_z = own.acc.x, own.acc.y, own.acc.z
+            it.gyro_x, it.gyro_y, it.gyro_z = own.rate.x, own.rate.y, own.rate.z
+            it.gravity_x, it.gravity_y, it.gravity_z = own.gravity.x, own.gravity.y, own.gravity.z
+            motions.append(it)
         return motions

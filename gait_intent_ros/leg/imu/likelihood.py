@@ -106,14 +106,13 @@ class Likelihood:
         self._network = Perceptron(network, INPUTS, PARTS)
         self._log_priors = np.array(stored["log_priors"], np.float32)
 
-    def push(self, inputs: cython.float[:, ::1]) -> tuple[Evidence, list[float]]:
+    def push(self, inputs: cython.float[:, ::1]) -> tuple[list[Evidence], list[float]]:
         """For each row: the evidence, and the probability of swing by that row alone."""
-        result, swings = np.empty((inputs.shape[0], PARTS), np.float32), []
-        evidence: cython.float[:, ::1] = result
+        result, swings = [], []
+        scores = cython.declare(cython.float[31])
         first_of_swing: cython.int = STANCE_PARTS
         standing: cython.int = STANDING
         for row in range(inputs.shape[0]):
-            scores = cython.address(evidence[row, 0])
             self._network.forward(cython.address(inputs[row, 0]), scores)
             total: cython.double = 0
             swing: cython.double = 0
@@ -124,7 +123,9 @@ class Likelihood:
                 odds: cython.double = exp(scores[part] - best)
                 total += odds
                 swing += odds * (first_of_swing <= part < standing)
+            best += log(total)
             for part in range(standing + 1):
-                scores[part] -= best + log(total) + self._log_priors[part]
+                scores[part] -= best + self._log_priors[part]
+            result.append(cython.cast(cython.p_char, scores)[: cython.sizeof(scores)])
             swings.append(swing / total)
         return result, swings

@@ -1,9 +1,12 @@
+# cython: infer_types=True
 """The motion of the segment that an IMU is on, in one frame: x forward, y left, z up."""
 
-from typing import NamedTuple
+import cython
 
 
-class SegmentMotion(NamedTuple):
+@cython.auto_pickle(True)
+@cython.cclass
+class SegmentMotion:
     """The segment's motion at one sample. A movement has the same signs on both legs.
 
     Forward is the way that recent steps went. `sagittal_rad_s` is positive while the foot swings
@@ -31,19 +34,19 @@ class SegmentMotion(NamedTuple):
     upward_m_s: float
     speed_error_m_s: float
     turning_rad_s: float
-    faulty: bool = False
-    tempo: float = 1.0
-    bridged: bool = False
-    clipped: bool = False
-    gyro_clipped: bool = False
-    runs: bool = False
+    faulty: bool
+    tempo: float
+    bridged: bool
+    clipped: bool
+    gyro_clipped: bool
+    runs: bool
     # In the sensor's own axes: acceleration, rate of turn less the bias, and gravity.
-    acc_x: float = 0.0
-    acc_y: float = 0.0
-    acc_z: float = 0.0
-    gyro_x: float = 0.0
-    gyro_y: float = 0.0
-    gyro_z: float = 0.0
-    gravity_x: float = 0.0
-    gravity_y: float = 0.0
-    gravity_z: float = 0.0
+    acc_x: float
+    acc_y: float
+    acc_z: float
+    gyro_x: float
+    gyro_y: float
+    gyro_z: float
+    gravity_x: float
+    gravity_y: float
+    gravity_z: float

@@ -1,7 +1,13 @@
+# cython: infer_types=True
 """An IMU as one of the leg's sensors."""
 
 from collections.abc import Iterable
 from itertools import repeat
+
+import cython
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
+from cython.cimports.gait_intent_ros.leg.observation import Observation
+from cython.cimports.gait_intent_ros.leg.sensor import Sensor
 
 from gait_intent_ros.leg import faults
 from gait_intent_ros.leg.agreement import CONTRARY
@@ -10,11 +16,8 @@ from gait_intent_ros.leg.faults import Fault
 from gait_intent_ros.leg.guard import Interruption
 from gait_intent_ros.leg.imu.frame import SegmentFrame
 from gait_intent_ros.leg.imu.likelihood import Likelihood, MotionInputs
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 from gait_intent_ros.leg.joint.cycle import JointCycle
 from gait_intent_ros.leg.joint.thigh import ThighAngle
-from gait_intent_ros.leg.observation import Observation
-from gait_intent_ros.leg.sensor import Sensor
 from gait_intent_ros.leg.timeline import Footing
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.states import Reason
@@ -34,8 +37,21 @@ _SHORTEST_STEP_S = 0.2
 _Row = tuple[SegmentMotion, Fault | None, Evidence | None, float]
 
 
+@cython.final
+@cython.cclass
 class ImuSensor(Sensor):
     """Gives the segment's motion, below the knee also evidence, and on a thigh its cycle."""
+
+    _frame: SegmentFrame
+    _inputs: MotionInputs
+    _likelihood: Likelihood | None
+    _thigh: ThighAngle
+    _cycle: JointCycle | None
+    _too_slow: Fault | None
+    _is_contrary: cython.bint
+    _contact: bool | None
+    _down_s: cython.double
+    _swung_s: cython.double
 
     def __init__(self, spec: StreamSpec) -> None:
         super().__init__(spec)
@@ -46,7 +62,7 @@ class ImuSensor(Sensor):
         self._cycle = JointCycle(spec, self.timeline) if spec.site == "thigh" else None
         self._too_slow = faults.too_slow(spec.rate_hz, 50) if spec.rate_hz < _MIN_RATE_HZ else None
         self._is_contrary = False
-        self._contact: bool | None = None
+        self._contact = None
         self._down_s = self._swung_s = 0.0
 
     def samples(self, block: SampleBlock) -> tuple[list[int], list[_Row]]:
@@ -65,7 +81,8 @@ class ImuSensor(Sensor):
         self._start_over()
         return super().interrupt(interruption)
 
-    def observe(self, time_ns: int, row: _Row) -> Observation:
+    def observe(self, time_ns: cython.longlong, row: _Row) -> Observation:
+        motion: SegmentMotion
         name, (motion, fault, evidence, swing) = self.spec.name, row
         active = motion.turning_rad_s > _ACTIVE_RAD_S or abs(motion.forward_m_s2) > _ACTIVE_M_S2
         idle = self._is_idle(time_ns, active or self.spec.side is None)
@@ -88,17 +105,23 @@ class ImuSensor(Sensor):
                 return Observation(time_ns, name, None, Reason.LOW_CONFIDENCE, None, motion)
             else:
                 reason = Reason.WARMING_UP if contact is None else Reason.NONE
-                return Observation(time_ns, name, contact, reason, None, motion, None, (), evidence)
-        return Observation(time_ns, name, None, fault.reason, fault, motion._replace(faulty=True))
+                return Observation(time_ns, name, contact, reason, None, motion, None, evidence)
+        motion.faulty = True
+        return Observation(time_ns, name, None, fault.reason, fault, motion)
 
+    @cython.cfunc
     def _follow_thigh(self, cycle: JointCycle, motion: SegmentMotion) -> Observation:
         if self._thigh.step(motion):
             cycle.harmonic.turn_over()
-        seen = cycle.step(motion.time_ns, self._thigh.angle_rad, motion.dt_s, self._opposite)
-        if self._thigh.is_sure or cycle.harmonic.is_still:
-            return seen._replace(motion=motion)
-        return seen._replace(motion=motion, contact=None, reason=Reason.WARMING_UP)
+        seen: Observation = cycle.step(
+            motion.time_ns, self._thigh.angle_rad, motion.dt_s, self._opposite
+        )
+        seen.motion = motion
+        if not (self._thigh.is_sure or cycle.harmonic.is_still):
+            seen.contact, seen.reason = None, Reason.WARMING_UP
+        return seen
 
+    @cython.cfunc
     def _judge(self, motion: SegmentMotion, swing: float) -> bool | None:
         """Its own verdict, for the other sensors to go by."""
         time_ns, before = motion.time_ns, self._contact
@@ -120,10 +143,10 @@ class ImuSensor(Sensor):
         self._contact = contact
         is_quiet = motion.turning_rad_s < _QUIET_RAD_S * motion.tempo
         self._agreement.heard(time_ns, bool(contact) and is_quiet, contact is False)
-        down = Footing.PLANTED if is_quiet else Footing.ROLLING
-        self.timeline.note(
-            time_ns, {None: Footing.UNKNOWN, True: down, False: Footing.AIR}[contact]
-        )
+        if contact:
+            self.timeline.note(time_ns, Footing.PLANTED if is_quiet else Footing.ROLLING)
+        else:
+            self.timeline.note(time_ns, Footing.UNKNOWN if contact is None else Footing.AIR)
         return contact
 
     def _start_over(self) -> None:

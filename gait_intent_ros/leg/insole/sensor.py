@@ -97,10 +97,9 @@ class InsoleSensor(Sensor):
         fault = faults.FALLS_UNDER_LOAD if calibrator.falls_under_load else fault
         contact = footing is not Footing.AIR
         evidence = self._template.weigh(time_ns, contact, load.load, load.heel_load)
-        is_overruled = contact and footing is not Footing.PLANTED
-        return Observation(
-            time_ns, name, contact, Reason.NONE, fault, None, load, past, evidence, is_overruled
-        )
+        seen = Observation(time_ns, name, contact, Reason.NONE, fault, None, load, evidence)
+        seen.past, seen.is_overruled = past, contact and footing is not Footing.PLANTED
+        return seen
 
     def _misses_swings(self, time_ns: int) -> bool:
         strides = self._strides
@@ -122,7 +121,9 @@ class InsoleSensor(Sensor):
                 self._fault = None
         fault = self._too_slow or self._fault
         reason = fault.reason if fault else Reason.WARMING_UP
-        return Observation(time_ns, self.spec.name, None, reason, fault, readings=row)
+        seen = Observation(time_ns, self.spec.name, None, reason, fault)
+        seen.readings = row
+        return seen
 
     def _look_back(self, calibration: Calibration) -> tuple[tuple[int, bool], ...]:
         """The steps that gave the first calibration also time the first stride."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cython
 import numpy as np
 
-from gait_intent_ros.leg.evidence import PARTS, STANCE_PARTS, SWING_PARTS, Evidence
+from gait_intent_ros.leg.evidence import STANCE_PARTS, SWING_PARTS, Evidence
 from gait_intent_ros.leg.recent_strides import RecentStrides
 
 _STANCE_PARTS = cython.declare(cython.int, STANCE_PARTS)
@@ -88,15 +88,15 @@ class StanceTemplate:
                 self._learn(strides.elapsed_s(time_ns) / strides.stance_s)
             self._is_whole, self._count = strides.update(time_ns, contact), 0
             self._pushed = -1
-        result = np.empty(PARTS, np.float32)
-        evidence: cython.float[::1] = result
-        evidence[:] = _IMPOSSIBLE
+        evidence = cython.declare(cython.float[31])
+        for part in range(_STANCE_PARTS + _SWING_PARTS + 1):
+            evidence[part] = _IMPOSSIBLE
         usual_s: cython.double = strides.stance_s if contact else strides.swing_s
         done: cython.double = strides.elapsed_s(time_ns) / usual_s
         if not contact:
             for part in range(_SWING_PARTS):
                 evidence[_STANCE_PARTS + part] = -self._lateness(done, part, _SWING_PARTS) / 2
-            return result
+            return bytes(cython.cast(cython.p_char, evidence)[: cython.sizeof(evidence)])
         loads = cython.declare(cython.double[2], [load, heel_load if heel_load > 0 else 0])
         if self._count < _SAMPLES_KEPT:
             self._stance[self._count, 0], self._stance[self._count, 1] = loads[0], loads[1]
@@ -116,7 +116,7 @@ class StanceTemplate:
                 misfit = 2 * self._worst_load
             evidence[part] = -(misfit + self._lateness(done, part, _STANCE_PARTS)) / 2
         evidence[_STANCE_PARTS + _SWING_PARTS] = -(standing + self._worst_time) / 2
-        return result
+        return bytes(cython.cast(cython.p_char, evidence)[: cython.sizeof(evidence)])
 
     @cython.cfunc
     def _lateness(self, done: cython.double, part: cython.int, parts: cython.int) -> cython.double:

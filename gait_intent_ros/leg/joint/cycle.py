@@ -1,12 +1,16 @@
+# cython: infer_types=True
 """What a joint's cycle says of its leg: the percent, a stop, and swing where that is sure."""
 
 import math
 from dataclasses import dataclass
 
+import cython
+from cython.cimports.gait_intent_ros.leg.observation import Cycle, Observation
+from cython.cimports.gait_intent_ros.leg.timeline import Timeline
+
 from gait_intent_ros.leg import faults
 from gait_intent_ros.leg.joint.harmonic import Harmonic, Joint
-from gait_intent_ros.leg.observation import Cycle, Observation
-from gait_intent_ros.leg.timeline import LAG_NS, Footing, Timeline
+from gait_intent_ros.leg.timeline import LAG_NS, Footing
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.decimation import Decimator
 from gait_intent_ros.signals.states import Reason
@@ -43,8 +47,20 @@ class CycleSettings:
 SETTINGS = CycleSettings()
 
 
+@cython.final
+@cython.cclass
 class JointCycle:
     """`timeline` tells the other leg when this joint extends, and has its marks as events."""
+
+    harmonic = cython.declare(object, visibility="readonly")
+    _spec: StreamSpec
+    _timeline: Timeline
+    _is_knee: cython.bint
+    _share: cython.double
+    _shares_seen: cython.int
+    _seen_s: cython.double
+    _mark_ns: cython.longlong
+    _moves_with_other: cython.bint
 
     def __init__(self, spec: StreamSpec, timeline: Timeline) -> None:
         self.harmonic = Harmonic(JOINTS[spec.site], Decimator(spec).rate_hz)
@@ -59,7 +75,7 @@ class JointCycle:
         self._seen_s, self._mark_ns, self._moves_with_other = 0.0, 0, False
 
     def step(
-        self, time_ns: int, angle_rad: float, dt_s: float, other: Timeline | None
+        self, time_ns: cython.longlong, angle_rad: float, dt_s: float, other: Timeline | None
     ) -> Observation:
         harmonic, name = self.harmonic, self._spec.name
         self._seen_s += dt_s
@@ -69,16 +85,16 @@ class JointCycle:
             time_ns, Footing.PLANTED if harmonic.rate_rad_s < 0 else Footing.ROLLING
         )
         has_other = other is not None and other.seen_at(time_ns).footing is not Footing.UNKNOWN
-        together_ns = round(SETTINGS.together_s * NS_PER_S)
         is_unsure = False
         if other and has_other:
-            heard_ns = self._mark_ns + together_ns + LAG_NS
+            together_ns: cython.longlong = int(SETTINGS.together_s * NS_PER_S + 0.5)
+            heard_ns: cython.longlong = self._mark_ns + together_ns + LAG_NS
             if time_ns < heard_ns + self._spec.timeout_ns:
                 marks = other.events_between(self._mark_ns - together_ns, min(time_ns, heard_ns))
                 was_together = self._moves_with_other and time_ns < heard_ns
                 self._moves_with_other = marks > 0 or was_together
             is_unsure = self._moves_with_other or (time_ns < heard_ns and not harmonic.like_strides)
-        percent = math.nan if is_unsure else harmonic.percent
+        percent: float = math.nan if is_unsure else harmonic.percent
         swings = self._swings(time_ns, percent, other if has_other else None)
         cycle = Cycle(angle_rad, percent, swings, harmonic.is_still)
         if self._is_reversed:
@@ -97,7 +113,7 @@ class JointCycle:
         is_told = self._shares_seen >= SETTINGS.strides_to_tell and self._spec.kind == "joint"
         return is_told and self._share > SETTINGS.reversed_share
 
-    def _on_mark(self, time_ns: int) -> None:
+    def _on_mark(self, time_ns: cython.longlong) -> None:
         harmonic, self._mark_ns = self.harmonic, time_ns
         self._timeline.note_event(time_ns, False)
         if harmonic.like_strides >= SETTINGS.like_strides and not self._moves_with_other:
@@ -108,7 +124,8 @@ class JointCycle:
     def _last_share(self) -> float:
         return self.harmonic.flexed_share if self._is_knee else self.harmonic.flexing_share
 
-    def _swings(self, time_ns: int, percent: float, other: Timeline | None) -> bool:
+    @cython.cfunc
+    def _swings(self, time_ns: cython.longlong, percent: float, other: Timeline | None) -> bool:
         harmonic = self.harmonic
         first, last = SETTINGS.knee_swing_percents if self._is_knee else SETTINGS.hip_swing_percents
         if not (first < percent < last and harmonic.like_strides >= SETTINGS.like_strides):

@@ -8,10 +8,9 @@ acceleration along the thigh is least while it is flexed.
 """
 
 import cython
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
 from cython.cimports.gait_intent_ros.leg.imu.sample import Vector, blend, dot, length, unit
 from cython.cimports.libc.math import fabs, sqrt
-
-from gait_intent_ros.leg.imu.motion import SegmentMotion
 
 # Soft tissue rings after each landing.
 _SMOOTHING_S = cython.declare(cython.double, 0.03)

@@ -1,17 +1,17 @@
+# cython: infer_types=True
 """Cuts each leg's IMU samples into swings, and measures where each one took the foot."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
-from operator import attrgetter
 from typing import NamedTuple
 
+import cython
 import numpy as np
+from cython.cimports.gait_intent_ros.leg.imu.motion import SegmentMotion
+from cython.cimports.gait_intent_ros.leg.observation import Observation
 
-from gait_intent_ros.leg.imu.motion import SegmentMotion
-from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.leg.strides.displacement import Displacement, fit_displacement
-from gait_intent_ros.signals.kinds import SIDES, Side
 from gait_intent_ros.signals.states import Phase
 from gait_intent_ros.signals.streams import StreamSpec
 
@@ -28,10 +28,6 @@ _FIRST_SWING_S = 0.5
 _SAMPLES_KEPT = 2200
 # A gyro that is clipped for longer has lost several degrees.
 _LONGEST_CLIPPING_S = 0.06
-
-_FITTED = attrgetter(
-    "dt_s", *(f"{name}_{axis}" for name in ("acc", "gyro", "gravity") for axis in "xyz")
-)
 
 
 class Swing(NamedTuple):
@@ -50,21 +46,37 @@ class Swing(NamedTuple):
     final: bool
 
 
+@cython.final
+@cython.cclass
 class _ImuSwings:
     """Samples are numbered, since their stamps may repeat."""
 
-    def __init__(self, stream: StreamSpec, guesses: bool) -> None:
-        self.stream = stream
-        self.contact: bool | None = None
+    stream: StreamSpec
+    contact: bool | None
+    lower: list["_ImuSwings"]
+    _guesses: cython.bint
+    _motions: deque[SegmentMotion]
+    _number: cython.longlong
+    _stance_from: cython.longlong
+    _swing_from: cython.longlong
+    _due: cython.longlong
+    _left_rest: cython.bint
+    _landed: Sequence[int] | None
+
+    def __init__(self, stream: StreamSpec, guesses: bool, lower: list["_ImuSwings"]) -> None:
+        self.stream, self.lower, self.contact = stream, lower, None
         self._guesses = guesses
-        self._motions: deque[SegmentMotion] = deque(maxlen=_SAMPLES_KEPT)
+        self._motions = deque(maxlen=_SAMPLES_KEPT)
         self._number = self._stance_from = self._swing_from = 0
         self._left_rest = False
         # The first samples of a stance, its swing and the next stance, and the one to measure at.
-        self._landed: tuple[int, int, int] | None = None
+        self._landed = None
         self._due = 0
 
-    def step(self, motion: SegmentMotion | None, contact: bool | None, idle: bool) -> Swing | None:
+    @cython.cfunc
+    def step(
+        self, motion: SegmentMotion | None, contact: bool | None, idle: cython.bint
+    ) -> Swing | None:
         """While `idle`, swings are followed but not measured."""
         self._number += 1
         number, before, self.contact = self._number, self.contact, contact
@@ -89,7 +101,7 @@ class _ImuSwings:
             self._left_rest = self._left_rest and before is None
         if self._landed and number >= self._due:
             landed, self._landed = self._landed, None
-            return None if idle else self._measure(*landed, final=True)
+            return None if idle else self._measure(landed, final=True)
         return None
 
     def _land(self, idle: bool) -> Swing | None:
@@ -104,9 +116,10 @@ class _ImuSwings:
             return None
         self._landed = (swing_from - stance, swing_from, number)
         self._due = number + round(_MEASURED_AT * min(stance, _USUAL_STANCE * swing))
-        return self._measure(*self._landed, final=False) if self._guesses and not idle else None
+        return self._measure(self._landed, final=False) if self._guesses and not idle else None
 
-    def _measure(self, stance_from: int, swing_from: int, strike: int, final: bool) -> Swing | None:
+    def _measure(self, landed: Sequence[int], final: bool) -> Swing | None:
+        stance_from, swing_from, strike = landed
         count, kept = self._number - stance_from + 1, len(self._motions)
         if count > kept:
             return None
@@ -115,38 +128,60 @@ class _ImuSwings:
         before = slice(round(_FLAT_FROM * stance), round(_FLAT_UNTIL * stance) + 1)
         settling = round(_FLAT_FROM / _MEASURED_AT * (count - 1 - strike))
         after = slice(strike + settling, count) if final else None
-        samples = np.array(list(map(_FITTED, motions)))
-        way = fit_displacement(samples, before, after, self.stream.site, motions[-1].tempo)
-        angles_rad = [motion.sagittal_rad for motion in motions[stance : strike + 1]]
-        reach_rad, sweep_rad = max(angles_rad), max(angles_rad) - min(angles_rad)
-        clipped = sum(each.dt_s for each in motions if each.gyro_clipped) > _LONGEST_CLIPPING_S
+        table = np.empty((count, 10))
+        rows: cython.double[:, ::1] = table
+        reach_rad, back_rad, clipped_s = -1e9, 1e9, 0.0
+        it: SegmentMotion
+        row: cython.Py_ssize_t
+        for row, it in enumerate(motions):
+            rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = (
+                it.dt_s,
+                it.acc_x,
+                it.acc_y,
+                it.acc_z,
+            )
+            rows[row, 4], rows[row, 5], rows[row, 6] = it.gyro_x, it.gyro_y, it.gyro_z
+            rows[row, 7], rows[row, 8], rows[row, 9] = it.gravity_x, it.gravity_y, it.gravity_z
+            clipped_s += it.dt_s * it.gyro_clipped
+        for it in motions[stance : strike + 1]:
+            reach_rad, back_rad = max(reach_rad, it.sagittal_rad), min(back_rad, it.sagittal_rad)
+        way = fit_displacement(table, before, after, self.stream.site, motions[-1].tempo)
+        sweep_rad, clipped = reach_rad - back_rad, clipped_s > _LONGEST_CLIPPING_S
         time_ns, strike_ns = motions[-1].time_ns, motions[strike].time_ns
         return Swing(time_ns, self.stream, strike_ns, way, reach_rad, sweep_rad, clipped, final)
 
 
+@cython.final
+@cython.cclass
 class SwingMeter:
     """Each leg's swings, by its lowest IMU that knows stance from swing at the time.
 
     A swing is measured in the middle of the next stance. With `guesses`, also as it lands.
     """
 
+    streams = cython.declare(object, visibility="readonly")
+    _imus: dict[str, _ImuSwings]
+
     def __init__(self, offered: Iterable[StreamSpec], guesses: bool = False) -> None:
         offered = tuple(offered)
         self.streams = tuple(spec for site in STRIDE_SITES for spec in offered if spec.site == site)
-        self._imus: dict[str, tuple[_ImuSwings, list[_ImuSwings]]] = {}
-        self._legs: dict[Side | None, list[_ImuSwings]] = {side: [] for side in SIDES}
+        self._imus = {}
         for spec in self.streams:
-            imu, leg = _ImuSwings(spec, guesses), self._legs[spec.side]
-            self._imus[spec.name] = imu, leg.copy()
-            leg.append(imu)
+            lower = [
+                self._imus[it.name]
+                for it in self.streams
+                if it.name in self._imus and it.side == spec.side
+            ]
+            self._imus[spec.name] = _ImuSwings(spec, guesses, lower)
 
     def step(self, observation: Observation) -> Swing | None:
         """Observations of other streams are ignored."""
-        entry = self._imus.get(observation.stream)
-        if entry is None:
+        imu: _ImuSwings | None = self._imus.get(observation.stream)
+        if imu is None:
             return None
-        imu, lower = entry
-        idle = bool(lower) and any(each.contact is not None for each in lower)
+        idle = False
+        for each in imu.lower:
+            idle = idle or cython.cast(_ImuSwings, each).contact is not None
         contact, state = observation.contact, observation.state
         if contact is not None and state and not state.reason:
             contact = state.phase is not Phase.SWING and not state.presumed

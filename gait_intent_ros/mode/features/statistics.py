@@ -1,18 +1,18 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, infer_types=True
 """The five statistics of Peng, Cao, Liu and Pan (2013)."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
+import cython
+from cython.cimports.libc.math import sqrt
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.mode.features.extractor import Extractor
 from gait_intent_ros.mode.features.filters import FirFilter, low_pass_taps
 from gait_intent_ros.mode.features.windows import (
     WindowExtractor,
-    averager,
     in_samples,
-    mean_of,
     require_windows,
 )
 from gait_intent_ros.signals.block import Samples
@@ -51,14 +51,24 @@ class Statistics:
 
 
 def _describe(windows: Samples, features: Samples) -> None:
-    count = windows.shape[-1]
-    features[..., 0, :] = mean = mean_of(windows)
-    centred = windows - mean[..., None]
-    centred *= centred
-    features[..., 1, :] = np.sqrt(centred @ averager(count))
-    features[..., 2, :] = np.maximum.reduce(windows, -1)
-    features[..., 3, :] = np.minimum.reduce(windows, -1)
-    steps, average = windows[..., 1:] - windows[..., :-1], averager(count - 1)
-    steps -= (steps @ average)[..., None]
-    steps *= steps
-    features[..., 4, :] = np.sqrt(steps @ average)
+    is_one = windows.ndim == 2
+    values: cython.float[:, :, :] = windows[None] if is_one else windows
+    found: cython.float[:, :, :] = features[None] if is_one else features
+    count = values.shape[2]
+    for window in range(values.shape[0]):
+        for channel in range(values.shape[1]):
+            # From the first sample, so that a constant channel has no spread at all.
+            first: cython.double = values[window, channel, 0]
+            total = squares = step_squares = last = highest = lowest = 0.0
+            for at in range(count):
+                value: cython.double = values[window, channel, at] - first
+                total, squares = total + value, squares + value * value
+                step_squares, last = step_squares + (value - last) ** 2, value
+                highest, lowest = max(highest, value), min(lowest, value)
+            mean, mean_step = total / count, last / max(count - 1, 1)
+            found[window, 0, channel] = first + mean
+            found[window, 1, channel] = sqrt(max(0, squares / count - mean * mean))
+            found[window, 2, channel], found[window, 3, channel] = first + highest, first + lowest
+            found[window, 4, channel] = sqrt(
+                max(0, step_squares / max(count - 1, 1) - mean_step**2)
+            )

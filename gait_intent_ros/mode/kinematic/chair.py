@@ -1,14 +1,16 @@
+# cython: infer_types=True
 """Sitting down, sitting and rising, from how far the thighs or hips are from their walking pose."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from gait_intent_ros.leg.observation import Observation
+import cython
+from cython.cimports.gait_intent_ros.leg.imu.sample import Vector, blend, cross, dot, length
+from cython.cimports.gait_intent_ros.leg.observation import Observation
+from cython.cimports.libc.math import atan2, cos, pi, sin
+
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.states import UNKNOWN_MODE
-
-Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -35,40 +37,46 @@ class ChairSettings:
 SETTINGS = ChairSettings()
 
 
+@cython.final
+@cython.cclass
 class Flexion:
     """Of one thigh or hip. Before a walk, the first pose is taken to be upright.
 
     `fallen_deg` is how far it has extended in the last second or so.
     """
 
-    def __init__(self) -> None:
-        self.deg = self.deg_s = self.fallen_deg = self._walking_s = self._learnt_s = 0.0
-        self.time_ns = 0
-        self.walks = self.has_sign = False
-        self._pose: Vector = (0.0, 0.0, 0.0)
-        self._upright: Vector | None = None
+    time_ns = cython.declare(cython.longlong, visibility="readonly")
+    deg: cython.double
+    deg_s: cython.double
+    fallen_deg: cython.double
+    walks: cython.bint
+    has_sign: cython.bint
+    _walking_s: cython.double
+    _learnt_s: cython.double
+    _has_begun: cython.bint
+    _pose: Vector
+    _upright: Vector
 
     def note(self, observation: Observation) -> None:
         time_ns, motion, cycle = observation.time_ns, observation.motion, observation.cycle
         if cycle is None or observation.fault:
             return
-        dt_s, self.time_ns = (time_ns - self.time_ns) / NS_PER_S, time_ns
-        is_first = self._upright is None or not 0 <= dt_s < SETTINGS.seat_memory_s
-        dt_s = 0.0 if is_first else dt_s
-        pose: Vector = (math.cos(cycle.angle_rad), math.sin(cycle.angle_rad), 0.0)
+        dt_s: float = (time_ns - self.time_ns) / 1e9
+        is_first = not (self._has_begun and 0 <= dt_s < SETTINGS.seat_memory_s)
+        self.time_ns, dt_s = time_ns, 0.0 if is_first else dt_s
+        pose = Vector(cos(cycle.angle_rad), sin(cycle.angle_rad), 0)
         if motion:
-            new = 1.0 if is_first else dt_s / (dt_s + SETTINGS.pose_memory_s)
-            pose = _toward(self._pose, (motion.acc_x, motion.acc_y, motion.acc_z), new)
-        x, y, z = self._pose = pose
-        u, v, w = upright = self._upright or pose
-        axis = (v * z - w * y, w * x - u * z, u * y - v * x)
-        across = math.hypot(*axis) if motion else axis[2]
-        deg = math.degrees(math.atan2(across, u * x + v * y + w * z))
+            new: float = 1.0 if is_first else dt_s / (dt_s + SETTINGS.pose_memory_s)
+            pose = blend(1 - new, self._pose, new, Vector(motion.acc_x, motion.acc_y, motion.acc_z))
+        upright = self._upright if self._has_begun else pose
+        self._pose, self._has_begun, axis = pose, True, cross(upright, pose)
+        across = length(axis) if motion else axis.z
+        deg = atan2(across, dot(upright, pose)) * 180 / pi
         turned_deg = 0.0 if is_first else deg - self.deg
         if motion:
             # The gyro is quicker, and feels no push. Gravity turns against the sensor.
-            along = axis[0] * motion.gyro_x + axis[1] * motion.gyro_y + axis[2] * motion.gyro_z
-            turned_deg = -math.degrees(along / (across or 1.0)) * dt_s
+            along = dot(axis, Vector(motion.gyro_x, motion.gyro_y, motion.gyro_z))
+            turned_deg = -along / (across or 1.0) * 180 / pi * dt_s
         self.deg_s += (turned_deg - self.deg_s * dt_s) / (dt_s + SETTINGS.rate_memory_s)
         self.fallen_deg = max(
             0.0, self.fallen_deg * (1 - dt_s / SETTINGS.seat_memory_s) - turned_deg
@@ -77,16 +85,12 @@ class Flexion:
         self._walking_s = self._walking_s + dt_s if self.walks else 0.0
         if self._walking_s > SETTINGS.sure_walk_s:
             self._learnt_s = min(self._learnt_s + dt_s, SETTINGS.walk_memory_s)
-            upright = _toward(upright, pose, dt_s / (self._learnt_s or 1.0))
+            new = dt_s / (self._learnt_s or 1.0)
+            upright = blend(1 - new, upright, new, pose)
         elif deg < -SETTINGS.upright_deg and not self._learnt_s:
             # This hip was flexed at first. A thigh cannot tell which way it has turned.
             upright = pose
         self._upright, self.has_sign = upright, not motion or self._learnt_s > 1
-
-
-def _toward(old: Vector, new: Vector, share: float) -> Vector:
-    x, y, z = old
-    return x + share * (new[0] - x), y + share * (new[1] - y), z + share * (new[2] - z)
 
 
 class Chair:
@@ -96,23 +100,31 @@ class Chair:
         self.mode = ""
         self._moved_ns = 0
 
-    def update(self, time_ns: int, legs: Collection[Flexion]) -> None:
-        if not legs or all(leg.walks for leg in legs):
+    def update(self, time_ns: cython.longlong, legs: Collection[Flexion]) -> None:
+        least_deg = least_fallen_deg = slowest = 1e9
+        fastest, walking, signed = -1e9, 0, 0
+        leg: Flexion
+        for leg in legs:
+            least_deg, least_fallen_deg = (
+                min(least_deg, leg.deg),
+                min(least_fallen_deg, leg.fallen_deg),
+            )
+            slowest, fastest = min(slowest, leg.deg_s), max(fastest, leg.deg_s)
+            walking, signed = walking + leg.walks, signed + leg.has_sign
+        if walking == len(legs):
             self.mode = ""
             return
-        least_deg = min(leg.deg for leg in legs)
-        slowest, fastest = min(leg.deg_s for leg in legs), max(leg.deg_s for leg in legs)
         if slowest > SETTINGS.rests_deg_s or fastest < -SETTINGS.rests_deg_s:
             self._moved_ns = time_ns
         rests = abs(time_ns - self._moved_ns) > SETTINGS.rested_s * NS_PER_S
         is_seated = least_deg > SETTINGS.seated_deg
-        if not all(leg.has_sign for leg in legs):
+        if signed < len(legs):
             self.mode = UNKNOWN_MODE if is_seated else ""
         elif self.mode in ("sit", "stand_to_sit") and fastest < -SETTINGS.rises_deg_s:
-            if all(leg.fallen_deg > SETTINGS.risen_deg for leg in legs):
+            if least_fallen_deg > SETTINGS.risen_deg:
                 self.mode = "sit_to_stand"
         elif slowest > SETTINGS.sinks_deg_s and self.mode != "sit":
-            if least_deg > SETTINGS.sinks_from_deg and not any(leg.walks for leg in legs):
+            if least_deg > SETTINGS.sinks_from_deg and not walking:
                 self.mode = "stand_to_sit"
         elif rests:
             self.mode = "sit" if is_seated else ""

@@ -118,7 +118,11 @@ def _fit(
         return _add(trials, recipe, base, random)
     if recipe.predictor or recipe.onnx:
         return _fit_to_plain_vectors(trials, recipe, jobs)
-    examples = ModeExamples(trials, layout_for(trials, recipe))
+    examples = ModeExamples(trials, layout := layout_for(trials, recipe))
+    if all(low == high for low, high in training_ranges(trials, layout.needed_streams).values()):
+        raise InputError(
+            "Every channel reads the same throughout. Check that the sensors were live."
+        )
     subsample = _subsample(examples, random)
     scaling = fit_scaling(subsample)
     labelled = examples.labelled

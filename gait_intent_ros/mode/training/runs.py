@@ -39,7 +39,7 @@ def _segments(trial: Trial, layout: FeatureLayout) -> list[list[SampleBlock]]:
         inputs = ModeInputs(layout, trial.streams)
     parts: dict[str, list[list[SampleBlock]]] = {spec.name: [[]] for spec in inputs.needed}
     for chunk in trial.chunks():
-        for piece in inputs.push(*chunk.blocks, until_ns=chunk.end_ns):
+        for piece in inputs.follow(inputs.look(*chunk.blocks, until_ns=chunk.end_ns)):
             if isinstance(piece, SampleBlock):
                 parts[piece.stream][-1].append(piece)
             else:

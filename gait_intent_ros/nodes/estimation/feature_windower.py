@@ -5,6 +5,7 @@ from typing import Any
 
 from gait_intent_ros import msg, topics
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.leg.model import Sight
 from gait_intent_ros.mode.levels import LevelWatch
 from gait_intent_ros.mode.windower import FeatureWindower
 from gait_intent_ros.nodes.conversions import fill_features
@@ -26,26 +27,26 @@ class FeatureWindowerNode(SensorNode):
         if model is None:
             raise InputError("Set the 'model' parameter to a model that was trained on modes.")
         self._windower = FeatureWindower(model.layout, self.offered_streams())
-        self._levels = LevelWatch(self._windower.inputs.needed, model.ranges)
+        self._levels = LevelWatch(self._windower.inputs.legs.streams, model.ranges)
         self._message = msg.FeatureVector(source=int(self.source))
         self._sign_of_life = msg.FeatureVector(source=int(self.source))
         self._spare_streams = model.layout.spare_streams
         self._stale = True
-        self.listen(self._windower.inputs.streams)
+        self.listen(self._windower.inputs.legs, self._windower.inputs)
         self._publisher = self.create_publisher(msg.FeatureVector, topics.FEATURES, OUTPUT_DEPTH)
-        self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
+        self._heartbeat = self.create_heartbeat(self._on_heartbeat)
 
-    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
-        vectors = self._windower.push(*blocks)
-        observations = self._windower.inputs.observations
+    def on_sight(self, sight: Sight, fresh_from_ns: dict[str, int]) -> None:
+        vectors = self._windower.follow(sight)
+        blocks = [piece for piece in sight.pieces if isinstance(piece, SampleBlock)]
         if vectors or self._spare_streams:
             stale = self._check_inputs()
             if stale and not self._stale and fresh_from_ns:
                 ends_ns = (int(b.times_ns[-1]) for b in blocks if b.stream in fresh_from_ns)
-                vectors += self._windower.expire(max(ends_ns))
+                vectors += self._windower.expire(max(ends_ns, default=0))
             for vector in () if self._stale else vectors:
                 self._publish(vector)
-        self.report_faults([*observations, *self._levels.push(blocks)])
+        self.report_faults([*sight.observations, *self._levels.push(blocks)])
         self._plan_waking()
 
     def _plan_waking(self) -> None:

@@ -19,6 +19,8 @@ _KEPT_FOR_LATE_JOINERS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIE
 
 
 class GaitPhaseNode(LegsNode[PhaseState]):
+    rank = 1
+
     def __init__(self, **options: Any) -> None:
         super().__init__("gait_phase", **options)
         streams = self.offered_streams()

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from typing import Any, Generic
 
 from gait_intent_ros.leg.followers import LegsEstimator, LegState
+from gait_intent_ros.leg.model import Sight
 from gait_intent_ros.leg.observation import Observation
 from gait_intent_ros.nodes.conversions import set_stamp
-from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
-from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.kinds import SIDES, Side
 from gait_intent_ros.signals.states import Reason
 from gait_intent_ros.topics import OUTPUT_DEPTH
@@ -38,12 +37,12 @@ class LegsNode(SensorNode, Generic[LegState]):
         for side in SIDES:
             reason = Reason.STALE_INPUT if side in estimator.legs else Reason.NO_SENSOR
             self._shown[side] = state_type(0, side, reason=reason)
-        self.listen(estimator.model.streams)
+        self.listen(estimator.model)
         self._publisher = self.create_publisher(type(message), topic, OUTPUT_DEPTH)
-        self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._on_heartbeat)
+        self._heartbeat = self.create_heartbeat(self._on_heartbeat)
 
-    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
-        observations = self._estimator.model.push(*blocks)
+    def on_sight(self, sight: Sight, fresh_from_ns: dict[str, int]) -> None:
+        observations = sight.observations
         states = self._estimator.follow(observations)
         steady_ns = time.monotonic_ns()
         self._expire(steady_ns)

@@ -4,16 +4,15 @@ import time
 from typing import Any
 
 from gait_intent_ros import msg, topics
-from gait_intent_ros.leg.model import LegModel
+from gait_intent_ros.leg.model import LegModel, Sight
 from gait_intent_ros.mode.classifier import ModeClassifier
 from gait_intent_ros.mode.kinematic.estimator import KinematicMode
 from gait_intent_ros.mode.model import ModeModel
 from gait_intent_ros.nodes.conversions import fill_mode, vector_from_message
-from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S
 from gait_intent_ros.nodes.estimation.sensor_node import SensorNode
 from gait_intent_ros.pipeline.model_file import load_model
 from gait_intent_ros.pipeline.pipeline import why_no_mode
-from gait_intent_ros.signals.block import NS_PER_MS, SampleBlock
+from gait_intent_ros.signals.block import NS_PER_MS
 from gait_intent_ros.signals.deadlines import Freshness
 from gait_intent_ros.signals.states import ModeState, Reason
 from gait_intent_ros.signals.streams import MIN_TIMEOUT_NS
@@ -37,7 +36,7 @@ class ModeClassifierNode(SensorNode):
         self._publisher = self.create_publisher(
             msg.LocomotionMode, topics.LOCOMOTION_MODE, OUTPUT_DEPTH
         )
-        self._heartbeat = self.create_steady_timer(HEARTBEAT_S, self._publish)
+        self._heartbeat = self.create_heartbeat(self._publish)
 
     def _listen_to_features(self, model: ModeModel) -> None:
         self._classifier = ModeClassifier(model)
@@ -59,16 +58,15 @@ class ModeClassifierNode(SensorNode):
         self._kinematic = KinematicMode(offered)
         if followed := self._kinematic.followed:
             self._message.class_names = list(self._kinematic.classes)
-            self._legs = LegModel(offered, followed)
             self._longest_silence_ns = max(spec.timeout_ns for spec in followed)
-            self.listen(self._legs.streams)
+            self.listen(LegModel(offered, followed))
             # A stride tells the mode, so the heartbeat is soon enough.
             self.wake_for(())
             self._inputs = [self.watches[spec.name] for spec in followed]
 
-    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
+    def on_sight(self, sight: Sight, fresh_from_ns: dict[str, int]) -> None:
         """A change goes out by itself, and the rest with the heartbeat."""
-        states = self._kinematic.follow(self._legs.push(*blocks))
+        states = self._kinematic.follow(sight.observations)
         if fresh_from_ns:
             self._heard_steady_ns, start_ns = time.monotonic_ns(), min(fresh_from_ns.values())
             for state in (each for each in states if each.time_ns >= start_ns):

@@ -4,16 +4,20 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from rclpy.guard_condition import GuardCondition
 from rclpy.subscription import Subscription
+from rclpy.timer import Timer
 
 from gait_intent_ros.errors import InputError
 from gait_intent_ros.leg.fault_log import FaultLog
 from gait_intent_ros.leg.faults import Fault
+from gait_intent_ros.leg.model import LegModel, Sight, join_sights
 from gait_intent_ros.leg.observation import Observation
-from gait_intent_ros.nodes.estimation.estimator_node import EstimatorNode
+from gait_intent_ros.mode.inputs import ModeInputs
+from gait_intent_ros.nodes.estimation.estimator_node import HEARTBEAT_S, EstimatorNode
 from gait_intent_ros.nodes.inlet import Inlet
 from gait_intent_ros.nodes.runtime.graph import graph_streams
 from gait_intent_ros.nodes.sensor_feed import matched, subscribe_to_stream
@@ -27,19 +31,30 @@ _MATCH_INTERVAL_S = 0.5
 
 
 class SensorNode(EstimatorNode):
+    """It reads its streams and runs the leg model, for itself and for the guests that it hosts."""
+
+    rank = 2
+
     def __init__(self, node_name: str, **options: Any) -> None:
         super().__init__(node_name, **options)
         self._waiting: dict[str, list[SampleBlock]] = {}
         self._fresh_from_ns: dict[str, int] = {}
         self._sensors: dict[str, Subscription | GuardCondition] = {}
-        self._awaited: Collection[str] | None = None
+        self._awaited: Collection[str] = ()
+        self.observed: frozenset[StreamSpec] = frozenset()
+        self._host, self._readers = self, [self]
+        self._unread: list[Sight] = []
 
     def offered_streams(self) -> tuple[StreamSpec, ...]:
         return graph_streams(self.rig, self.recording_path)
 
-    def listen(self, streams: Iterable[StreamSpec]) -> None:
+    def listen(self, legs: LegModel, inputs: ModeInputs | None = None) -> None:
+        """`inputs` stand before the leg model, and pick its channels."""
+        self.observed = frozenset(legs.streams)
+        self._look = inputs.look if inputs else legs.look
         self._next_indices: dict[str, int] = {}
-        self._specs = {spec.name: spec for spec in streams}
+        self._specs = {spec.name: spec for spec in (inputs or legs).streams}
+        self._awaited = list(self._specs)
         self._fault_log = FaultLog()
         self._logged_s: dict[tuple[str, Fault], float] = {}
         for spec in self._specs.values():
@@ -47,6 +62,30 @@ class SensorNode(EstimatorNode):
             receive = partial(self._receive, BlockDecoder(spec).decode)
             self._sensors[spec.name] = subscribe_to_stream(self, spec.name, receive)
         self.create_steady_timer(_MATCH_INTERVAL_S, self._match_silent_streams)
+
+    def take_in(self, guest: "SensorNode") -> None:
+        """From now on, serve a node of this process that would observe the same samples."""
+        if (terms := self._terms(guest.observed)) and terms == guest._terms(guest.observed):
+            for each in guest._sensors.values():
+                guest.destroy_subscription(each)
+            guest.watches |= {name: self.watches[name] for name in guest._sensors}
+            guest._sensors, guest._host = {}, self
+            # The alarm is the most urgent, and the mode the least.
+            self._readers = sorted([*self._readers, guest], key=attrgetter("rank"))
+            self._plan_reading()
+
+    def _terms(self, specs: frozenset[StreamSpec]) -> tuple[Any, ...]:
+        if not specs or not specs <= self.observed:
+            return ()
+        names = {getattr(self._sensors[spec.name], "topic_name", None) for spec in specs}
+        return names, self.source, self._takes_any_source, self._uses_sim_time
+
+    def create_heartbeat(self, callback: Callable[[], None]) -> Timer:
+        def beat() -> None:
+            self._catch_up()
+            callback()
+
+        return self.create_steady_timer(HEARTBEAT_S, beat)
 
     def _match_silent_streams(self) -> None:
         steady_ns = time.monotonic_ns()
@@ -67,9 +106,9 @@ class SensorNode(EstimatorNode):
                 return inlet
         return None
 
-    def on_blocks(self, blocks: list[SampleBlock], fresh_from_ns: dict[str, int]) -> None:
-        """All that was read, a block a stream. A state may be published only if it is from the
-        stream's time in `fresh_from_ns` or later: what lies before that came too late.
+    def on_sight(self, sight: Sight, fresh_from_ns: dict[str, int]) -> None:
+        """All that was read. A state may be published only if it is from the stream's time in
+        `fresh_from_ns` or later: what lies before that came too late.
         """
         raise NotImplementedError
 
@@ -86,15 +125,28 @@ class SensorNode(EstimatorNode):
 
     def on_messages_taken(self) -> None:
         if self._waiting:
-            blocks = [join_blocks(parts) for parts in self._waiting.values()]
-            fresh_from_ns, self._waiting, self._fresh_from_ns = self._fresh_from_ns, {}, {}
-            self.on_blocks(blocks, fresh_from_ns)
+            waiting, self._waiting = self._waiting, {}
+            sight = self._look(*map(join_blocks, waiting.values()))
+            for reader in self._readers:
+                reader._unread.append(sight)
+                if len(self._readers) == 1 or not waiting.keys().isdisjoint(reader._awaited):
+                    reader._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._unread:
+            sight, fresh_from_ns = join_sights(self._unread), self._fresh_from_ns
+            self._unread, self._fresh_from_ns = [], {}
+            self.on_sight(sight, fresh_from_ns)
 
     def wake_for(self, streams: Collection[str]) -> None:
-        """The executor reads the others later, in batches: waking costs more than a few samples."""
+        """The others are read later, in batches: waking costs more than a few samples."""
         if streams != self._awaited:
             self._awaited = streams
-            self.unhurried = {each for name, each in self._sensors.items() if name not in streams}
+            self._host._plan_reading()
+
+    def _plan_reading(self) -> None:
+        awaited = {name for reader in self._readers for name in reader._awaited}
+        self.unhurried = {each for name, each in self._sensors.items() if name not in awaited}
 
     def _receive(self, read: Callable[[Any], Arrival], data: Any) -> None:
         try:
@@ -114,10 +166,12 @@ class SensorNode(EstimatorNode):
         self._next_indices[name] = first_index + count
         if self.is_usable(name, int(block.times_ns[-1]), count):
             self._waiting.setdefault(name, []).append(block)
-            if not self.watches[name].is_fresh(time.monotonic_ns()):
-                self._fresh_from_ns.pop(name, None)
-            elif name not in self._fresh_from_ns:
-                self._fresh_from_ns[name] = int(block.times_ns[0])
+            is_fresh = self.watches[name].is_fresh(time.monotonic_ns())
+            for reader in self._readers:
+                if not is_fresh:
+                    reader._fresh_from_ns.pop(name, None)
+                elif name in reader.watches:
+                    reader._fresh_from_ns.setdefault(name, int(block.times_ns[0]))
 
 
 def _checked(spec: StreamSpec, channels: tuple[str, ...], arrival: Arrival) -> Arrival:

@@ -21,6 +21,8 @@ MIN_REPEAT_NS = 8 * NS_PER_MS
 
 
 class SlipDetectorNode(LegsNode[AlarmState]):
+    rank = 0
+
     def __init__(self, **options: Any) -> None:
         super().__init__("slip_detector", **options)
         model = load_model(self.model_path).slip if self.model_path else None

@@ -32,7 +32,8 @@ def walk():
 
 def pieces_of(trial, chunk_ns=20 * NS_PER_S, sets=None):
     inputs = ModeInputs(FeatureLayout(trial.streams, sets or (LegMotion(),), 40), trial.streams)
-    return [piece for chunk in trial.chunks(chunk_ns) for piece in inputs.push(*chunk.blocks)]
+    sights = (inputs.look(*chunk.blocks) for chunk in trial.chunks(chunk_ns))
+    return [piece for sight in sights for piece in inputs.follow(sight)]
 
 
 def signals_of(trial, **options):
