@@ -75,7 +75,8 @@ def test_gravity_follows_a_turn_too_quick_to_correct():
     frame = SegmentFrame(imu("foot", 200.0))
     block = SampleBlock("left_foot", np.arange(500) * 5_000_000, values)
     motion = frame.motions(*frame.push(block)[:2])[-1]
-    assert motion[-3:] == pytest.approx(turn[-1], abs=0.02)
+    gravity = motion.gravity_x, motion.gravity_y, motion.gravity_z
+    assert gravity == pytest.approx(turn[-1], abs=0.02)
     assert (motion.forward_m_s, motion.upward_m_s) == pytest.approx([0, 0], abs=0.02)
 
 

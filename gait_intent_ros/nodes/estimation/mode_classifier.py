@@ -24,7 +24,7 @@ class ModeClassifierNode(SensorNode):
         super().__init__("mode_classifier", **options)
         model = load_model(self.model_path).mode if self.model_path else None
         self._message = msg.LocomotionMode(source=int(self.source))
-        self._inputs: list[Freshness] = []
+        self._inputs: list[str] = []
         self._heard_steady_ns = 0
         if model:
             self._listen_to_features(model)
@@ -48,7 +48,7 @@ class ModeClassifierNode(SensorNode):
             max(spec.timeout_ns for spec in model.layout.streams),
             round(model.layout.hop_ms * NS_PER_MS),
         )
-        self._inputs = [self.watches[topics.FEATURES]]
+        self._inputs = [topics.FEATURES]
         self.create_subscription(
             msg.FeatureVector, topics.FEATURES, self._on_features, OUTPUT_DEPTH
         )
@@ -62,7 +62,7 @@ class ModeClassifierNode(SensorNode):
             self.listen(LegModel(offered, followed))
             # A stride tells the mode, so the heartbeat is soon enough.
             self.wake_for(())
-            self._inputs = [self.watches[spec.name] for spec in followed]
+            self._inputs = [spec.name for spec in followed]
 
     def on_sight(self, sight: Sight, fresh_from_ns: dict[str, int]) -> None:
         """A change goes out by itself, and the rest with the heartbeat."""
@@ -101,9 +101,9 @@ class ModeClassifierNode(SensorNode):
             self._state = self._state._replace(time_ns=self.now_ns())
         elif can_go_stale and (
             steady_ns - self._heard_steady_ns > self._longest_silence_ns
-            or not any(watch.is_fresh(steady_ns) for watch in self._inputs)
+            or not any(self.watches[name].is_fresh(steady_ns) for name in self._inputs)
         ):
-            since_ns = max(watch.stale_since_ns for watch in self._inputs)
+            since_ns = max(self.watches[name].stale_since_ns for name in self._inputs)
             self._state = ModeState(since_ns, reason=Reason.STALE_INPUT)
         fill_mode(self._message, self._state)
         self._publisher.publish(self._message)
