@@ -86,7 +86,7 @@ def _bare_node(rig: Rig, namespace: str) -> Iterator[int]:
             process.kill()
 
 
-def report(soak: Soak, growth_mb: dict[str, float]) -> bool:
+def report(soak: Soak, growth_mb: dict[str, float], late_mb: dict[str, float]) -> bool:
     print("\n| fault | times | seen, median / worst | recovered, median / worst |")
     print("|---|---|---|---|")
     late = 0
@@ -99,10 +99,11 @@ def report(soak: Soak, growth_mb: dict[str, float]) -> bool:
         recovered = f"{statistics.median(recovered_s):.1f} / {max(recovered_s):.1f} s"
         print(f"| {kind} | {len(outcomes)} | {seen} | {recovered} |")
     print(f"\nFaults seen after their deadline: {late}. Alarms: {soak.observer.alarms}.")
-    print("\n| node | growth since the last kill | beyond the bare node's |\n|---|---|---|")
+    print("\n| node | growth since the last kill | beyond the bare node's | in the last third |")
+    print("|---|---|---|---|")
     excess_mb = {name: mb - growth_mb[BARE_NODE] for name, mb in growth_mb.items()}
     for name, mb in growth_mb.items():
-        print(f"| {name} | {mb:.2f} MB | {excess_mb[name]:+.2f} MB |")
+        print(f"| {name} | {mb:.2f} MB | {excess_mb[name]:+.2f} MB | {late_mb[name]:.2f} MB |")
     leaks = max(excess_mb.values()) > _MAX_GROWTH_OVER_BARE_MB
     return not (late or soak.observer.alarms or leaks)
 
@@ -116,6 +117,7 @@ def main() -> int:
     rig = load_rig(arguments.rig)
     model = train([simulate(TRAINING_TOUR, rig.live_streams(), seed=1)], load_recipe())
     first_mb: dict[tuple[str, int], float] = {}
+    later_mb: dict[tuple[str, int], float] = {}
     with soaking(rig, model) as soak:
         start_s = time.monotonic()
         for fault in itertools.cycle(soak.faults()):
@@ -129,12 +131,18 @@ def main() -> int:
             time.sleep(_REST_S)
             if fraction > _FRACTION_WITH_KILLS:
                 first_mb = first_mb or soak.memory_mb()
+            # Buffers that fill once level off, and a leak does not.
+            if fraction > 2 / 3:
+                later_mb = later_mb or soak.memory_mb()
         last_mb = soak.memory_mb()
-    if last_mb.keys() != first_mb.keys():
+    if not last_mb.keys() == first_mb.keys() == later_mb.keys():
         print("A node crashed by itself, or the soak was too short to weigh memory.")
         return 1
-    growth_mb = {name: last_mb[name, pid] - first_mb[name, pid] for name, pid in last_mb}
-    return 0 if report(soak, growth_mb) else 1
+    growth_mb, late_mb = (
+        {name: last_mb[name, pid] - start_mb[name, pid] for name, pid in last_mb}
+        for start_mb in (first_mb, later_mb)
+    )
+    return 0 if report(soak, growth_mb, late_mb) else 1
 
 
 if __name__ == "__main__":

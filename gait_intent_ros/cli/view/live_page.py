@@ -61,7 +61,7 @@ class LivePage:
         health = feed.snapshot.health.items()
         sound = [f"{name} {it.rate_hz} Hz" for name, it in health if it.rate_hz and not it.problem]
         lines = [f"FAULT {name}: {it.problem}" for name, it in health if it.problem]
-        self._health.text = "\n".join([*lines, f"Sound: {', '.join(sound) or 'none'}"])
+        self._health.text = "\n".join([*lines, f"Healthy: {', '.join(sound) or 'none'}"])
         self._states.draw(timeline.spans(), timeline.curves(), *_VIEW)
         shown = []
         for stream, trace in sorted(timeline.signals.items()):
