@@ -43,7 +43,7 @@ alarm: $(TOOLS)
 
 $(INSTALLED): setup.py CMakeLists.txt cmake/CMakeLists.txt package.xml $(wildcard msg/*.msg launch/*.py)
 	@scripts/check-system $(PYTHON)
-	@echo "Installing into .venv and building the messages. This takes a minute or two."
+	@echo "Installing into .venv and building the messages. This takes a few minutes."
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@ $(COMPILED)

@@ -47,6 +47,7 @@ def with_events(movement: Movement, site: str, random: Random) -> list[Event]:
         elif cause == "heel":
             onset = strike + round(RATE_HZ * random.uniform(-0.02, random.choice([0.03, 0.12])))
         else:
+            # Later ones look like a push-off: learning them doubles the false alarms.
             onset = strike + round(
                 (toe_off - strike) * random.uniform(0, random.choice([0.15, 0.3, 0.6]))
             )

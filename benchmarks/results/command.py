@@ -13,6 +13,7 @@ from joblib import Parallel, delayed, parallel_config
 
 from benchmarks.results.columns import Findings
 from benchmarks.results.data import Data
+from benchmarks.results.headlines import with_headlines
 from benchmarks.results.page import TOPICS, render_page
 from gait_intent_ros.cli.offline.batch import worker_count
 from gait_intent_ros.errors import InputError
@@ -24,6 +25,7 @@ STUDIES: dict[str, Callable[[Data], Findings]] = {
 }
 
 _ROOT = Path(__file__).parents[2]
+_PAGE = _ROOT / "benchmarks" / "RESULTS.md"
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -49,6 +51,9 @@ def main(words: Sequence[str] | None = None) -> int:
     print(f"Wrote {page}")
     if missing := [name for name in STUDIES if name not in found]:
         print(f"Sections that need these studies stand as they were: {' '.join(missing)}")
+    elif page == _PAGE:
+        readme = _ROOT / "README.md"
+        _write(readme, with_headlines(readme.read_text(encoding="utf-8"), found))
     return 0
 
 
@@ -72,7 +77,7 @@ def _parse(words: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--jobs", type=int, default=worker_count(), help="studies at a time")
     parser.add_argument("--cache", type=Path, default=_ROOT / ".results_cache")
-    parser.add_argument("--out", type=Path, default=_ROOT / "benchmarks" / "RESULTS.md")
+    parser.add_argument("--out", type=Path, default=_PAGE)
     return parser.parse_args(words)
 
 

@@ -22,7 +22,7 @@ from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.states import Phase, PhaseState
 
 _OTHER_ZEROS_RAD = (0.7, -1.9)
-_SMALLEST_SWING_RAD = 0.15
+_SMALLEST_SWING_RAD, _SHORTEST_STRIDE_NS = 0.15, 600_000_000
 
 
 def _states(trial: Trial) -> list[PhaseState]:
@@ -78,7 +78,9 @@ def against_mid_flexion(trials: Iterable[Trial]) -> Column:
         for side in SIDES:
             block = trial.blocks[f"{side}_hip"]
             angles, marks = block.values[:, 0], []
-            highs = find_peaks(angles, prominence=_SMALLEST_SWING_RAD)[0]
+            # An encoder's steps give one flexion two peaks of equal height.
+            apart = _SHORTEST_STRIDE_NS / np.median(np.diff(block.times_ns))
+            highs = find_peaks(angles, prominence=_SMALLEST_SWING_RAD, distance=apart)[0]
             for before, high in itertools.pairwise(highs):
                 low = before + angles[before:high].argmin()
                 marks.append(low + np.argmax(angles[low:] > (angles[low] + angles[high]) / 2))

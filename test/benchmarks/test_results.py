@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,3 +68,14 @@ def test_a_topic_is_redone_and_the_others_keep_their_sections(tmp_path, capsys):
 def test_a_folder_without_the_sets_is_refused(tmp_path, capsys):
     assert command.main([str(tmp_path), "--out", str(tmp_path / "results.md")]) == 1
     assert "lacks insole_walk" in capsys.readouterr().err
+
+
+def test_the_readme_gives_the_figures_of_the_results_page():
+    root = Path(__file__).parents[2]
+    template, readme, page = (
+        (root / name).read_text()
+        for name in ("benchmarks/results/headlines.md", "README.md", "benchmarks/RESULTS.md")
+    )
+    pattern = "(.+?)".join(map(re.escape, re.split(r"\{.*?\}", template)))
+    figures = re.search(pattern, readme).groups()
+    assert len(figures) > 9 and [it for it in figures if f"| {it} <sub>" not in page] == []
