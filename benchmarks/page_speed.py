@@ -13,8 +13,8 @@ import psutil
 from benchmarks.browser import CHROMIUM, chromium, model, opened, viewing
 from benchmarks.comparison import Comparison
 from benchmarks.graph.feeder import packets_of
-from benchmarks.graph.measure import our_commands
-from benchmarks.graph.run import FULL_RIG, WARM_UP_S, Run, run_graph
+from benchmarks.graph.measure import our_commands, slipping_walk
+from benchmarks.graph.run import FULL_RIG, run_graph
 from gait_intent_ros import topics
 from gait_intent_ros.nodes.runtime.network import enter_private_domain
 from gait_intent_ros.pipeline.model_file import save_model
@@ -23,14 +23,12 @@ from gait_intent_ros.pipeline.train import train
 from gait_intent_ros.recordings.writing import write_recording
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.recording import Chunk, Recording
-from gait_intent_ros.simulation.steps import Activity
 from gait_intent_ros.simulation.wearer import TOUR, TRAINING_TOUR, simulate
 from gait_intent_ros.storage.rig_file import load_rig
 
 _HOUR_S, _AIM_S = 3600, 10
-_ROUNDS, _MEASURED_S = 2, 10
-# Of the browser, which `view` starts at its own low priority, unless it is on a tablet.
-_NICENESS = 5
+_ROUNDS = 2
+_LOWEST_PRIORITY = 19
 
 
 def measure() -> Iterator[Comparison]:
@@ -71,23 +69,33 @@ def _beside_a_graph(model_path: Path) -> Iterator[Comparison]:
     enter_private_domain()
     streams = (rig := load_rig(FULL_RIG)).live_streams()
     save_model(train([simulate(TRAINING_TOUR, streams, seed=1)], load_recipe()), model_path)
-    walk = simulate([Activity("level_walk", WARM_UP_S + _MEASURED_S)], streams, seed=2)
-    run = partial(run_graph, partial(our_commands, model_path, False), packets_of(rig, walk))
-    watched: list[Run] = []
-    alone: list[Run] = []
+    packets = packets_of(rig, slipping_walk(rig))
+    run = partial(run_graph, partial(our_commands, model_path, False), packets)
+    alone, here, yielding = [], [], []
     for _ in range(_ROUNDS):
         alone.append(run())
         with chromium() as browser, viewing() as (_, address):
             opened(browser, address)
-            for child in psutil.Process(os.getpid()).children(recursive=True):
-                for thread in child.threads():
-                    os.setpriority(os.PRIO_PROCESS, thread.id, _NICENESS)
-            watched.append(run())
-    for topic in topics.OUTPUTS:
-        medians_ms = (
-            statistics.median(ms for each in runs for ms in each.latencies_ms[topic])
-            for runs in (watched, alone)
-        )
-        yield Comparison(f"page open: port to {topic}, median", *medians_ms, "ms", "no page", 1.2)
-    lost = (sum(each.lost for each in runs) for runs in (watched, alone))
-    yield Comparison("page open: samples lost or skipped", *lost, "", "no page", 1.0)
+            here.append(run())
+            _put_the_browser_last()
+            yielding.append(run())
+    for title, watched in (("page open", here), ("page open, browser last", yielding)):
+        for topic in topics.OUTPUTS:
+            medians_ms = (
+                statistics.median(ms for each in runs for ms in each.latencies_ms[topic])
+                for runs in (watched, alone)
+            )
+            yield Comparison(f"{title}: port to {topic}, median", *medians_ms, "ms", "no page", 1.2)
+        lost = (sum(each.lost for each in runs) for runs in (watched, alone))
+        yield Comparison(f"{title}: samples lost or skipped", *lost, "", "no page", 1.0)
+
+
+def _put_the_browser_last() -> None:
+    """It stands in for a tablet's. Linux may share the CPU by session before it reads niceness."""
+    for child in psutil.Process().children(recursive=True):
+        if "chrom" in child.name():
+            for thread in child.threads():
+                os.setpriority(os.PRIO_PROCESS, thread.id, _LOWEST_PRIORITY)
+            group = Path(f"/proc/{child.pid}/autogroup")
+            if os.getsid(child.pid) == child.pid and group.exists():
+                group.write_text(str(_LOWEST_PRIORITY))

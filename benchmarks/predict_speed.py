@@ -91,12 +91,14 @@ def _joined(trials: list[Trial], length_s: float) -> Recording:
 def _run(code: Path, *words: str | Path) -> tuple[float, float]:
     """Seconds for a whole command, and its peak memory. A package in `code` comes before ours."""
     start_s, peak_mb = time.perf_counter(), 0.0
-    with subprocess.Popen(
-        [sys.executable, "-m", "gait_intent_ros", *words], cwd=code, stdout=subprocess.DEVNULL
-    ) as process:
+    command, log = [sys.executable, "-m", "gait_intent_ros", *words], code / "log"
+    with (
+        log.open("w") as file,
+        subprocess.Popen(command, cwd=code, stdout=file, stderr=file) as process,
+    ):
         while process.poll() is None:
             peak_mb = max(peak_mb, psutil.Process(process.pid).memory_info().rss / 1e6)
             time.sleep(0.02)
     if process.returncode:
-        raise RuntimeError(f"{words[0]} failed.")
+        raise RuntimeError(f"{words[0]} failed: {log.read_text()}")
     return time.perf_counter() - start_s, peak_mb

@@ -24,6 +24,7 @@ from gait_intent_ros.pipeline.model_file import save_model
 from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.pipeline.recipe import load_recipe
 from gait_intent_ros.pipeline.train import train
+from gait_intent_ros.settings.rig import Rig
 from gait_intent_ros.signals.block import NS_PER_S
 from gait_intent_ros.signals.kinds import SIDES
 from gait_intent_ros.signals.recording import Trial
@@ -48,9 +49,7 @@ def measure(rounds: int = _ROUNDS) -> list[Comparison]:
     enter_private_domain()
     rig = load_rig(FULL_RIG)
     model = train([simulate(TRAINING_TOUR, rig.live_streams(), seed=1)], load_recipe())
-    slips = [Activity("level_walk", _SLIP_EVERY_S, slip=side) for side in SIDES * _SLIPS_A_LEG]
-    walk = simulate([Activity("level_walk", WARM_UP_S), *slips], rig.live_streams(), seed=2)
-    packets = packets_of(rig, walk)
+    packets = packets_of(rig, walk := slipping_walk(rig))
     with tempfile.TemporaryDirectory() as folder:
         model_path = Path(folder) / "model.gait"
         save_model(model, model_path)
@@ -62,6 +61,11 @@ def measure(rounds: int = _ROUNDS) -> list[Comparison]:
         runs = [[run_graph(graph, packets) for graph in graphs] for _ in range(rounds)]
     bare, ours, joined = map(list, zip(*runs, strict=True))
     return [*_compare(ours, bare, ""), *_compare(joined, bare, "one process: ")]
+
+
+def slipping_walk(rig: Rig) -> Trial:
+    slips = [Activity("level_walk", _SLIP_EVERY_S, slip=side) for side in SIDES * _SLIPS_A_LEG]
+    return simulate([Activity("level_walk", WARM_UP_S), *slips], rig.live_streams(), seed=2)
 
 
 def _compare(ours: list[Run], bare: list[Run], prefix: str) -> Iterator[Comparison]:

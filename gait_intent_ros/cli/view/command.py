@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not importlib.util.find_spec("bokeh"):
         raise absent("view", "view", "bokeh")
-    # A graph on this computer comes first, also before the browser that is started from here.
+    # A graph on this computer comes first.
     os.nice(_NICENESS)
     rig = load_rig(arguments.rig)
     model = load_model(arguments.model) if arguments.model else None

@@ -20,7 +20,7 @@ _DISCOVERY_INTERVAL_S = 0.5
 
 
 class ViewerNode(MonitorNode):
-    """It listens best-effort, so that no publisher ever waits for it."""
+    """It listens best-effort, so that no publisher waits for it, and no block wakes it."""
 
     def __init__(self, kept_ns: int, **options: Any) -> None:
         super().__init__(**options)
@@ -48,7 +48,9 @@ class ViewerNode(MonitorNode):
         for name in set(published_streams(self)) - set(self.blocks):
             self.blocks[name] = deque()
             topic, callback = topics.sensor_topic(name), partial(self._on_bytes, name)
-            self.create_subscription(msg.SampleBlock, topic, callback, ANY_PUBLISHER, raw=True)
+            self.unhurried.add(
+                self.create_subscription(msg.SampleBlock, topic, callback, ANY_PUBLISHER, raw=True)
+            )
 
     def _on_bytes(self, name: str, data: bytes) -> None:
         recent = self.blocks[name]
