@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 
@@ -29,3 +30,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """A sweep of all that was imported would stall the threads that play sensors."""
+    gc.freeze()

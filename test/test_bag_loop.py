@@ -54,7 +54,8 @@ def session(tmp_path_factory):
         wearer.play()
         force_plate = outsider.node.create_publisher(msg.Label, "labels", 100)
         outsider.wait_for("gait_phase", lambda it: it.left.phase == it.left.SWING)
-        words = ("--out", bag, "--namespace", namespace, "--duration", 9)
+        # Long enough that one stall of a busy machine, rightly unknown, does not decide the score.
+        words = ("--out", bag, "--namespace", namespace, "--duration", 18)
         with started("record", *words, **terminal.options) as record:
             terminal.expect("Recording")
             terminal.type("2")
@@ -104,7 +105,7 @@ def test_what_was_published_is_scored(session, tmp_path):
     assert main(["evaluate", str(session.bag), "--published", "--report", str(tmp_path / "r")]) == 0
     (evaluation,) = json.loads((tmp_path / "r" / "report.json").read_text())["evaluations"]
     events = evaluation["pooled"]["phase"]["event_f1"]
-    assert events["count"] >= 8 and events["value"] > 75
+    assert events["count"] >= 24 and events["value"] > 75
     delivery = json.loads((tmp_path / "r" / "delivery.json").read_text())["outputs"]
     assert set(delivery) == {"left phase", "right phase"}
     assert delivery["left phase"]["median_age"]["count"] > 400

@@ -32,7 +32,7 @@ class Sensors(threading.Thread):
 
     def __init__(self, node):
         super().__init__(daemon=True)
-        self.faults, self.last_ns, self.playing = {}, {}, True
+        self.faults, self.last_ns, self.playing, self.stalls_s = {}, {}, True, []
         self._outlets = {
             spec.name: (node.create_publisher(msg.SampleBlock, f"sensors/{spec.name}", 256), spec)
             for spec in DEMO_STREAMS
@@ -42,7 +42,7 @@ class Sensors(threading.Thread):
     def run(self):
         start_ns, sent = time.time_ns(), dict.fromkeys(self._outlets, 0)
         while self.playing:
-            time.sleep(0.01)
+            time.sleep(self.stalls_s.pop() if self.stalls_s else 0.01)
             for block in self._playback.advance(time.time_ns() - start_ns):
                 (publisher, spec), name = self._outlets[block.stream], block.stream
                 message = block_message(spec, Source.LIVE, block.shifted(start_ns), sent[name])
@@ -182,6 +182,22 @@ def test_a_dead_windower_is_noticed_however_long_the_hop(tmp_path):
     known = [mode for mode in outsider.messages("locomotion_mode") if mode.probabilities]
     repeats = sum(mode.header.stamp == known[-1].header.stamp for mode in known) - 1
     assert repeats * HEARTBEAT_S < 0.1
+
+
+def test_a_driver_that_stalls_sends_one_long_block_and_only_its_end_is_news(graph):
+    graph.sensors.stalls_s.append(1.5)
+    for topic in ("gait_phase", "perturbation_alarm"):
+        graph.outsider.wait_for(topic, lambda it: it.left.reason == Reason.STALE_INPUT)
+    stalled_ns = graph.sensors.last_ns["left_ankle"]
+    wait_until_all_known(graph.outsider)
+    since_s = [
+        (nanoseconds(leg.stamp) - stalled_ns) / NS_PER_S
+        for topic in ("gait_phase", "perturbation_alarm")
+        for message in graph.outsider.messages(topic)
+        for leg in parts(message)
+        if not leg.reason
+    ]
+    assert max(since_s) > 1.4 and not [it for it in since_s if 0.05 < it < 1.4]
 
 
 def test_a_node_that_falls_behind_skips_ahead_and_counts_the_loss(graph):

@@ -164,14 +164,16 @@ class SensorNode(EstimatorNode):
         name, count = block.stream, len(block)
         self.lost += max(0, first_index - self._next_indices.get(name, first_index))
         self._next_indices[name] = first_index + count
-        if self.is_usable(name, int(block.times_ns[-1]), count):
+        if self.is_usable(name, newest_ns := int(block.times_ns[-1]), count):
             self._waiting.setdefault(name, []).append(block)
             is_fresh = self.watches[name].is_fresh(time.monotonic_ns())
+            # A driver that stalled sends its backlog as one block, and only the end is fresh.
+            from_ns = max(int(block.times_ns[0]), newest_ns - self._specs[name].timeout_ns)
             for reader in self._readers:
                 if not is_fresh:
                     reader._fresh_from_ns.pop(name, None)
                 elif name in reader.watches:
-                    reader._fresh_from_ns.setdefault(name, int(block.times_ns[0]))
+                    reader._fresh_from_ns.setdefault(name, from_ns)
 
 
 def _checked(spec: StreamSpec, channels: tuple[str, ...], arrival: Arrival) -> Arrival:
