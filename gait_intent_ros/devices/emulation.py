@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -34,6 +35,8 @@ from gait_intent_ros.signals.streams import StreamSpec, rates_agree
 
 _TOPIC_KEYS = ("topic", "frame_id", "joint", "field")
 _SERVE_NS = 10 * NS_PER_MS
+# Against rounding, where a lap is a whole number of samples.
+_SLACK_SAMPLES = 0.001
 _SERIAL_SENSORS = {"witmotion": WitMotionSensor, "xsens": XsensSensor}
 
 
@@ -59,6 +62,8 @@ class RigEmulator:
             for name in self.rig.devices
             for taps in _by_sensor(taps_of(self.rig, name))
         ]
+        # Each is padded to whole packets. On laps of their own, the sensors would drift apart.
+        self._lap_ns = min(sensor.length_ns for sensor in self._sensors)
         self._first_ns, self._labels = trial.start_ns, trial.labels.entries
         self._ports: dict[str, EmulatedPort] = {}
         self._lock = threading.Lock()
@@ -105,7 +110,7 @@ class RigEmulator:
     def labels(self) -> Iterator[Label]:
         """The recording's, lap after lap, on the host's clock. Call it once playing."""
         for lap in itertools.count() if self._labels else ():
-            shift_ns = self.start_ns - self._first_ns + round(lap * self._sensors[0].lap_ns)
+            shift_ns = self.start_ns - self._first_ns + round(lap * self._lap_ns)
             yield from (it._replace(time_ns=it.time_ns + shift_ns) for it in self._labels)
 
     def wait(self, timeout_s: float | None = None) -> bool:
@@ -143,12 +148,12 @@ class RigEmulator:
         dues_ns = []
         for sensor in self._sensors:
             port, packets = self._ports[sensor.device], []
-            while self._loop or not sensor.has_ended:
+            while self._loop or not sensor.lap(self._lap_ns):
                 due_ns = self._origin_ns + sensor.due_ns
                 if due_ns > now_ns:
                     dues_ns.append(due_ns)
                     break
-                if data := sensor.next_packet():
+                if data := sensor.next_packet(self._lap_ns):
                     packets.append(data)
             port.write_all(packets)
         if not dues_ns:
@@ -184,11 +189,7 @@ class _Sensor:
         protocol.encode(self._values[:1], 0, self._rate_hz, self.sensor_id)
 
     @property
-    def has_ended(self) -> bool:
-        return self.index >= len(self._values)
-
-    @property
-    def lap_ns(self) -> float:
+    def length_ns(self) -> float:
         return len(self._values) * NS_PER_S / self._rate_hz
 
     @property
@@ -196,8 +197,13 @@ class _Sensor:
         """When the next packet's last sample is taken."""
         return round((self.index + self._packet_size - 1) * NS_PER_S / self._rate_hz)
 
-    def next_packet(self) -> bytes:
-        index, first = self.index, self.index % len(self._values)
+    def lap(self, lap_ns: float) -> int:
+        """That of the next packet, from 0."""
+        return int((self.index + _SLACK_SAMPLES) * NS_PER_S / self._rate_hz / lap_ns)
+
+    def next_packet(self, lap_ns: float) -> bytes:
+        start = math.ceil(self.lap(lap_ns) * lap_ns * self._rate_hz / NS_PER_S - _SLACK_SAMPLES)
+        index, first = self.index, min(self.index - start, len(self._values) - self._packet_size)
         self.index += self._packet_size
         rows = slice(first, first + self._packet_size)
         if not self._present[rows].all():

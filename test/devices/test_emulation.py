@@ -13,6 +13,7 @@ from gait_intent_ros.errors import InputError
 from gait_intent_ros.pipeline.pipeline import Pipeline
 from gait_intent_ros.recordings.opening import open_recording
 from gait_intent_ros.settings.rig import Rig
+from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.labels import Labels
 from gait_intent_ros.signals.recording import Trial
 from gait_intent_ros.signals.states import Alarm, Phase
@@ -152,3 +153,25 @@ def test_a_recording_that_does_not_fit_the_rig_is_refused(tmp_path):
         FaultyRig(frame_rig(streams[:1]), trial, tmp_path)
     with pytest.raises(InputError, match="The rig has right_ankle, but"):
         FaultyRig(frame_rig(streams[1:2]), trial, tmp_path)
+
+
+def test_sensors_of_any_rate_stay_in_step_lap_after_lap(tmp_path):
+    rig = rig_of(
+        "slow: {protocol: frame, port: a}, fast: {protocol: frame, port: b}",
+        "emg_slow: {device: slow, id: 1, rate_hz: 100, channels: [a]}, "
+        "emg_fast: {device: fast, id: 1, rate_hz: 1600, channels: [a]}",
+    )
+    blocks = {}
+    for spec in rig.live_streams():
+        times_ns = np.arange(0, S // 5, round(S / spec.rate_hz))
+        blocks[spec.name] = SampleBlock(spec.name, times_ns, np.float32(times_ns[:, None] / S))
+    trial = Trial("ramp", "none", tuple(rig.live_streams()), blocks, Labels([]))
+    with (
+        FaultyRig(rig, trial, tmp_path) as emulator,
+        Reading(emulator.rig, "slow") as slow,
+        Reading(emulator.rig, "fast") as fast,
+    ):
+        emulator.play(loop=True)
+        wait_until(lambda: slow.count("emg_slow") > 200 and fast.count("emg_fast") > 3200, "laps")
+    ramps_s = slow.block("emg_slow").values[:200], fast.block("emg_fast").values[:3200:16]
+    np.testing.assert_allclose(*ramps_s, atol=0.001)
