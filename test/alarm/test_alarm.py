@@ -174,6 +174,19 @@ def test_half_a_dead_sensor_is_a_fault_until_it_wakes(columns):
     assert not any(state.event_count for state in states)
 
 
+def test_a_fallen_sensor_that_is_put_back_is_not_believed_at_once():
+    trial = slipping((Activity("stand", 1), Activity("level_walk", 21)))
+    block, at_rest = trial.blocks[LEG], (0, 0, 9.81, 0, 0, 0)
+    off = (block.times_ns > 8 * NS_PER_S) & (block.times_ns < 14 * NS_PER_S)
+    values = block.values.copy()
+    values[off] = np.random.default_rng(0).normal(at_rest, 0.01, values[off].shape)
+    trial = replace(trial, blocks={**trial.blocks, LEG: replace(block, values=values)})
+    states = [state for state in alarm_states(trial) if state.side == "right"]
+    assert verdicts(states, 13, 14) == {(Alarm.UNKNOWN, Reason.SENSOR_FAULT)}
+    assert verdicts(states, 14.2, 16) == {(Alarm.UNKNOWN, Reason.WARMING_UP)}
+    assert verdicts(states, 18) == {(Alarm.CLEAR, Reason.NONE)}
+
+
 @pytest.mark.parametrize("scale", [[1 / 9.81] * 3 + [1] * 3, [1] * 3 + [57.3] * 3, [0] * 6])
 def test_wrong_units_are_unknown(scale):
     states = alarm_states(with_values(slipping(WALK), lambda values, _: values * scale))

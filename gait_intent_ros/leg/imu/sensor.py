@@ -31,6 +31,8 @@ _ACTIVE_M_S2 = 2.5
 _QUIET_RAD_S = 0.5
 # After a gap, the network's past is made up. It is believed once the leg has been down this long.
 _WARM_UP_S = 0.1
+# A sensor that lay elsewhere has learnt the wrong gravity, and needs about two stances to mend it.
+_RESETTLING_S = 2.5
 # Other sensors are not judged by a shorter swing.
 _SHORTEST_STEP_S = 0.2
 
@@ -52,6 +54,7 @@ class ImuSensor(Sensor):
     _contact: bool | None
     _down_s: cython.double
     _swung_s: cython.double
+    _unsettled_s: cython.double
 
     def __init__(self, spec: StreamSpec) -> None:
         super().__init__(spec)
@@ -63,7 +66,7 @@ class ImuSensor(Sensor):
         self._too_slow = faults.too_slow(spec.rate_hz, 50) if spec.rate_hz < _MIN_RATE_HZ else None
         self._is_contrary = False
         self._contact = None
-        self._down_s = self._swung_s = 0.0
+        self._down_s = self._swung_s = self._unsettled_s = 0.0
 
     def samples(self, block: SampleBlock) -> tuple[list[int], list[_Row]]:
         times_ns, rows, own_faults = self._frame.push(block)
@@ -86,6 +89,8 @@ class ImuSensor(Sensor):
         name, (motion, fault, evidence, swing) = self.spec.name, row
         active = motion.turning_rad_s > _ACTIVE_RAD_S or abs(motion.forward_m_s2) > _ACTIVE_M_S2
         idle = self._is_idle(time_ns, active or self.spec.side is None)
+        self._unsettled_s = _RESETTLING_S if idle else self._unsettled_s - motion.dt_s
+        motion.settled = motion.settled and self._unsettled_s <= 0
         if fault := self._too_slow or fault or (faults.IDLE if idle else None):
             self._start_over()
             self.timeline.note(time_ns, Footing.UNKNOWN)
