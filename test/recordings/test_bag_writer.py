@@ -3,9 +3,11 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from mcap.reader import NonSeekingReader
 
 from gait_intent_ros.errors import InputError
+from gait_intent_ros.recordings.bags.types import Published
 from gait_intent_ros.recordings.bags.writer import BagWriter
 from gait_intent_ros.signals.block import SampleBlock
 from gait_intent_ros.signals.labels import Label
@@ -64,6 +66,41 @@ def test_a_stream_may_join_late_and_a_label_be_dated_back(tmp_path):
         bag.write_label(labels[1])
     trial = load(tmp_path / "bag")
     assert (len(trial.blocks["emg"]), trial.labels.entries) == (3900, labels)
+
+
+TODAY_S = 1_800_000_000
+
+
+def logged_s(path, entries):
+    """When each is logged, from `TODAY_S`. An entry is a stream, or "output", and its time."""
+    with BagWriter(path, [StreamSpec(name, ("a",), 100) for name in ("emg", "emg_2")]) as bag:
+        for name, time_s in entries:
+            time_ns = TODAY_S * 10**9 + round(time_s * 1e9)
+            if name == "output":
+                bag.write_output(Published("published/x", "std_msgs/msg/Empty", time_ns, bytes(5)))
+            else:
+                bag.write(SampleBlock(name, np.array([time_ns]), np.ones((1, 1), np.float32)))
+    with next(path.glob("*.mcap")).open("rb") as file:
+        messages = NonSeekingReader(file).iter_messages(log_time_order=False)
+        return [(it.log_time - TODAY_S * 10**9) / 1e9 for _, _, it in messages]
+
+
+def test_an_output_may_come_before_the_first_sample(tmp_path):
+    entries = [("output", 0), ("output", 0.01), ("emg", 0.02), ("output", 0.03)]
+    assert logged_s(tmp_path / "bag", entries) == [0, 0.01, 0.02, 0.03]
+
+
+@pytest.mark.parametrize("before", [[], [("emg", 0), ("emg_2", 0)]], ids=["at_once", "later"])
+def test_samples_that_lay_in_a_queue_are_no_jump_of_the_clock(tmp_path, before):
+    outputs = [("output", time_s) for time_s in (0, 0.5, 1, 1.5, 2)]
+    queued = [(name, time_s) for name in ("emg", "emg_2") for time_s in (0.1, 1, 2)]
+    entries = [*before, *outputs, *queued, ("output", 2.1), ("emg", 2.2)]
+    assert logged_s(tmp_path / "bag", entries)[-3:] == [2, 2.1, 2.2]
+
+
+def test_a_clock_that_jumps_back_is_one_pause_for_all_streams(tmp_path):
+    entries = [(name, time_s) for time_s in (0, -60, -59.5) for name in ("emg", "emg_2", "output")]
+    assert logged_s(tmp_path / "bag", entries) == [0, 0, 0, 1, 1, 1, 1.5, 1.5, 1.5]
 
 
 def test_no_flipped_bit_changes_a_sample_in_silence(tmp_path):

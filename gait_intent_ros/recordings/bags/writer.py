@@ -43,6 +43,8 @@ class _Bag:
         self._writer = writer
         self._failed = False
         self._logged_ns = self._shift_ns = 0
+        self._start_ns: int | None = None
+        self._reached_ns: dict[str, int] = {}
         self._streams: dict[str, tuple[StreamSpec, Connection]] = {}
         self._next_indices: dict[str, int] = {}
         self._outputs: dict[str, Connection] = {}
@@ -71,6 +73,7 @@ class _Bag:
                 np.ascontiguousarray(piece.values, dtype=np.float32).ravel(),
                 (piece.times_ns - piece.times_ns[0]).astype(np.uint32),
             )
+            self._follow_clock(spec.name, int(piece.times_ns[-1]))
             self._log(connection, message, int(piece.times_ns[-1]))
             self._next_indices[spec.name] = first_index = first_index + len(piece)
 
@@ -85,8 +88,16 @@ class _Bag:
         if (topic := output.topic) not in self._outputs:
             self._outputs[topic] = self._connect(topic, output.type_name)
         # Only the samples tell of a jump of the clock.
-        is_near = abs(output.arrival_ns + self._shift_ns - self._logged_ns) < _PAUSE_FOR_A_JUMP_NS
+        apart_ns = abs(output.arrival_ns + self._shift_ns - self._logged_ns)
+        is_near = self._start_ns is None or apart_ns < _PAUSE_FOR_A_JUMP_NS
         self._log_bytes(self._outputs[topic], output.data, output.arrival_ns if is_near else None)
+
+    def _follow_clock(self, stream: str, time_ns: int) -> None:
+        """A stream is judged by its own past: one that lay in a queue is behind the others."""
+        reached_ns = self._reached_ns.get(stream, self._start_ns or 0)
+        if time_ns + self._shift_ns < max(reached_ns - _PAUSE_FOR_A_JUMP_NS, 0):
+            self._shift_ns = self._logged_ns + _PAUSE_FOR_A_JUMP_NS - time_ns
+        self._reached_ns[stream] = max(reached_ns, time_ns + self._shift_ns)
 
     def _connect(self, topic: str, type_name: str) -> Connection:
         # With no QoS on record, `ros2 bag play` publishes reliable and volatile, as drivers do.
@@ -107,9 +118,9 @@ class _Bag:
     ) -> None:
         """Players sort by the time of logging, so it never falls, even where the samples' does."""
         if time_ns is not None:
-            if time_ns + self._shift_ns < max(self._logged_ns - _PAUSE_FOR_A_JUMP_NS, 0):
-                self._shift_ns = self._logged_ns + _PAUSE_FOR_A_JUMP_NS - time_ns
             self._logged_ns = max(self._logged_ns, time_ns + self._shift_ns)
+        if self._start_ns is None:
+            self._start_ns = self._logged_ns
         with self._watched():
             self._writer.write(connection, self._logged_ns, data)
 
