@@ -31,6 +31,7 @@ class Unloading:
         early_s = max(0.0, strides.stance_s - stance_s)
         self._longest_s = _BENEFIT_OF_DOUBT_S + max(0.0, strides.swing_s - early_s)
         self._has_swung = self._imu_has_swung = self._has_landed = self._is_given_up = False
+        self._imu_was_unheard = False
         self._overruled_from_s = 0.0
 
     def give_up(self) -> None:
@@ -52,9 +53,11 @@ class Unloading:
                     return self._overruled(elapsed_s, Footing.LIFTING)
                 self._has_swung = True
             if imu.footing is Footing.AIR:
-                self._imu_has_swung = True
+                self._imu_has_swung, self._imu_was_unheard = True, False
                 return Footing.AIR
-            if not imu_is_down:
+            # An IMU that joins in mid-swing takes it for a stance that rolls.
+            self._imu_was_unheard |= not imu_is_down
+            if self._imu_was_unheard and imu.footing is not Footing.PLANTED:
                 self._has_landed = elapsed_s > self._end_s or other in (
                     Footing.AIR,
                     Footing.LIFTING,

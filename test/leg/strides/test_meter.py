@@ -65,6 +65,15 @@ def test_a_stride_is_given_once_soon_after_its_end_however_the_input_is_cut():
     )
 
 
+def test_an_imu_that_joins_in_mid_swing_gives_the_insole_no_early_heel_strike():
+    strikes_ns = np.array([it.time_ns for it in LEVEL.labels.named("left_contact")[2::2]])
+    for joins in range(500, 610, 5):
+        blocks = {**LEVEL.blocks, "left_ankle": LEVEL.blocks["left_ankle"][joins:]}
+        found = strides(replace(LEVEL, blocks=blocks), "insole", "ankle")
+        assert len(found) >= 9
+        assert max(np.abs(strikes_ns - it.start_ns).min() for it in found) < 0.05 * S, joins
+
+
 @pytest.mark.parametrize("fault", [None, fallen], ids=["silent", "fallen"])
 def test_the_next_imu_measures_when_the_lowest_fails(fault):
     trial = with_fault(LEVEL, "left_foot", fault, 4)
